@@ -1,0 +1,1 @@
+"""Safe and economic fatigue lives for an aircraft fleet."""

@@ -1,0 +1,1 @@
+"""The mathematics: pure functions with no database, files or clock."""

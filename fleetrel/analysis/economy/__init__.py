@@ -1,0 +1,1 @@
+"""Economic life from stochastic crack growth (Chen and Takezono)."""

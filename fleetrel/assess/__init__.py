@@ -1,0 +1,1 @@
+"""From records through the analysis to stored results, for one location."""

@@ -1,0 +1,1 @@
+"""The engineer's HTML report, from stored results."""

@@ -1,0 +1,1 @@
+"""PostgreSQL: connections, models and queries."""

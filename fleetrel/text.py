@@ -1,0 +1,32 @@
+"""Users' text on its way out: to a terminal, to a spreadsheet, or into a suggestion."""
+
+import difflib
+import unicodedata
+from collections.abc import Iterable
+from typing import Any
+
+
+def printable(text: str, keep: str = "") -> str:
+    """The text with control and direction characters spelled out, except those in `keep`."""
+    if text.isprintable():
+        return text
+    return "".join(
+        char.encode("unicode_escape").decode()
+        if unicodedata.category(char) in ("Cc", "Cf", "Cs", "Zl", "Zp") and char not in keep
+        else char
+        for char in text
+    )
+
+
+def csv_cell(value: Any) -> Any:
+    """The value, with an apostrophe before text that a spreadsheet would run as a formula."""
+    if isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r\n")):
+        return "'" + value
+    return value
+
+
+def nearest(word: str, choices: Iterable[str]) -> str | None:
+    """The choice most like `word`, whatever the case; None when there are no choices."""
+    folded = {choice.casefold(): choice for choice in choices}
+    matches = difflib.get_close_matches(word.casefold(), folded, n=1, cutoff=0)
+    return folded[matches[0]] if matches else None

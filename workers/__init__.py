@@ -1,0 +1,1 @@
+"""The Celery app, its tasks and schedule, and the change listener."""
