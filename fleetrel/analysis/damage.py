@@ -115,7 +115,8 @@ def goodman_range(range_mpa: Floats, mean_mpa: Floats, ultimate_mpa: float) -> F
 def walker_range(range_mpa: Floats, mean_mpa: Floats, gamma: float) -> Floats:
     """2 × peak^(1−γ) × amplitude^γ. For γ < 1 a cycle that never reaches tension is harmless."""
     peak_mpa = np.maximum(mean_mpa + range_mpa / 2, 0)
-    return (2 * peak_mpa) ** (1 - gamma) * range_mpa**gamma
+    corrected: Floats = (2 * peak_mpa) ** (1 - gamma) * range_mpa**gamma
+    return corrected
 
 
 def _damage_of_one_cycle(range_mpa: Floats, model: DamageModel) -> Floats:

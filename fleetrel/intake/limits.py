@@ -1,0 +1,7 @@
+"""How much one file may hold. Past a limit it is refused before it is parsed."""
+
+MAX_FILE_BYTES = 1 << 30
+MAX_ROWS = 20_000_000
+MAX_UNPACKED_WORKBOOK_BYTES = 1 << 29
+MAX_SHEET_CELLS = 20_000_000  # rows × columns up to the last filled cell: all are held in memory
+MAX_HEADER_ROW = 100
