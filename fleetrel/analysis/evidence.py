@@ -1,12 +1,14 @@
 """What is known of one location, and the model to judge it by."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fleetrel.analysis.guards import require_positive, require_probability
 from fleetrel.analysis.life_data import Floats, LifeData
+from fleetrel.errors import InputError
 
 Distribution = Literal["lognormal", "weibull"]
 Method = Literal[
@@ -23,6 +25,11 @@ class HierarchicalPrior:
     b: float = 1.0
     reference_life: float | None = None
 
+    def __post_init__(self) -> None:
+        require_positive(u=self.u, a=self.a, b=self.b)
+        if self.reference_life is not None:
+            require_positive(reference_life=self.reference_life)
+
 
 @dataclass(frozen=True)
 class LifeModel:
@@ -33,6 +40,15 @@ class LifeModel:
     reliability: float = 0.99865
     confidence: float = 0.90
     prior: HierarchicalPrior = field(default_factory=HierarchicalPrior)
+
+    def __post_init__(self) -> None:
+        if self.distribution not in get_args(Distribution):
+            raise InputError(
+                f"unknown distribution {self.distribution!r}; choose lognormal or weibull"
+            )
+        if self.scatter is not None:
+            require_positive(scatter=self.scatter)
+        require_probability(reliability=self.reliability, confidence=self.confidence)
 
 
 @dataclass(frozen=True)
@@ -49,6 +65,12 @@ class ActiveParts:
     age: Floats
     age_per_flight_hour: Floats
 
+    def __post_init__(self) -> None:
+        for name in ("sound_age", "age", "age_per_flight_hour"):
+            values = getattr(self, name)
+            if values.shape != self.row.shape or not ((values >= 0) & (values < np.inf)).all():
+                raise InputError(f"{name} must hold a finite number, 0 or more, for each part")
+
 
 @dataclass(frozen=True)
 class Evidence:
@@ -61,3 +83,20 @@ class Evidence:
     test_weights: tuple[tuple[float, ...], ...]
     service: LifeData
     active: ActiveParts
+
+    def __post_init__(self) -> None:
+        if len(self.test_weights) != len(self.tests):
+            raise InputError("test_weights must have an entry for each test article")
+        if not ((self.active.row >= 0) & (self.active.row < len(self.service))).all():
+            raise InputError("an active part points to a row that the service lives do not have")
+
+    @classmethod
+    def from_lives(cls, tests: LifeData, service: LifeData) -> "Evidence":
+        """For a fleet whose survivors are all still flying, on a basis of flight hours."""
+        if (service.count % 1).any():
+            raise InputError("count must be a whole number of aircraft")
+        rows = np.flatnonzero(~service.failed)
+        rows = np.repeat(rows, service.count[rows].astype(np.intp))
+        ages = service.lower[rows]
+        active = ActiveParts(rows, ages, ages, np.ones(rows.size))
+        return cls(tests, ((),) * len(tests), service, active)
