@@ -56,8 +56,10 @@ class InspectionPlan:
 
     `expected_cost` is for all the details of one part, in the unit of the costs.
     `peak_exceedance` is the greatest share of details beyond the limit in the service life.
+    The numbers are None unless `outcome` is "planned".
     """
 
+    outcome: Literal["planned", "not_needed", "infeasible"]
     first_inspection: float | None = None
     repeat_interval: float | None = None
     inspections: int | None = None
