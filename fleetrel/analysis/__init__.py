@@ -1,1 +1,130 @@
-"""The mathematics: pure functions with no database, files or clock."""
+"""The mathematics: pure functions with no database, files or clock.
+
+The names here are the public API. Each loads its module on first use, so that importing the
+package costs nothing until scipy is needed.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fleetrel.analysis.bayes import (
+        bayes_life,
+        lognormal_bayes_factor,
+        simulate_true_reliability,
+        weibull_bayes_factor,
+        weibull_bayes_reliability,
+    )
+    from fleetrel.analysis.calibrated import CalibratedBound
+    from fleetrel.analysis.evidence import ActiveParts, Evidence, HierarchicalPrior, LifeModel
+    from fleetrel.analysis.fit import LifeFit, fit_life
+    from fleetrel.analysis.fuzzy import fuzzy_life
+    from fleetrel.analysis.gibbs import gibbs_sample
+    from fleetrel.analysis.guards import NoEstimateError
+    from fleetrel.analysis.hierarchical import HierarchicalPosterior
+    from fleetrel.analysis.life_data import LifeData
+    from fleetrel.analysis.lives import assess_lives
+    from fleetrel.analysis.presets import (
+        material_scatter,
+        rate_class,
+        reliability_preset,
+        shape_from_sigma,
+        sigma_from_shape,
+    )
+    from fleetrel.analysis.profile import ProfileBound
+    from fleetrel.analysis.results import FleetForecast, LifeAssessment, SafeLife
+    from fleetrel.analysis.scatter_estimates import order_statistic_shape, pooled_sigma
+    from fleetrel.analysis.scatter_factors import (
+        freudenthal_factor,
+        required_test,
+        scatter_factor,
+        tolerance_factor,
+    )
+    from fleetrel.analysis.summary import summarise_fit
+    from fleetrel.analysis.three_parameter import fit_three_parameter
+
+__all__ = [
+    "ActiveParts",
+    "CalibratedBound",
+    "Evidence",
+    "FleetForecast",
+    "HierarchicalPosterior",
+    "HierarchicalPrior",
+    "LifeAssessment",
+    "LifeData",
+    "LifeFit",
+    "LifeModel",
+    "NoEstimateError",
+    "ProfileBound",
+    "SafeLife",
+    "assess_lives",
+    "bayes_life",
+    "fit_life",
+    "fit_three_parameter",
+    "freudenthal_factor",
+    "fuzzy_life",
+    "gibbs_sample",
+    "lognormal_bayes_factor",
+    "material_scatter",
+    "order_statistic_shape",
+    "pooled_sigma",
+    "rate_class",
+    "reliability_preset",
+    "required_test",
+    "scatter_factor",
+    "shape_from_sigma",
+    "sigma_from_shape",
+    "simulate_true_reliability",
+    "summarise_fit",
+    "tolerance_factor",
+    "weibull_bayes_factor",
+    "weibull_bayes_reliability",
+]
+
+_MODULES = {
+    "bayes": (
+        "bayes_life",
+        "lognormal_bayes_factor",
+        "simulate_true_reliability",
+        "weibull_bayes_factor",
+        "weibull_bayes_reliability",
+    ),
+    "calibrated": ("CalibratedBound",),
+    "evidence": ("ActiveParts", "Evidence", "HierarchicalPrior", "LifeModel"),
+    "fit": ("LifeFit", "fit_life"),
+    "fuzzy": ("fuzzy_life",),
+    "gibbs": ("gibbs_sample",),
+    "guards": ("NoEstimateError",),
+    "hierarchical": ("HierarchicalPosterior",),
+    "life_data": ("LifeData",),
+    "lives": ("assess_lives",),
+    "presets": (
+        "material_scatter",
+        "rate_class",
+        "reliability_preset",
+        "shape_from_sigma",
+        "sigma_from_shape",
+    ),
+    "profile": ("ProfileBound",),
+    "results": ("FleetForecast", "LifeAssessment", "SafeLife"),
+    "scatter_estimates": ("order_statistic_shape", "pooled_sigma"),
+    "scatter_factors": (
+        "freudenthal_factor",
+        "required_test",
+        "scatter_factor",
+        "tolerance_factor",
+    ),
+    "summary": ("summarise_fit",),
+    "three_parameter": ("fit_three_parameter",),
+}
+
+if not TYPE_CHECKING:  # or type checkers would accept any misspelt name
+
+    def __getattr__(name):
+        for module, names in _MODULES.items():
+            if name in names:
+                return getattr(import_module(f"{__name__}.{module}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__():
+        return __all__

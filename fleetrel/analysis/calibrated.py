@@ -9,7 +9,7 @@ failure the exact zero-failure bound. In between it is approximate: scripts/cove
 """
 
 import math
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from scipy import special
@@ -91,11 +91,12 @@ class CalibratedBound:
             return self.scale * (self._log_exposure - math.log(rate))
         # Whatever w is at the root, the root lies between the bounds for w = 1 and w = 0.
         low, high = sorted(self._density(w).quantile(1 - confidence) for w in (1.0, 0.0))
-        if self._confidence(low) <= confidence:
+        excess = cache(lambda location: self._confidence(location) - confidence)
+        if excess(low) <= 0:
             return low
-        if self._confidence(high) >= confidence:
+        if excess(high) >= 0:
             return high
-        return float(brentq(lambda mu: self._confidence(mu) - confidence, low, high, xtol=1e-11))
+        return float(brentq(excess, low, high, xtol=1e-10))
 
     def _confidence(self, location: float) -> float:
         if self._closed_form:

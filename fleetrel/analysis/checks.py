@@ -8,9 +8,9 @@ import math
 from scipy import special
 from scipy.optimize import minimize_scalar
 
-from fleetrel.analysis.evidence import Distribution, LifeModel
-from fleetrel.analysis.families import Family, family_of
-from fleetrel.analysis.fit import fit_life, joint_peak, location_peak, scatter_can_vanish
+from fleetrel.analysis.evidence import LifeModel
+from fleetrel.analysis.families import Family
+from fleetrel.analysis.fit import LifeFit, fit_life, joint_peak, location_peak, scatter_can_vanish
 from fleetrel.analysis.guards import NoEstimateError
 from fleetrel.analysis.life_data import LifeData
 
@@ -21,8 +21,13 @@ _FAILURES_TO_SHOW_LESS_SCATTER = 10
 
 def model_warnings(tests: LifeData, service: LifeData, model: LifeModel) -> tuple[str, ...]:
     """The checks that the records fail, the gravest first."""
+    pooled = LifeData.join(tests, service)
+    try:
+        fit = fit_life(pooled, model.distribution, model.scatter)
+    except NoEstimateError:
+        return ()
     found = []
-    p_value = early_service_p_value(tests, service, model.distribution, model.scatter)
+    p_value = early_service_p_value(tests, service, fit)
     if p_value is not None and p_value < ALARM_LEVEL:
         found.append(
             f"Service failures come much earlier than the tests predict ({_p(p_value)}). The tests "
@@ -30,9 +35,8 @@ def model_warnings(tests: LifeData, service: LifeData, model: LifeModel) -> tupl
             "the test spectrum and the failed parts."
         )
     if model.scatter is not None:
-        pooled = LifeData.join(tests, service)
-        p_value = more_scatter_p_value(pooled, model.distribution, model.scatter)
-        assumed = f"{family_of(model.distribution).scatter_name} {model.scatter:g}"
+        p_value = more_scatter_p_value(pooled, fit)
+        assumed = f"{fit.family.scatter_name} {model.scatter:g}"
         if p_value is not None and p_value < ALARM_LEVEL:
             found.append(
                 f"The records show more scatter than the assumed {assumed} ({_p(p_value)}), so "
@@ -50,14 +54,8 @@ def model_warnings(tests: LifeData, service: LifeData, model: LifeModel) -> tupl
     return tuple(found)
 
 
-def more_scatter_p_value(
-    data: LifeData, distribution: Distribution, scatter: float
-) -> float | None:
+def more_scatter_p_value(data: LifeData, assumed: LifeFit) -> float | None:
     """Small where the lives scatter more than assumed, near 1 where less; None if untestable."""
-    try:
-        assumed = fit_life(data, distribution, scatter)
-    except NoEstimateError:
-        return None
     if scatter_can_vanish(data):
         return None
     # A climb towards infinite scatter has no estimate, but its height is evidence all the same.
@@ -66,19 +64,13 @@ def more_scatter_p_value(
     return float(special.ndtr(math.copysign(root, assumed.scale - free.scale)))
 
 
-def early_service_p_value(
-    tests: LifeData, service: LifeData, distribution: Distribution, scatter: float | None
-) -> float | None:
+def early_service_p_value(tests: LifeData, service: LifeData, common: LifeFit) -> float | None:
     """Small where service has a shorter central life than the tests; None if untestable."""
     if not (tests.exposed.any() and service.failed.any()):
         return None
-    try:
-        common = fit_life(LifeData.join(tests, service), distribution, scatter)
-    except NoEstimateError:
-        return None
     family, scale = common.family, common.scale
     n = tests.n_failures + service.n_failures
-    if scatter is None:
+    if common.scatter_estimated:
         if n < 3:
             return None
         best = minimize_scalar(
@@ -91,7 +83,7 @@ def early_service_p_value(
     service_location, service_height = _best(service, family, scale)
     deviance = 2 * max(test_height + service_height - common.log_likelihood, 0.0)
     sign = service_location - test_location
-    if scatter is not None:
+    if not common.scatter_estimated:
         return float(special.ndtr(math.copysign(math.sqrt(deviance), sign)))
     # For complete lognormal samples this is exactly the two-sample t test.
     t = math.sqrt((n - 2) * math.expm1(min(deviance / n, 600.0)))

@@ -66,8 +66,8 @@ def fit_life(data: LifeData, distribution: Distribution, scatter: float | None =
     require_exposure(data)
     if not data.failed.any():
         raise NoEstimateError(
-            "nothing has failed, so the likelihood has no finite maximum; a lower bound on the "
-            "life can still be had from the calibrated method with the scatter given"
+            "nothing has failed, so the likelihood has no finite maximum; with sigma or shape "
+            "given, the calibrated method still bounds the life"
         )
     if scale is None:
         _require_spread(data)

@@ -76,8 +76,8 @@ def hierarchical_forecast(
     sharpest = 1 / math.sqrt(1 + totals[2].max())
     nodes, weights = posterior.log_omega.grid(min(SMOOTH_STEP, sharpest))
     spread = interpolation(nodes, always=True)[1]
-    at_risk = totals.any(axis=2, keepdims=True)
-    totals = at_risk * np.exp(np.log(np.maximum(totals, _TINY)) @ spread.T)
+    at_nodes = np.exp(np.log(np.maximum(totals, _TINY)) @ spread.T)
+    totals = np.where(totals.any(axis=2, keepdims=True), at_nodes, 0.0)
     return _points(totals, weights, hours, confidence, len(parts))
 
 

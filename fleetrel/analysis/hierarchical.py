@@ -67,14 +67,16 @@ class HierarchicalPosterior:
             probability -= weight * np.expm1(-self.hazard(known, added, knot)[0])
         return np.clip(probability, 0, 1)
 
-    def characteristic_lives(self, units: LifeData, confidence: float) -> Floats:
-        """The value that each unit's own β exceeds with this probability (Ito table 11).
+    def characteristic_lives(self, units: LifeData, *confidences: float) -> Floats:
+        """A row per confidence: the value that each unit's own β exceeds (Ito table 11).
 
         `units` are rows of the data, or a survivor at age 0 for a part yet to fly.
         """
-        require_probability(confidence=confidence)
-        if not len(units):
-            return np.empty(0)
+        for confidence in confidences:
+            require_probability(confidence=confidence)
+        log_rate = np.empty((len(confidences), len(units)))
+        if not log_rate.size:
+            return log_rate
         failed = units.failed
         low, high = self.exposure(units.lower[failed]), self.exposure(units.upper[failed])
         # A survivor's answer is a smooth function of its age: solve at a few ages for them all.
@@ -86,18 +88,13 @@ class HierarchicalPosterior:
         solved = self._log_rate_quantile(
             np.append(low, np.maximum(np.exp(knots) - offset, 0)),
             np.append(high, np.full(knots.size, np.inf)),
-            confidence,
+            np.array(confidences)[:, np.newaxis],
         )
-        log_rate = np.empty(len(units))
-        log_rate[failed] = solved[: low.size]
-        log_rate[~failed] = (spread @ solved[low.size :])[row]
+        log_rate[:, failed] = solved[:, : low.size]
+        log_rate[:, ~failed] = (solved[:, low.size :] @ spread.T)[:, row]
         log_life = math.log(self.reference_life) - log_rate / self.shape
         from_log(float(np.abs(log_life).max()))
         return np.exp(log_life)
-
-    def new_part_life(self, confidence: float) -> float:
-        """The value that the β of a part yet to fly exceeds with this probability."""
-        return float(self.characteristic_lives(LifeData.from_ages(survivors=0), confidence)[0])
 
     @cached_property
     def _rule(self) -> tuple[Floats, Floats]:
@@ -143,7 +140,7 @@ class HierarchicalPosterior:
         )
         return Density(panels.edges, panels.log_values[0])
 
-    def _log_rate_quantile(self, low: Floats, high: Floats, probability: float) -> Floats:
+    def _log_rate_quantile(self, low: Floats, high: Floats, probability: Floats) -> Floats:
         """The quantile of ln λ for units whose exposure at failure lies in (`low`, `high`]."""
         u = self.prior.u
         knots, weights = self._rule
@@ -155,18 +152,18 @@ class HierarchicalPosterior:
         second = np.maximum(high[:, np.newaxis] + omega, first * (1 + 1e-7))
         beyond = (first / second) ** u
 
-        def excess(log_rate: Floats, row: Floats) -> Floats:
-            rows, rate = row.astype(np.intp), np.exp(log_rate)[:, np.newaxis]
+        def excess(log_rate: Floats, row: Floats, target: Floats) -> Floats:
+            rows, rate = row.astype(np.intp), np.exp(log_rate)[..., np.newaxis]
             below = special.gammainc(u, rate * first[rows])
             below -= beyond[rows] * special.gammainc(u, rate * second[rows])
-            return np.asarray(below / (1 - beyond[rows]) @ weights - probability)
+            return np.asarray(below / (1 - beyond[rows]) @ weights - target)
 
         centre = np.log(special.gammaincinv(u + failed, probability))
         slowest = np.where(failed, second[:, -1], first[:, -1])
         bracket = (centre - np.log(slowest) - 0.1, centre - np.log(first[:, 0]) + 0.1)
         with np.errstate(over="ignore"):
             found = elementwise.find_root(
-                excess, bracket, args=(np.arange(low.size),), tolerances={"xatol": 1e-8}
+                excess, bracket, args=(np.arange(low.size), probability), tolerances={"xatol": 1e-8}
             )
         if not found.success.all():
             raise NoEstimateError(

@@ -77,7 +77,7 @@ class LifeData:
 
     @property
     def exact(self) -> Mask:
-        return self.upper == self.lower
+        return np.equal(self.upper, self.lower)
 
     @property
     def exposed(self) -> Mask:

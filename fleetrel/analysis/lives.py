@@ -88,8 +88,7 @@ def _part_risks(location: Location, parts: PartsAtRisk, forecast_hours: float) -
     with suppress(NoEstimateError):  # the hierarchical rows carry the reason
         posterior, units = location.posterior(), evidence.service[evidence.active.row]
         probability[parts.mask] = part_failure_probabilities(posterior, parts, forecast_hours)
-        median = posterior.characteristic_lives(units, 0.5)
-        lower = posterior.characteristic_lives(units, location.model.confidence)
+        median, lower = posterior.characteristic_lives(units, 0.5, location.model.confidence)
     return PartRisks(probability, median, lower)
 
 
@@ -101,8 +100,8 @@ def _plot(location: Location) -> ProbabilityPlot:
         ages, positions = ages[kept], positions[kept]
 
     target = 1 - model.reliability
-    span = special.logit([min(target, positions.min(initial=0.01)) / 2, 0.99])
-    probabilities = sorted({target, *special.expit(np.linspace(*span, _PLOTTED_PROBABILITIES))})
+    low, high = special.logit([min(target, positions.min(initial=0.01)) / 2, 0.99])
+    probabilities = sorted({target, *special.expit(np.linspace(low, high, _PLOTTED_PROBABILITIES))})
     fitted: tuple[float, ...] = ()
     bound: tuple[float, ...] = ()
     with suppress(NoEstimateError):

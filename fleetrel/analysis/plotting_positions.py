@@ -27,7 +27,7 @@ def plotting_positions(data: LifeData) -> tuple[Floats, Floats]:
 
     def reaching(limits: Floats, counts: Floats) -> Floats:
         """How many of `limits` are at or beyond each age."""
-        return counts.sum() - tally(ages.searchsorted(limits, "right"), counts).cumsum()[:-1]
+        return tally(ages.searchsorted(limits, "right"), counts)[:0:-1].cumsum()[::-1]
 
     points, spans, sound = failures[failures.exact], failures[~failures.exact], data[~data.failed]
     exact = tally(ages.searchsorted(points.upper), points.count)[:-1]

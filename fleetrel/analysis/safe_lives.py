@@ -171,7 +171,8 @@ def _fuzzy(location: Location, lives: LifeData, row: SafeLife) -> SafeLife:
 
 def _hierarchical(location: Location, lives: LifeData, row: SafeLife) -> SafeLife:
     model, posterior = location.model, location.posterior()
-    median, lower = posterior.new_part_life(0.5), posterior.new_part_life(model.confidence)
+    new_part = LifeData.from_ages(survivors=0)
+    median, lower = posterior.characteristic_lives(new_part, 0.5, model.confidence)[:, 0].tolist()
     life = from_log(math.log(lower) + WEIBULL.quantile(1 - model.reliability) / posterior.shape)
     prior = posterior.prior
     steps = (
@@ -196,7 +197,7 @@ def _finish(location: Location, row: SafeLife) -> SafeLife:
     """Add the scatter factor, and the confidence that all the evidence gives to this life."""
     model, life = location.model, row.safe_life or math.nan
     if row.central_life is not None:
-        row = replace(row, scatter_factor=row.central_life / life)
+        row = replace(row, scatter_factor=from_log(math.log(row.central_life) - math.log(life)))
     if row.achieved_confidence is not None:
         return row
     try:
