@@ -1,0 +1,3 @@
+from fleetrel.cli.main import main
+
+main()

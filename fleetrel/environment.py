@@ -1,0 +1,57 @@
+"""What the FLEETREL_* environment variables say."""
+
+import math
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from fleetrel.errors import InputError
+
+
+@dataclass(frozen=True)
+class Environment:
+    """A URL of None stands for the embedded server under `home`."""
+
+    home: Path
+    database_url: str | None
+    broker_url: str | None
+    workers: int
+    sweep_seconds: float
+    reassess_seconds: float
+    task_seconds: float
+
+
+def read_environment() -> Environment:
+    return Environment(
+        home=Path(os.environ.get("FLEETREL_HOME") or _default_home()).expanduser().resolve(),
+        database_url=os.environ.get("FLEETREL_DATABASE_URL") or None,
+        broker_url=os.environ.get("FLEETREL_BROKER_URL") or None,
+        workers=math.ceil(_positive("FLEETREL_WORKERS", min(os.cpu_count() or 1, 4))),
+        sweep_seconds=_positive("FLEETREL_SWEEP_SECONDS", 15),
+        reassess_seconds=_positive("FLEETREL_REASSESS_SECONDS", 86_400),
+        task_seconds=_positive("FLEETREL_TASK_SECONDS", 900),
+    )
+
+
+def is_root() -> bool:
+    return hasattr(os, "geteuid") and os.geteuid() == 0
+
+
+def _default_home() -> Path:
+    if is_root():
+        # PostgreSQL will not run as root, and no other user can enter root's own directory.
+        return Path("/var/lib/fleetrel")
+    from platformdirs import user_data_path
+
+    return user_data_path("fleetrel")
+
+
+def _positive(name: str, default: float) -> float:
+    given = os.environ.get(name) or default
+    try:
+        value = float(given)
+    except ValueError:
+        value = math.nan
+    if not 0 < value < math.inf:
+        raise InputError(f"{name} must be a number above 0, not {given!r}")
+    return value

@@ -1,0 +1,45 @@
+"""A settings file: one fleet and its locations."""
+
+from pathlib import Path
+
+from pydantic import Field, field_validator
+
+from fleetrel.settings.base import Table
+from fleetrel.settings.location import LocationSettings, Name
+from fleetrel.settings.parse import read_toml, validate
+
+
+class FleetSettings(Table):
+    name: Name = Field(description="The fleet's name, as records and views give it.")
+    forecast_hours: float = Field(
+        default=300, gt=0, le=1e12, description="Flight hours ahead per aircraft, for forecasts."
+    )
+    due_soon_days: int = Field(
+        default=90,
+        ge=0,
+        le=36_500,
+        description="An aircraft is `due_soon` this many days before its limit date.",
+    )
+    due_soon_life_used: float = Field(
+        default=0.9, gt=0, le=1, description="It is also `due_soon` from this share of its life."
+    )
+
+
+class Settings(Table):
+    fleet: FleetSettings
+    locations: list[LocationSettings] = Field(alias="location")
+
+    @field_validator("locations")
+    @classmethod
+    def _each_once(cls, locations: list[LocationSettings]) -> list[LocationSettings]:
+        if not locations:
+            raise ValueError("a fleet needs at least one [[location]]")
+        names = [location.name.casefold() for location in locations]
+        for location in locations:
+            if names.count(location.name.casefold()) > 1:
+                raise ValueError(f"two locations are named {location.name!r}")
+        return locations
+
+
+def load_settings(path: Path | str) -> Settings:
+    return validate(Settings, read_toml(Path(path)), str(path))

@@ -1,0 +1,149 @@
+"""`[[location]]`: the life model of one fatigue-critical location."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, PlainValidator, model_validator
+
+from fleetrel.analysis.evidence import Distribution, HierarchicalPrior, LifeModel, Method
+from fleetrel.analysis.presets import material_scatter, reliability_preset
+from fleetrel.settings.base import Positive, Table
+from fleetrel.settings.damage import DamageSettings
+from fleetrel.settings.economy import EconomySettings
+
+Basis = Literal["flight_hours", "equivalent_hours", "flights"]
+
+# He 2.1: structural scatter alone once loads are accounted for, else that of the loads too.
+_SIGMA_WITH_LOADS_KNOWN = 0.12
+_SIGMA_WITH_LOADS_UNKNOWN = 0.18
+_SHAPE = 4.0
+_RELIABILITY = 0.99865
+_CONFIDENCE = 0.90
+
+
+def _check_name(name: str) -> str:
+    if not name or name != name.strip() or not name.isprintable() or len(name) > 100:
+        raise ValueError("should be 1 to 100 printable characters, with no space at either end")
+    return name
+
+
+def _scatter(least: float, most: float) -> PlainValidator:
+    def check(value: Any) -> float | str:
+        if value == "estimate":
+            return "estimate"
+        if type(value) in (int, float) and least <= value <= most:
+            return float(value)
+        raise ValueError(f'should be "estimate" or a number from {least} to {most}, not {value!r}')
+
+    return PlainValidator(check)
+
+
+Name = Annotated[str, AfterValidator(_check_name)]
+Scatter = float | Literal["estimate"]
+
+
+class HierarchicalSettings(Table):
+    u: Positive = Field(default=2, description="Gamma shape of the parts' failure rates (Ito 63).")
+    a: Positive = Field(default=1, description="Shape of the prior on their scale (Ito 64).")
+    b: Positive = Field(default=1, description="Scale of the prior on their scale (Ito 64).")
+    reference_life: Positive | None = Field(
+        default=None,
+        description="Life by which ages are divided, in the unit of the basis. "
+        "Default: the pooled characteristic life.",
+    )
+
+
+class LocationSettings(Table):
+    name: Name = Field(description="The location's name, as records and views give it.")
+    basis: Basis = Field(default="flight_hours", description="What lives are measured in.")
+    distribution: Distribution = Field(default="lognormal", description="The law of fatigue life.")
+    sigma: Annotated[Scatter, _scatter(0.001, 3)] | None = Field(
+        default=None,
+        description='Lognormal: deviation of log10 life, or "estimate". '
+        "Default: 0.12 on `equivalent_hours`, else 0.18.",
+    )
+    shape: Annotated[Scatter, _scatter(0.1, 100)] | None = Field(
+        default=None, description='Weibull: the shape, or "estimate". Default: 4.'
+    )
+    material: str | None = Field(
+        default=None, description="A material whose published scatter stands for sigma or shape."
+    )
+    preset: str | None = Field(
+        default=None, description="A published pair that stands for reliability and confidence."
+    )
+    reliability: float | None = Field(
+        default=None,
+        gt=0,
+        lt=1,
+        description="Share of parts that outlast the safe life. Default: 0.99865.",
+    )
+    confidence: float | None = Field(
+        default=None, ge=0.5, lt=1, description="Confidence in that share. Default: 0.9."
+    )
+    governing: Method = Field(
+        default="calibrated", description="The method whose life limits the aircraft."
+    )
+    survival_evidence: Literal["service", "inspection"] = Field(
+        default="service",
+        description="With `inspection`, survival counts only up to the last clean inspection.",
+    )
+    gap_factor: float = Field(
+        default=1.5, ge=1, le=100, description="Margin on hours flown with no damage record."
+    )
+    reference_damage_per_hour: Positive | None = Field(
+        default=None,
+        description="Damage of one equivalent hour. "
+        "Default: the test articles' total damage over their total hours.",
+    )
+    hierarchical: HierarchicalSettings = Field(
+        default=HierarchicalSettings(), description="The prior of the hierarchical model."
+    )
+    damage: DamageSettings | None = Field(default=None, description="Turns loads into damage.")
+    economy: EconomySettings | None = Field(default=None, description="Gives an economic life.")
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        own, other = ("shape", "sigma") if self.distribution == "weibull" else ("sigma", "shape")
+        if getattr(self, other) is not None:
+            raise ValueError(f'distribution "{self.distribution}" takes {own}, not {other}')
+        if self.material is not None and getattr(self, own) is not None:
+            raise ValueError(f"give {own} or material, not both")
+        if self.governing == "fuzzy" and self.distribution != "weibull":
+            raise ValueError('governing = "fuzzy" needs distribution = "weibull"')
+        if self.damage is not None and self.basis != "equivalent_hours":
+            raise ValueError('[location.damage] has no effect unless basis = "equivalent_hours"')
+        self.life_model()
+        return self
+
+    def life_model(self) -> LifeModel:
+        reliability, confidence = self._levels()
+        prior = HierarchicalPrior(**self.hierarchical.model_dump())
+        return LifeModel(self.distribution, self._scatter(), reliability, confidence, prior)
+
+    def _scatter(self) -> float | None:
+        if self.material is not None:
+            return material_scatter(self.material, self.distribution)
+        if self.distribution == "weibull":
+            given = self.shape or _SHAPE
+        elif self.basis == "equivalent_hours":
+            given = self.sigma or _SIGMA_WITH_LOADS_KNOWN
+        else:
+            given = self.sigma or _SIGMA_WITH_LOADS_UNKNOWN
+        return None if given == "estimate" else given
+
+    def _levels(self) -> tuple[float, float]:
+        if self.preset is None:
+            return self.reliability or _RELIABILITY, self.confidence or _CONFIDENCE
+        reliability, confidence = reliability_preset(self.preset)
+        if self.reliability is not None or None not in (confidence, self.confidence):
+            raise ValueError("give preset, or reliability and confidence, not both")
+        return reliability, confidence or self.confidence or _CONFIDENCE
+
+    def in_effect(self) -> dict[str, Any]:
+        """Every setting as a number or word, with defaults and presets worked out."""
+        model = self.life_model()
+        values = self.model_dump(mode="json", exclude_none=True, exclude={"material", "preset"})
+        return values | {
+            "shape" if self.distribution == "weibull" else "sigma": model.scatter or "estimate",
+            "reliability": model.reliability,
+            "confidence": model.confidence,
+        }

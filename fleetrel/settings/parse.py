@@ -1,0 +1,89 @@
+"""Reading TOML into settings, with errors that name the key."""
+
+import codecs
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from fleetrel.errors import InputError
+from fleetrel.text import nearest
+
+T = TypeVar("T", bound=BaseModel)
+
+_MAX_BYTES = 1_000_000
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            content = file.read(_MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    if len(content) > _MAX_BYTES:
+        raise InputError(f"{path}: a settings file may have at most {_MAX_BYTES:,} bytes")
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = content.decode("utf-16" if wide else "utf-8-sig")
+        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}, line {line}: this is not UTF-8; save it as UTF-8") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+
+
+def validate(table: type[T], values: Mapping[str, Any], source: str = "") -> T:
+    """The settings, or an InputError with a line for each fault, after `source`."""
+    try:
+        return table.model_validate(values)
+    except ValidationError as error:
+        lines = (_describe(table, values, fault) for fault in error.errors())
+        raise InputError("\n".join(f"{source}: {x}" if source else x for x in lines)) from None
+
+
+def _describe(table: type[BaseModel], values: Any, fault: ErrorDetails) -> str:
+    key, siblings = _locate(table, values, fault["loc"])
+    if fault["type"] == "extra_forbidden":
+        suggestion = nearest(str(fault["loc"][-1]), siblings)
+        cause = f"unknown key; the nearest valid one is {suggestion}"
+    elif fault["type"] == "missing":
+        cause = "this key is required"
+    elif fault["type"] == "value_error":
+        cause = str(fault["ctx"]["error"])
+    elif fault["type"] == "model_type":
+        cause = f"should be a table, not {fault['input']!r}"
+    elif fault["type"] == "list_type":
+        cause = f"write [[{key}]], in double brackets"
+    else:
+        cause = f"{fault['msg'].removeprefix('Input ')}, not {fault['input']!r}"
+    return f"{key}: {cause}" if key else cause
+
+
+def _locate(
+    table: type[BaseModel] | None, values: Any, path: tuple[int | str, ...]
+) -> tuple[str, list[str]]:
+    """The dotted key at `path`, with locations by name, and the keys valid beside it."""
+    key, siblings = "", []
+    for step in path:
+        if isinstance(step, int):
+            values = values[step] if isinstance(values, list) else None
+            name = values.get("name") if isinstance(values, dict) else None
+            key += f"[{name if isinstance(name, str) else step + 1}]"
+        elif table is not None:
+            fields = {f.alias or name: f for name, f in table.model_fields.items()}
+            key, siblings = f"{key}.{step}".lstrip("."), list(fields)
+            table = table_in(fields[step].annotation) if step in fields else None
+            values = values.get(step) if isinstance(values, dict) else None
+    return key, siblings
+
+
+def table_in(annotation: Any) -> type[BaseModel] | None:
+    """The table that a field holds, if any: alone, optional or in a list."""
+    for candidate in (annotation, *get_args(annotation)):
+        if isinstance(candidate, type) and issubclass(candidate, BaseModel):
+            return candidate
+    return None

@@ -1,0 +1,229 @@
+"""The tables of records and of pending work. Their checks and triggers are in the migrations."""
+
+import datetime as dt
+from typing import Any, ClassVar
+
+from sqlalchemy import (
+    BigInteger,
+    DateTime,
+    Double,
+    ForeignKey,
+    ForeignKeyConstraint,
+    Index,
+    MetaData,
+    Text,
+    UniqueConstraint,
+    func,
+    text,
+)
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+
+from fleetrel.store.connection import SCHEMA
+
+_BYTEWISE = Text(collation="C")
+
+
+class Base(DeclarativeBase):
+    metadata = MetaData(schema=SCHEMA)
+    type_annotation_map: ClassVar = {
+        str: Text,
+        float: Double,
+        dt.datetime: DateTime(timezone=True),
+        dict[str, Any]: JSONB(none_as_null=True),
+        list[float]: ARRAY(Double),
+        list[str]: ARRAY(Text),
+    }
+
+
+class Fleet(Base):
+    __tablename__ = "fleet"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    name: Mapped[str] = mapped_column(unique=True)
+    forecast_hours: Mapped[float]
+    due_soon_days: Mapped[int]
+    due_soon_life_used: Mapped[float]
+
+
+class Location(Base):
+    __tablename__ = "location"
+    __table_args__ = (UniqueConstraint("fleet_id", "name"),)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    fleet_id: Mapped[int] = mapped_column(ForeignKey(Fleet.id))
+    name: Mapped[str]
+    settings: Mapped[dict[str, Any]]
+
+
+class Aircraft(Base):
+    __tablename__ = "aircraft"
+    __table_args__ = (
+        Index("aircraft_tail_key", "fleet_id", text("lower(tail)"), unique=True),
+        Index("aircraft_by_tail", "tail"),
+    )
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    fleet_id: Mapped[int] = mapped_column(ForeignKey(Fleet.id))
+    tail: Mapped[str]
+    entered_service: Mapped[dt.date | None]
+    retired_on: Mapped[dt.date | None]
+
+
+class Usage(Base):
+    __tablename__ = "usage"
+    __table_args__ = (
+        UniqueConstraint("aircraft_id", "date", "record", "flight_hours", name="usage_hours_key"),
+        Index(
+            "usage_totals",
+            "aircraft_id",
+            postgresql_where=text("total_hours IS NOT NULL OR total_flights IS NOT NULL"),
+        ),
+    )
+
+    aircraft_id: Mapped[int] = mapped_column(ForeignKey(Aircraft.id), primary_key=True)
+    date: Mapped[dt.date] = mapped_column(primary_key=True)
+    record: Mapped[str] = mapped_column(_BYTEWISE, primary_key=True, server_default="")
+    flight_hours: Mapped[float]
+    flights: Mapped[int | None]
+    total_hours: Mapped[float | None]
+    total_flights: Mapped[int | None]
+
+
+class Damage(Base):
+    __tablename__ = "damage"
+    __table_args__ = (
+        ForeignKeyConstraint(
+            ["aircraft_id", "date", "record", "flight_hours"],
+            [Usage.aircraft_id, Usage.date, Usage.record, Usage.flight_hours],
+            onupdate="CASCADE",
+            ondelete="CASCADE",
+        ),
+        Index(
+            "damage_by_location",
+            "location_id",
+            "aircraft_id",
+            postgresql_include=["flight_hours", "damage"],
+        ),
+    )
+
+    aircraft_id: Mapped[int] = mapped_column(primary_key=True)
+    date: Mapped[dt.date] = mapped_column(primary_key=True)
+    record: Mapped[str] = mapped_column(_BYTEWISE, primary_key=True, server_default="")
+    location_id: Mapped[int] = mapped_column(ForeignKey(Location.id), primary_key=True)
+    flight_hours: Mapped[float]
+    damage: Mapped[float]
+
+
+class TestArticle(Base):
+    __tablename__ = "test_article"
+    __table_args__ = (UniqueConstraint("location_id", "article"),)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    location_id: Mapped[int] = mapped_column(ForeignKey(Location.id))
+    article: Mapped[str]
+    outcome: Mapped[str]
+    hours: Mapped[float]
+    flights: Mapped[int | None]
+    damage: Mapped[float | None]
+    weights: Mapped[str | None]
+
+
+class Finding(Base):
+    __tablename__ = "finding"
+
+    aircraft_id: Mapped[int] = mapped_column(ForeignKey(Aircraft.id), primary_key=True)
+    location_id: Mapped[int] = mapped_column(ForeignKey(Location.id), primary_key=True)
+    date: Mapped[dt.date] = mapped_column(primary_key=True)
+    detail: Mapped[str] = mapped_column(_BYTEWISE, primary_key=True, server_default="")
+    result: Mapped[str]
+    flight_hours: Mapped[float | None]
+    flights: Mapped[int | None]
+    crack_mm: Mapped[float | None]
+    details_inspected: Mapped[int | None]
+    action: Mapped[str] = mapped_column(server_default="none")
+
+
+class LoadSpectrum(Base):
+    __tablename__ = "load_spectrum"
+    __table_args__ = (
+        UniqueConstraint("aircraft_id", "date", "record"),
+        ForeignKeyConstraint(
+            ["aircraft_id", "date", "record"],
+            [Usage.aircraft_id, Usage.date, Usage.record],
+            match="FULL",
+            onupdate="CASCADE",
+            ondelete="CASCADE",
+        ),
+    )
+
+    id: Mapped[int] = mapped_column(BigInteger, primary_key=True)
+    aircraft_id: Mapped[int | None]
+    date: Mapped[dt.date | None]
+    record: Mapped[str | None] = mapped_column(_BYTEWISE)
+    article_id: Mapped[int | None] = mapped_column(
+        ForeignKey(TestArticle.id, ondelete="CASCADE"), unique=True
+    )
+    ranges: Mapped[list[float]]
+    means: Mapped[list[float]]
+    counts: Mapped[list[float]]
+
+
+class ImportLog(Base):
+    __tablename__ = "import_log"
+
+    id: Mapped[int] = mapped_column(BigInteger, primary_key=True)
+    imported_at: Mapped[dt.datetime] = mapped_column(server_default=func.now())
+    imported_by: Mapped[str] = mapped_column(server_default=text("session_user"))
+    client: Mapped[str] = mapped_column(server_default="")
+    kind: Mapped[str]
+    file_name: Mapped[str]
+    sha256: Mapped[str]
+    rows_read: Mapped[int] = mapped_column(BigInteger)
+    added: Mapped[int] = mapped_column(BigInteger)
+    replaced: Mapped[int] = mapped_column(BigInteger)
+    unchanged: Mapped[int] = mapped_column(BigInteger)
+    skipped: Mapped[int] = mapped_column(BigInteger)
+
+
+class RecordChange(Base):
+    __tablename__ = "record_change"
+
+    id: Mapped[int] = mapped_column(BigInteger, primary_key=True)
+    changed_at: Mapped[dt.datetime] = mapped_column(server_default=func.now())
+    changed_by: Mapped[str]
+    client: Mapped[str]
+    kind: Mapped[str]
+    operation: Mapped[str]
+    fleet: Mapped[str | None]
+    location: Mapped[str | None]
+    tail: Mapped[str | None]
+    old_values: Mapped[dict[str, Any]]
+    new_values: Mapped[dict[str, Any] | None]
+
+
+class PendingChange(Base):
+    __tablename__ = "pending_change"
+    __table_args__ = (Index("pending_change_by_location", "fleet_id", "location_id"),)
+
+    id: Mapped[int] = mapped_column(BigInteger, primary_key=True)
+    fleet_id: Mapped[int]
+    location_id: Mapped[int | None]
+    aircraft_id: Mapped[int | None]
+    rebuild: Mapped[bool] = mapped_column(server_default="false")
+    created_at: Mapped[dt.datetime] = mapped_column(server_default=func.now())
+
+
+class LocationWork(Base):
+    __tablename__ = "location_work"
+
+    location_id: Mapped[int] = mapped_column(
+        ForeignKey(Location.id, ondelete="CASCADE"), primary_key=True
+    )
+    queued_at: Mapped[dt.datetime | None]
+    started_at: Mapped[dt.datetime | None]
+    attempts: Mapped[int] = mapped_column(server_default="0")
+    changes_tried: Mapped[int] = mapped_column(BigInteger, server_default="0")
+    last_error: Mapped[str | None]
+    checked_at: Mapped[dt.datetime | None]
+    rebuild_asked_at: Mapped[dt.datetime] = mapped_column(server_default=func.now())

@@ -1,0 +1,96 @@
+import os
+from collections import namedtuple
+from urllib.parse import urlsplit
+
+import psycopg
+import pytest
+from psycopg.rows import dict_row
+
+from fleetrel.cli.main import main
+from fleetrel.store.connection import make_engine
+from fleetrel.store.schema import migrate
+from tests.servers import broker_server, postgres_server, scratch_database
+
+Outcome = namedtuple("Outcome", "status out err")
+
+
+@pytest.fixture(autouse=True)
+def _no_real_data(monkeypatch, tmp_path_factory):
+    """No test may reach the servers or the home of whoever runs it."""
+    for name in list(os.environ):
+        if name.startswith("FLEETREL_") and not name.startswith("FLEETREL_TEST_"):
+            monkeypatch.delenv(name)
+    monkeypatch.setenv("FLEETREL_HOME", str(tmp_path_factory.getbasetemp() / "home"))
+
+
+@pytest.fixture(scope="session")
+def server_url():
+    with postgres_server() as url:
+        yield url
+
+
+@pytest.fixture(scope="session")
+def broker_url():
+    with broker_server() as url:
+        yield url
+
+
+@pytest.fixture(scope="session")
+def template(server_url):
+    with scratch_database(server_url) as url:
+        engine = make_engine(url)
+        migrate(engine)
+        engine.dispose()
+        yield urlsplit(url).path.lstrip("/")
+
+
+@pytest.fixture
+def database_url(server_url, template, monkeypatch):
+    """A migrated database of this test's own, which commands use too."""
+    with scratch_database(server_url, template) as url:
+        monkeypatch.setenv("FLEETREL_DATABASE_URL", url)
+        yield url
+
+
+@pytest.fixture
+def engine(database_url):
+    engine = make_engine(database_url)
+    yield engine
+    engine.dispose()
+
+
+@pytest.fixture
+def sql(database_url):
+    """Runs a statement as any other client would, and commits. Rows come as dicts."""
+    with psycopg.connect(database_url, autocommit=True, row_factory=dict_row) as connection:
+
+        def run(statement, *parameters):
+            cursor = connection.execute(statement, parameters or None)
+            return cursor.fetchall() if cursor.description else cursor.rowcount
+
+        yield run
+
+
+@pytest.fixture
+def apply(engine):
+    """Applies settings given as TOML text."""
+    import tomllib
+
+    from fleetrel.intake.apply import apply_settings
+    from fleetrel.settings import Settings
+    from fleetrel.settings.parse import validate
+
+    return lambda text: apply_settings(engine, validate(Settings, tomllib.loads(text)))
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs the command line in this process: cli("status", "--check") gives an Outcome."""
+
+    def run(*arguments):
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return Outcome(stop.value.code, *capsys.readouterr())
+
+    return run

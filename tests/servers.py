@@ -1,0 +1,83 @@
+"""Real servers for the tests: by URL if named, in containers if Docker answers, else embedded."""
+
+import os
+import shutil
+import subprocess
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import psycopg
+
+from fleetrel.local.postgres import Postgres
+from fleetrel.local.valkey import Valkey
+
+
+@contextmanager
+def scratch_home():
+    """Not under pytest's directory, which PostgreSQL's user cannot enter when run as root."""
+    home = Path(tempfile.mkdtemp(prefix="fleetrel test ", dir="/tmp")).resolve()
+    try:
+        yield home
+    finally:
+        shutil.rmtree(home, ignore_errors=True)
+
+
+def docker_answers():
+    docker = shutil.which("docker")
+    try:
+        return docker and not subprocess.run([docker, "info"], capture_output=True, timeout=20).returncode
+    except subprocess.TimeoutExpired:
+        return False
+
+
+@contextmanager
+def embedded(server_class):
+    with scratch_home() as home:
+        server = server_class(home)
+        try:
+            server.start()
+            yield server.url
+        finally:
+            server.stop()
+
+
+@contextmanager
+def postgres_server():
+    if url := os.environ.get("FLEETREL_TEST_DATABASE_URL"):
+        yield url
+    elif docker_answers():
+        from testcontainers.postgres import PostgresContainer
+
+        with PostgresContainer("postgres:18", driver=None) as container:
+            yield container.get_connection_url()
+    else:
+        with embedded(Postgres) as url:
+            yield url
+
+
+@contextmanager
+def broker_server():
+    if url := os.environ.get("FLEETREL_TEST_BROKER_URL"):
+        yield url
+    elif docker_answers():
+        from testcontainers.redis import RedisContainer
+
+        with RedisContainer("redis:8") as container:
+            yield f"redis://{container.get_container_host_ip()}:{container.get_exposed_port(6379)}"
+    else:
+        with embedded(Valkey) as url:
+            yield url
+
+
+@contextmanager
+def scratch_database(server_url, template="template0"):
+    name = f"test_{os.urandom(6).hex()}"
+    parts = urlsplit(server_url)
+    with psycopg.connect(server_url, autocommit=True) as admin:
+        admin.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
+        try:
+            yield f"postgresql://{parts.netloc}/{name}?{parts.query}".rstrip("?")
+        finally:
+            admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
