@@ -167,6 +167,10 @@ class Body:
 
     def _check_length(self, row: Row, length: int, number: int) -> None:
         if length < self._width:
+            # A recorder that loses power stops within a cell, so the last one is not whole.
+            for place, column in self._columns.items():
+                if column.samples and place == length - 1:
+                    row[place] = ""
             cut = [column for place, column in self._columns.items() if place >= length]
             if not all(column.samples for column in cut):
                 self._wrong_length(number, length, "a cell or a separator is missing")

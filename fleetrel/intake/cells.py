@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from fleetrel.intake.conventions import Convention, Readings
 from fleetrel.intake.dates import read_date, serial_number
 from fleetrel.intake.faults import Fault, quoted
+from fleetrel.intake.limits import MAX_TEXT_LENGTH
 from fleetrel.intake.numbers import MARKS, read_hours, read_number, why_no_number
 from fleetrel.intake.options import DateOrder, DecimalMark
 from fleetrel.intake.spec import Cell, Column, word_key
@@ -76,7 +77,10 @@ class ColumnReader(ABC):
         if not text and not self.column.may_be_empty:
             raise UnreadableError("the cell is empty")
         if self.column.type == "text" or not text:
-            return text or None
+            no_choice = (
+                self.column.choices and self.column.may_be_empty and text.lower() in _NO_VALUE
+            )
+            return None if no_choice and text.lower() not in self.column.choices else text or None
         no_value = _NO_SAMPLE if self.column.samples else _NO_VALUE
         if self.column.may_be_empty and text.lower() in no_value:
             if not self.column.samples:
@@ -122,6 +126,8 @@ class TextReader(ColumnReader):
         text = f"{content:.15g}" if isinstance(content, float) else str(content)
         if any(unicodedata.category(char) in ("Cc", "Cs") or char == "\ufffd" for char in text):
             raise UnreadableError(f"{quoted(text)} holds a control character or a damaged one")
+        if len(text) > MAX_TEXT_LENGTH:
+            raise UnreadableError(f"{quoted(text)} is longer than {MAX_TEXT_LENGTH} characters")
         if self._choices:
             # A question mark or a sign changes the meaning, so it is no mere punctuation.
             key = word_key(text) if not re.search(r"[?<>≤≥~+]|^-|\d\.\d", text) else text
@@ -244,6 +250,8 @@ class NumberReader(_ConventionReader):
             refuse(values < 0, "is negative")
         if self.column.sign == "positive":
             refuse(values <= 0, "must be more than 0")
+        if self.column.maximum is not None:
+            refuse(np.abs(values) > self.column.maximum, "is too large")
         if self.column.whole:
             refuse(values - np.floor(values) > 0, "is not a whole number")
         return values

@@ -29,6 +29,8 @@ class Delimited:
 
     @classmethod
     def open(cls, file: str, data: bytes, encoding: str, finder: HeaderFinder) -> "Delimited":
+        if not encoding.startswith(("utf-16", "utf-32")):
+            data = data.rstrip(b"\0")  # a recorder fills the rest of its last block
         head = data[: 4 * _HEAD_CHARACTERS].decode(encoding, "ignore")[:_HEAD_CHARACTERS]
         if re.search(r"[\x01-\x08]", head[:1000]):
             raise refusal(file, "the file is not text; save it as CSV or xlsx")

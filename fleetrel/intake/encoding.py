@@ -85,8 +85,9 @@ def _known(file: str, name: str) -> str:
         raise refusal(
             file, f"--encoding {quoted(name)} is not known; try utf-8, cp1252, cp932 or gbk"
         ) from None
+    name = codecs.lookup(name).name
     # What Windows calls Shift-JIS has characters, such as circled digits, that the standard lacks.
-    return {"shift_jis": "cp932", "gb2312": "gbk"}.get(codecs.lookup(name).name, name)
+    return {"shift_jis": "cp932", "gb2312": "gbk"}.get(name, name)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

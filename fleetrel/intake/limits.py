@@ -5,3 +5,4 @@ MAX_ROWS = 20_000_000
 MAX_UNPACKED_WORKBOOK_BYTES = 1 << 29
 MAX_SHEET_CELLS = 20_000_000  # rows × columns up to the last filled cell: all are held in memory
 MAX_HEADER_ROW = 100
+MAX_TEXT_LENGTH = 200

@@ -22,6 +22,7 @@ class Column:
         choices: For text, each allowed value with its other spellings.
         sign: For numbers, which are allowed. NaN and infinity never are.
         whole: For numbers, whether fractions are refused.
+        maximum: For numbers, the greatest magnitude allowed.
         units: The units that a header such as `Crack (mm)` or a row of units may state for a
             number. Another one is refused, never converted. None allows any.
         samples: The column is a recorder's channel: `NaN` or a row cut short is an empty cell.
@@ -35,6 +36,7 @@ class Column:
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     sign: Literal["any", "non_negative", "positive"] = "any"
     whole: bool = False
+    maximum: float | None = None
     units: tuple[str, ...] | None = None
     samples: bool = False
 

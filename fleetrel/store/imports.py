@@ -1,0 +1,306 @@
+"""The SQL of an import. It writes the tables a set at a time, and their triggers do the rest.
+
+Frames hold dates as datetime64 and every number that can be NULL as a float.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, cast
+
+import numpy as np
+import pandas as pd
+import psycopg
+from psycopg import sql
+from sqlalchemy import Engine
+from sqlalchemy.exc import DBAPIError
+
+from fleetrel.errors import FleetrelError, InputError
+from fleetrel.store.connection import SCHEMA, Lock
+
+_IMPORT_LOCK = 0x464C10
+_BATCH_ROWS = 20_000
+_DTYPES = {"id": "int64", "int4": "float64", "float8": "float64", "text": "str", "bool": "bool"}
+
+
+@dataclass(frozen=True)
+class Target:
+    """A table, with the PostgreSQL type of each column that an import writes. `id` is an int4."""
+
+    name: str
+    key: Mapping[str, str]
+    values: Mapping[str, str]
+
+    @property
+    def columns(self) -> dict[str, str]:
+        return {**self.key, **self.values}
+
+
+_FLIGHT = {"aircraft_id": "id", "date": "date", "record": "text"}
+_CYCLES = dict.fromkeys(("ranges", "means", "counts"), "float8[]")
+
+AIRCRAFT = Target(
+    "aircraft",
+    {"fleet_id": "id", "tail": "text"},
+    {"entered_service": "date", "retired_on": "date"},
+)
+USAGE = Target(
+    "usage",
+    _FLIGHT,
+    {"flight_hours": "float8", "flights": "int4", "total_hours": "float8", "total_flights": "int4"},
+)
+DAMAGE = Target(
+    "damage", {**_FLIGHT, "location_id": "id"}, {"flight_hours": "float8", "damage": "float8"}
+)
+TESTS = Target(
+    "test_article",
+    {"location_id": "id", "article": "text"},
+    {
+        "outcome": "text",
+        "hours": "float8",
+        "flights": "int4",
+        "damage": "float8",
+        "weights": "text",
+    },
+)
+FINDINGS = Target(
+    "finding",
+    {"aircraft_id": "id", "location_id": "id", "date": "date", "detail": "text"},
+    {
+        "result": "text",
+        "flight_hours": "float8",
+        "flights": "int4",
+        "crack_mm": "float8",
+        "details_inspected": "int4",
+        "action": "text",
+    },
+)
+FLIGHT_SPECTRA = Target("load_spectrum", _FLIGHT, _CYCLES)
+ARTICLE_SPECTRA = Target("load_spectrum", {"article_id": "id"}, _CYCLES)
+
+
+@dataclass(frozen=True)
+class Catalog:
+    """What records refer to by name. Each frame has an `id`."""
+
+    fleets: pd.DataFrame
+    locations: pd.DataFrame
+    aircraft: pd.DataFrame
+    articles: pd.DataFrame
+
+
+@contextmanager
+def import_transaction(engine: Engine, commit: bool) -> Iterator["ImportStore"]:
+    """One transaction, rolled back unless it ends well and `commit` is set."""
+    try:
+        with engine.connect() as connection, connection.begin() as transaction:
+            yield ImportStore(
+                cast(psycopg.Connection[Any], connection.connection.driver_connection)
+            )
+            if not commit:
+                transaction.rollback()
+    except DBAPIError as error:
+        if isinstance(error.orig, psycopg.Error) and error.orig.sqlstate:
+            raise _explained(error.orig) from error
+        raise
+    except psycopg.Error as error:
+        raise _explained(error) from error
+
+
+def _explained(error: psycopg.Error) -> FleetrelError:
+    said = error.diag.message_primary or str(error).strip()
+    errors = psycopg.errors
+    if isinstance(error, errors.InsufficientPrivilege):
+        return FleetrelError(f"{said}: importing needs the logger role (see `fleetrel grant`)")
+    if isinstance(error, errors.CheckViolation | psycopg.DataError):
+        return InputError(f"the database refused the records, and none was stored: {said}")
+    if isinstance(error, psycopg.IntegrityError | errors.DeadlockDetected):
+        return FleetrelError(
+            f"another writer changed these records and nothing was stored; import again ({said})"
+        )
+    return FleetrelError(f"the import was cut off, and nothing was stored: {said}")
+
+
+class ImportStore:
+    def __init__(self, connection: psycopg.Connection[Any]) -> None:
+        self._connection = connection
+
+    def take_turn(self) -> None:
+        """Wait for other imports and migrations, so that checks see what they stored."""
+        self._connection.execute("SELECT pg_advisory_xact_lock_shared(%s, 0)", [int(Lock.SCHEMA)])
+        self._connection.execute("SELECT pg_advisory_xact_lock(%s, 0)", [_IMPORT_LOCK])
+
+    def catalog(self) -> Catalog:
+        with_model = f"""(
+            SELECT *, coalesce(jsonb_typeof(settings -> 'damage') = 'object', false) AS has_model
+            FROM {SCHEMA}.location
+        ) t"""
+        return Catalog(
+            self._select({"id": "id", "name": "text"}, f"{SCHEMA}.fleet t"),
+            self._select(
+                {"id": "id", "fleet_id": "id", "name": "text", "has_model": "bool"}, with_model
+            ),
+            self._select({"id": "id", **AIRCRAFT.columns}, f"{SCHEMA}.aircraft t"),
+            self._select({"id": "id", **TESTS.columns}, f"{SCHEMA}.test_article t"),
+        )
+
+    def of_aircraft(self, target: Target, aircraft_ids: Sequence[int]) -> pd.DataFrame:
+        """Every stored record of these aircraft."""
+        source = f"{SCHEMA}.{target.name} t WHERE aircraft_id = ANY (%s::int4[])"
+        return self._select(target.columns, source, [list(aircraft_ids)])
+
+    def usage_since(self, first_dates: "pd.Series[Any]", whole: Sequence[int]) -> pd.DataFrame:
+        """Each aircraft's usage from its last day before `first_dates`, which aircraft ids index.
+
+        Airframe totals depend on everything before them, so an aircraft that has some, or is in
+        `whole`, comes with all its usage.
+        """
+        source = f"""
+            unnest(%s::int4[], %s::date[]) AS wanted (id, since), LATERAL (
+                SELECT CASE WHEN wanted.id = ANY (%s::int4[]) OR EXISTS (
+                    SELECT FROM {SCHEMA}.usage WHERE aircraft_id = wanted.id
+                        AND (total_hours IS NOT NULL OR total_flights IS NOT NULL)
+                ) THEN '-infinity' ELSE coalesce((
+                    SELECT max(date) FROM {SCHEMA}.usage
+                    WHERE aircraft_id = wanted.id AND date < wanted.since
+                ), wanted.since) END AS since OFFSET 0
+            ) AS start, {SCHEMA}.usage t
+            WHERE t.aircraft_id = wanted.id AND t.date >= start.since
+        """
+        arguments = [first_dates.index.tolist(), _plain(first_dates, "date"), list(whole)]
+        return self._select(USAGE.columns, source, arguments)
+
+    def last_flown(self, aircraft_ids: Sequence[int]) -> pd.DataFrame:
+        """The last date on which each aircraft logged hours; a reading of totals may be later."""
+        source = f"""(
+            SELECT aircraft_id, max(date) AS last_flown FROM {SCHEMA}.usage
+            WHERE aircraft_id = ANY (%s::int4[]) AND flight_hours > 0 AND total_hours IS NULL
+            GROUP BY 1
+        ) t"""
+        return self._select(
+            {"aircraft_id": "id", "last_flown": "date"}, source, [list(aircraft_ids)]
+        )
+
+    def with_keys(self, target: Target, keys: pd.DataFrame) -> pd.DataFrame:
+        """The stored records that have one of these keys."""
+        keys = keys[list(target.key)].dropna().drop_duplicates()
+        arrays = ", ".join(f"%s::{_pg_type(type_)}[]" for type_ in target.key.values())
+        names = ", ".join(target.key)
+        source = f"{SCHEMA}.{target.name} t JOIN unnest({arrays}) AS k ({names}) USING ({names})"
+        arguments = [_plain(keys[name], type_) for name, type_ in target.key.items()]
+        return self._select(target.columns, source, arguments)
+
+    def add_aircraft(self, fleet_ids: Sequence[int], tails: Sequence[str]) -> list[int]:
+        """Create aircraft, and return their ids in the same order."""
+        created = self._connection.execute(
+            f"""
+            INSERT INTO {SCHEMA}.aircraft (fleet_id, tail)
+            SELECT * FROM unnest(%s::int4[], %s::text[]) RETURNING fleet_id, tail, id
+            """,
+            [list(fleet_ids), list(tails)],
+        )
+        ids = {(fleet_id, tail): id_ for fleet_id, tail, id_ in created}
+        return [ids[key] for key in zip(fleet_ids, tails, strict=True)]
+
+    def write(
+        self,
+        target: Target,
+        records: pd.DataFrame,
+        replacing: bool,
+        progress: Callable[[float], None],
+    ) -> None:
+        """Add the records; if `replacing`, overwrite those whose key is already stored."""
+        table = f"{SCHEMA}.{target.name}"
+        if not replacing:
+            self._copy(table, target.columns, records, progress)
+            return
+        columns = ", ".join(target.columns)
+        self._run(f"CREATE TEMP TABLE incoming AS SELECT {columns} FROM {table} WITH NO DATA")
+        self._copy("pg_temp.incoming", target.columns, records, progress)
+        self._run("ANALYZE pg_temp.incoming")
+        same_key = " AND ".join(f"t.{name} = i.{name}" for name in target.key)
+        # One statement, so that the trigger on airframe totals never sees half of the import.
+        self._run(f"""
+            WITH corrected AS (
+                UPDATE {table} t SET {", ".join(f"{name} = i.{name}" for name in target.values)}
+                FROM pg_temp.incoming i WHERE {same_key}
+            )
+            INSERT INTO {table} ({columns}) SELECT {columns} FROM pg_temp.incoming i
+            WHERE NOT EXISTS (SELECT FROM {table} t WHERE {same_key})
+        """)
+        self._run("DROP TABLE pg_temp.incoming")
+
+    def log(self, entry: Mapping[str, str | int]) -> None:
+        """Record the import of one file. The server adds who and when."""
+        self._connection.execute(
+            sql.SQL("INSERT INTO {} ({}) VALUES ({})").format(
+                sql.Identifier(SCHEMA, "import_log"),
+                sql.SQL(", ").join(map(sql.Identifier, entry)),
+                sql.SQL(", ").join(map(sql.Placeholder, entry)),
+            ),
+            entry,
+        )
+
+    def _run(self, statement: str) -> None:
+        self._connection.execute(statement, prepare=False)
+
+    def _select(
+        self, columns: Mapping[str, str], source: str, arguments: Sequence[Any] = ()
+    ) -> pd.DataFrame:
+        """`columns` of the relation `t` in `source`. Binary, so that every float is exact."""
+        selected = ", ".join(
+            f"t.{name} - date '1970-01-01'" if type_ == "date" else f"t.{name}"
+            for name, type_ in columns.items()
+        )
+        with self._connection.cursor(binary=True) as cursor:
+            cursor.execute(f"SELECT {selected} FROM {source}", arguments, prepare=False)
+            frames = [_frame(columns, cursor.fetchmany(_BATCH_ROWS))]
+            while rows := cursor.fetchmany(_BATCH_ROWS):
+                frames.append(_frame(columns, rows))
+        return pd.concat(frames, ignore_index=True)
+
+    def _copy(
+        self,
+        table: str,
+        columns: Mapping[str, str],
+        records: pd.DataFrame,
+        progress: Callable[[float], None],
+    ) -> None:
+        statement = f"COPY {table} ({', '.join(columns)}) FROM STDIN (FORMAT binary)"
+        step = 1 if "float8[]" in columns.values() else _BATCH_ROWS  # a spectrum can be large
+        with self._connection.cursor() as cursor, cursor.copy(statement) as copy:
+            copy.set_types([_pg_type(type_) for type_ in columns.values()])
+            for start in range(0, len(records), step):
+                batch = records.iloc[start : start + step]
+                values = [_plain(batch[name], type_) for name, type_ in columns.items()]
+                for row in zip(*values, strict=True):
+                    copy.write_row(row)
+                progress((start + len(batch)) / len(records))
+
+
+def _pg_type(type_: str) -> str:
+    return "int4" if type_ == "id" else type_
+
+
+def _frame(columns: Mapping[str, str], rows: Sequence[tuple[Any, ...]]) -> pd.DataFrame:
+    data: dict[str, Any] = {}
+    for place, (name, type_) in enumerate(columns.items()):
+        values = [row[place] for row in rows]
+        if type_ == "date":
+            data[name] = np.array(values, "datetime64[D]").astype("datetime64[s]")
+        elif type_ == "float8[]":
+            data[name] = pd.Series(list(map(np.array, values)), dtype=object)
+        else:
+            data[name] = pd.Series(values, dtype=_DTYPES[type_])
+    return pd.DataFrame(data)
+
+
+def _plain(values: "pd.Series[Any]", type_: str) -> list[Any]:
+    """Python's own objects, with None for what is missing."""
+    if type_ == "date":
+        return list(values.to_numpy().astype("datetime64[D]").tolist())
+    if type_ == "float8[]":
+        return [array.tolist() for array in values]
+    if type_ in ("id", "int4"):
+        values = values.astype("Int64")
+    return values.astype(object).where(values.notna(), None).tolist()

@@ -1,0 +1,69 @@
+import itertools
+
+import pytest
+
+from fleetrel.intake.faults import FaultyInputError
+from fleetrel.intake.importer import ImportOptions, import_files
+
+SETTINGS = """
+[fleet]
+name = "trainer"
+
+[[location]]
+name = "wing-root"
+basis = "equivalent_hours"
+damage = { stress_per_load = 60.0, sn_exponent = 5.0, sn_coefficient = 1e15 }
+
+[[location]]
+name = "Flügel"
+"""
+
+
+@pytest.fixture
+def file(tmp_path):
+    """Saves text or bytes exactly as given, and returns the path."""
+    numbers = itertools.count(1)
+
+    def save(content, encoding="utf-8"):
+        path = tmp_path / f"file{next(numbers)}.csv"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
+        return path
+
+    return save
+
+
+@pytest.fixture
+def trainer(apply, sql):
+    apply(SETTINGS)
+    sql("INSERT INTO aircraft (fleet, tail) VALUES ('trainer', 'N1'), ('trainer', '0012')")
+
+
+@pytest.fixture
+def load(trainer, engine, file):
+    """Imports texts or paths into the fleet `trainer`."""
+
+    def run(kind, *contents, **options):
+        paths = [file(c) if isinstance(c, str | bytes) else c for c in contents]
+        return import_files(engine, kind, paths, ImportOptions(**{"fleet": "trainer", **options}))
+
+    return run
+
+
+@pytest.fixture
+def refused(load, sql):
+    """Like `load`, for an import that must fail and leave no trace. Returns its faults."""
+    views = (
+        "aircraft usage_records damage_records test_articles findings load_cycles import_history"
+    )
+
+    def contents():
+        return [sql(f"SELECT v::text FROM {view} v ORDER BY 1") for view in views.split()]
+
+    def run(kind, *files, **options):
+        before = contents()
+        with pytest.raises(FaultyInputError) as error:
+            load(kind, *files, **options)
+        assert contents() == before
+        return error.value.faults
+
+    return run
