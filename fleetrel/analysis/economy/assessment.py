@@ -7,8 +7,8 @@ from fleetrel.analysis.economy.inspections import PartHistory
 from fleetrel.analysis.economy.life import economic_life
 from fleetrel.analysis.economy.model import EconomyModel
 from fleetrel.analysis.economy.plan import plan_inspections
-from fleetrel.analysis.economy.results import EconomyAssessment
-from fleetrel.analysis.economy.update import update_scale
+from fleetrel.analysis.economy.results import EconomicLife, EconomyAssessment
+from fleetrel.analysis.economy.update import ScaleEstimate, update_scale
 
 
 def assess_economy(
@@ -19,15 +19,32 @@ def assess_economy(
     if any(part.inspections for part in parts):
         estimate = update_scale(model, parts, confidence)
         model = model.with_scale(estimate.scale)
-        life = economic_life(model)
-        lives.append(
-            replace(
-                life,
-                evidence="updated",
-                initiation_scale_lower=estimate.lower,
-                initiation_scale_upper=estimate.upper,
-                note=" ".join(filter(None, [life.note, *estimate.notes])) or None,
-            )
-        )
+        lives.append(_updated_life(model, estimate, design=lives[0]))
     plan = plan_inspections(model, model.plan) if model.plan else None
     return EconomyAssessment(tuple(lives), plan)
+
+
+def _updated_life(
+    model: EconomyModel, estimate: ScaleEstimate, design: EconomicLife
+) -> EconomicLife:
+    life, held = economic_life(model), None
+    # Earlier cracking can bring the criterion's late window within reach. Bad news must not
+    # lengthen a life.
+    if (
+        estimate.scale < design.initiation_scale
+        and design.economic_life is not None
+        and life.economic_life is not None
+        and life.economic_life > design.economic_life
+    ):
+        held = (
+            f"The criterion holds until {life.economic_life:,.0f}, but the search ends at the "
+            "design life, because cracks come earlier than designed."
+        )
+        life = economic_life(model, no_later_than=design.economic_life)
+    return replace(
+        life,
+        evidence="updated",
+        initiation_scale_lower=estimate.lower,
+        initiation_scale_upper=estimate.upper,
+        note=" ".join(filter(None, [life.note, held, *estimate.notes])) or None,
+    )

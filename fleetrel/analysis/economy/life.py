@@ -46,7 +46,9 @@ def economy_at(sizes: CrackSizes, age: float) -> EconomyPoint:
     )
 
 
-def economic_life(model: EconomyModel, refinement: int = 1) -> EconomicLife:
+def economic_life(
+    model: EconomyModel, refinement: int = 1, no_later_than: float = np.inf
+) -> EconomicLife:
     """The life of a model taken as it stands, which is the `design` evidence.
 
     The criterion can hold again late in life, when most details are past cheap repair and the
@@ -54,7 +56,8 @@ def economic_life(model: EconomyModel, refinement: int = 1) -> EconomicLife:
     """
     sizes = CrackSizes(model, refinement)
     point = cache(lambda age: economy_at(sizes, age))
-    last_age = sizes.beyond_limit.age_at(model.max_exceedance)
+    capped_age = sizes.beyond_limit.age_at(model.max_exceedance)
+    last_age = min(capped_age, no_later_than)
     ages = _scan_ages(sizes.beyond_limit, last_age)
     windows = _paying_windows(
         lambda age: point(age).life_gain_ratio - point(age).cost_ratio,
@@ -75,7 +78,7 @@ def economic_life(model: EconomyModel, refinement: int = 1) -> EconomicLife:
         initiation_scale=model.initiation.scale,
         initiation_scale_lower=None,
         initiation_scale_upper=None,
-        note=_note(sizes, windows, last_age),
+        note=_note(sizes, windows, last_age, capped_age),
         curve=curve,
         exceedance_table=_tabulate(sizes.beyond_limit),
     )
@@ -123,17 +126,20 @@ def _hidden_turns(margin: Callable[[float], float], ages: list[float]) -> list[f
     return turns
 
 
-def _note(sizes: CrackSizes, windows: list[Window], last_age: float) -> str | None:
+def _note(
+    sizes: CrackSizes, windows: list[Window], last_age: float, capped_age: float
+) -> str | None:
     share = f"{100 * sizes.model.max_exceedance:.4g}% of details"
     if last_age == 0:
         return f"More than {share} are beyond the repair limit when new (max_exceedance)."
     if not windows:
+        cap = f", when {share} are beyond the repair limit" if last_age == capped_age else ""
         return (
-            f"Repair never pays: it costs more than the life it gains at every age up to "
-            f"{last_age:,.0f}, when {share} are beyond the repair limit."
+            "Repair never pays: it costs more than the life it gains at every age up to "
+            f"{last_age:,.0f}{cap}."
         )
     notes = []
-    if windows[-1].end == last_age:
+    if windows[-1].end == capped_age:
         notes.append(
             f"Repair still pays when {share} are beyond the repair limit, so max_exceedance "
             "sets this life, not cost."
