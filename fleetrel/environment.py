@@ -20,6 +20,14 @@ class Environment:
     reassess_seconds: float
     task_seconds: float
 
+    @property
+    def up_marker(self) -> Path:
+        """Exists from `fleetrel up` to `fleetrel down`, whatever dies in between."""
+        return self.home / "run" / "up"
+
+    def expects_workers(self) -> bool:
+        return self.broker_url is not None or os.access(self.up_marker, os.F_OK)
+
 
 def read_environment() -> Environment:
     return Environment(

@@ -27,7 +27,10 @@ def scratch_home():
 def docker_answers():
     docker = shutil.which("docker")
     try:
-        return docker and not subprocess.run([docker, "info"], capture_output=True, timeout=20).returncode
+        return (
+            docker
+            and not subprocess.run([docker, "info"], capture_output=True, timeout=20).returncode
+        )
     except subprocess.TimeoutExpired:
         return False
 

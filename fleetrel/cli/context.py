@@ -4,18 +4,23 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from fleetrel.environment import read_environment
+
 if TYPE_CHECKING:
     from sqlalchemy import Engine
 
 FleetOption = Annotated[str | None, typer.Option("--fleet", help="Only this fleet.")]
 
+_engines: list["Engine"] = []
 
-def database() -> "Engine":
+
+def database(*, any_revision: bool = False) -> "Engine":
     """The database that the environment names, closed when the command ends."""
-    from fleetrel.environment import read_environment
-    from fleetrel.local.servers import open_database
+    from fleetrel.local.servers import database_url, open_database
+    from fleetrel.store.connection import make_engine
 
-    engine = open_database(read_environment())
+    environment = read_environment()
+    engine = make_engine(database_url(environment)) if any_revision else open_database(environment)
     _engines.append(engine)
     return engine
 
@@ -23,6 +28,3 @@ def database() -> "Engine":
 def close_databases() -> None:
     while _engines:
         _engines.pop().dispose()
-
-
-_engines: list["Engine"] = []

@@ -2,19 +2,70 @@
 
 import os
 import sys
+from typing import Annotated
 
 import typer
 
+from fleetrel.cli import admin, calc, calc_economy, demo, evidence, importing, results, service
 from fleetrel.cli.context import close_databases
-from fleetrel.cli.output import say
+from fleetrel.cli.output import say, show
 from fleetrel.errors import FleetrelError, InputError
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None)
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from fleetrel.version import program_version
+
+        show(f"fleetrel {program_version()}")
+        raise typer.Exit
 
 
 @app.callback()
-def fleetrel() -> None:
-    """Safe and economic fatigue lives for an aircraft fleet."""
+def fleetrel(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Safe and economic fatigue lives for an aircraft fleet, kept current in PostgreSQL.
+
+    Start with `fleetrel demo`. Each command's --help has an example.
+
+    Exit status: 0 done, 2 bad input, 1 anything else.
+    """
+
+
+app.command()(demo.demo)
+app.command()(admin.apply)
+app.command("import")(importing.import_command)
+for command in (
+    service.up,
+    service.down,
+    service.assess,
+    service.wait,
+    results.status,
+    results.sql,
+    evidence.explain,
+    evidence.verify,
+    service.worker,
+    service.scheduler,
+    service.ping,
+    admin.migrate,
+    admin.url,
+    admin.backup,
+    admin.restore,
+    admin.grant,
+):
+    app.command()(command)
+calc.app.add_typer(calc_economy.app)
+app.add_typer(calc.app, name="calc")
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -4,6 +4,7 @@ import csv
 import json
 import math
 import sys
+import textwrap
 import unicodedata
 from collections.abc import Mapping, Sequence
 from datetime import datetime
@@ -35,6 +36,16 @@ def say(message: str = "") -> None:
 def show(message: str = "") -> None:
     """Print a result that is prose."""
     print(printable(message, keep="\n"), flush=True)
+
+
+def paragraph(text: str, indent: int = 0) -> None:
+    """Print prose within 100 columns."""
+    first, rest = " " * indent, " " * (indent + 2)
+    show(
+        textwrap.fill(
+            text, 100, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False
+        )
+    )
 
 
 def print_rows(rows: Sequence[Row], format: Format, columns: Sequence[str] = ()) -> None:

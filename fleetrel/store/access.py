@@ -21,26 +21,28 @@ RECORD_VIEWS = (
     "findings",
     "load_cycles",
 )
+VIEWS = (
+    "latest_safe_lives",
+    "latest_aircraft_limits",
+    "latest_aircraft_status",
+    "latest_fleet_reliability",
+    "latest_failure_forecasts",
+    "latest_economic_lives",
+    "latest_economic_curves",
+    "latest_inspection_plans",
+    "assessment_status",
+    "events",
+    "assessments",
+    "safe_life_history",
+    "aircraft_status_history",
+    "import_history",
+    "record_history",
+    *RECORD_VIEWS,
+    "fleets",
+    "location_settings",
+)
 _RECORD_TABLES = ("aircraft", "usage", "damage", "test_article", "finding", "load_spectrum")
 _NAME_BYTES = 63  # PostgreSQL cuts a longer name without a word
-
-
-def public_views(connection: Connection) -> list[str]:
-    """The views that stand directly on the private schema: ours, not those that users add."""
-    return list(
-        connection.scalars(
-            text("""
-                SELECT DISTINCT v.relname FROM pg_class v
-                JOIN pg_rewrite r ON r.ev_class = v.oid
-                JOIN pg_depend d ON d.classid = 'pg_rewrite'::regclass AND d.objid = r.oid
-                JOIN pg_class used ON d.refclassid = 'pg_class'::regclass AND used.oid = d.refobjid
-                WHERE v.relnamespace = 'public'::regnamespace AND v.relowner = used.relowner
-                    AND used.relnamespace = to_regnamespace(:schema)
-                ORDER BY 1
-            """),
-            {"schema": SCHEMA},
-        )
-    )
 
 
 def granted_roles(connection: Connection) -> dict[str, Role]:
@@ -58,12 +60,14 @@ def granted_roles(connection: Connection) -> dict[str, Role]:
     return {user: role for user, role in rows}  # noqa: C416
 
 
-def create_user(connection: Connection, user: str) -> bool:
-    """Create a login with no password unless it exists. Returns whether it is new."""
+def ensure_user(connection: Connection, user: str, *, create: bool) -> bool:
+    """Returns whether it had to be created, as a login with no password."""
     if not 0 < len(user.encode()) <= _NAME_BYTES or user == "public":
         raise InputError(f"{user!r} cannot be the name of a database user")
     if connection.scalar(text("SELECT 1 FROM pg_roles WHERE rolname = :user"), {"user": user}):
         return False
+    if not create:
+        raise InputError(f"there is no database user {user!r}")
     _run(connection, sql.SQL("CREATE ROLE {} LOGIN").format(sql.Identifier(user)))
     return True
 
@@ -103,7 +107,7 @@ def grant(connection: Connection, user: str, role: Role | None) -> None:
     names = {
         "user": sql.Identifier(user),
         "schema": sql.Identifier(SCHEMA),
-        "views": _qualified("public", public_views(connection)),
+        "views": _qualified("public", VIEWS),
         "record_views": _qualified("public", RECORD_VIEWS),
         "record_tables": _qualified(SCHEMA, _RECORD_TABLES),
     }
@@ -111,7 +115,13 @@ def grant(connection: Connection, user: str, role: Role | None) -> None:
         _run(connection, sql.SQL(statement).format(**names))
 
 
-def _qualified(schema: str, names: list[str] | tuple[str, ...]) -> sql.Composed:
+def grant_all(connection: Connection, roles: dict[str, Role]) -> None:
+    """Grant roles again, so that they reach what a migration has added."""
+    for user, role in roles.items():
+        grant(connection, user, role)
+
+
+def _qualified(schema: str, names: tuple[str, ...]) -> sql.Composed:
     return sql.SQL(", ").join(sql.Identifier(schema, name) for name in names)
 
 

@@ -20,8 +20,9 @@ class Lock(IntEnum):
 
     SCHEMA = 0x464C00  # workers share it; migrating and restoring take it alone
     LOCATION = 0x464C01
-    SHARE_OUT = 0x464C02
+    QUEUE = 0x464C02
     APPLY = 0x464C03
+    LISTENER = 0x464C04  # shared by listeners, to show that there is one
 
 
 def libpq_url(url: str) -> str:

@@ -227,3 +227,4 @@ class LocationWork(Base):
     last_error: Mapped[str | None]
     checked_at: Mapped[dt.datetime | None]
     rebuild_asked_at: Mapped[dt.datetime] = mapped_column(server_default=func.now())
+    assessment_id: Mapped[int | None] = mapped_column(BigInteger, ForeignKey("assessment.id"))

@@ -3,11 +3,11 @@
 from sqlalchemy import Connection, Engine, func, select, text
 
 from fleetrel.errors import FleetrelError
-from fleetrel.store import access
+from fleetrel.store import access, work
 from fleetrel.store.connection import SCHEMA, Lock
 
 # Listed here because importing Alembic would slow every command. A test holds the two together.
-REVISIONS = ("0001",)
+REVISIONS = ("0001", "0002")
 HEAD = REVISIONS[-1]
 
 
@@ -70,17 +70,6 @@ def migrate(engine: Engine) -> str | None:
         if before != HEAD:
             roles = access.granted_roles(connection) if before else {}
             upgrade(connection)
-            after_upgrade(connection, roles)
+            access.grant_all(connection, roles)
+            work.request_rebuild(connection)
         return before
-
-
-def after_upgrade(connection: Connection, roles: dict[str, access.Role]) -> None:
-    """Extend users' rights to what is new, and have every location assessed afresh."""
-    for user, role in roles.items():
-        access.grant(connection, user, role)
-    connection.execute(
-        text(f"""
-            INSERT INTO {SCHEMA}.pending_change (fleet_id, location_id, rebuild)
-            SELECT fleet_id, id, true FROM {SCHEMA}.location
-        """)
-    )

@@ -134,7 +134,9 @@ def test_cycles_are_added_corrected_and_removed_one_by_one(sql):
     assert sql("SELECT * FROM record_history") == []
     sql("UPDATE load_cycles SET count = count * 2")
     sql("DELETE FROM load_cycles WHERE range = 2")
-    assert sql("SELECT range, mean, count FROM load_cycles") == [{"range": 3, "mean": 0, "count": 1}]
+    assert sql("SELECT range, mean, count FROM load_cycles") == [
+        {"range": 3, "mean": 0, "count": 1}
+    ]
 
 
 def test_two_corrections_at_once_do_not_lose_one(sql, database_url):

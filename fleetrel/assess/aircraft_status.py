@@ -1,0 +1,183 @@
+"""Where each aircraft stands against the limits of one location."""
+
+import datetime as dt
+import math
+from dataclasses import dataclass
+
+from fleetrel.analysis.economy.results import EconomyAssessment, InspectionPlan, exceedance_at
+from fleetrel.analysis.results import PartRisks
+from fleetrel.assess.ages import Aircraft, why_no_age
+from fleetrel.assess.inputs import Inputs, Totals
+
+_FARTHEST_DAYS = 100 * 365
+_QUIET_DAYS = 90
+
+
+@dataclass(slots=True)
+class AircraftStatus:
+    """A row of `aircraft_status`; the view's comments say what each column means."""
+
+    tail: str
+    state: str = "unknown"
+    flight_hours: float | None = None
+    equivalent_hours: float | None = None
+    part_age: float | None = None
+    severity: float | None = None
+    coverage: float | None = None
+    life_used: float | None = None
+    remaining_flight_hours: float | None = None
+    limit_date: dt.date | None = None
+    failure_probability: float | None = None
+    characteristic_life: float | None = None
+    characteristic_life_lower: float | None = None
+    flight_hours_to_economic_limit: float | None = None
+    expected_details_beyond_limit: float | None = None
+    limited_by: str | None = None
+    flight_hours_to_inspection: float | None = None
+    next_inspection_date: dt.date | None = None
+    note: str | None = None
+
+    def say(self, sentence: str) -> None:
+        self.note = f"{self.note} {sentence}" if self.note else sentence
+
+
+def aircraft_statuses(
+    inputs: Inputs,
+    fleet: tuple[Aircraft, ...],
+    safe_life: float | None,
+    risks: PartRisks,
+    economy: EconomyAssessment | None,
+) -> list[AircraftStatus]:
+    statuses = []
+    for aircraft in fleet:
+        status = AircraftStatus(aircraft.airframe.tail)
+        _add_age(status, aircraft, inputs)
+        _add_limit(status, aircraft, inputs, safe_life)
+        if aircraft.active is not None and status.part_age is not None:
+            _add_risk(status, risks, aircraft.active)
+        statuses.append(status)
+    if economy and inputs.location.economy:
+        details = inputs.location.economy.details
+        shares = exceedance_at(economy.lives[-1], [aircraft.age for aircraft in fleet])
+        for status, aircraft, share in zip(statuses, fleet, shares.tolist(), strict=True):
+            if status.part_age is not None and not aircraft.retired:
+                status.expected_details_beyond_limit = details * share
+                _add_economic_limit(status, aircraft, economy.lives[-1].economic_life)
+                if economy.plan:
+                    _add_inspection(status, aircraft, economy.plan, details)
+    return statuses
+
+
+def _add_age(status: AircraftStatus, aircraft: Aircraft, inputs: Inputs) -> None:
+    totals = aircraft.airframe.totals
+    now = totals.now
+    if totals.last_logged is None and not now.flight_hours:
+        status.say("No flying is logged; for a new aircraft, log a record of 0 hours.")
+        return
+    status.flight_hours = now.flight_hours
+    basis = inputs.location.basis
+    if now.flight_hours:
+        gap = 0 if basis == "flight_hours" else now.gap_hours
+        status.coverage = 1 - gap / now.flight_hours
+    if math.isnan(aircraft.age + aircraft.severity):
+        status.say(f"Its age is unknown, as {why_no_age(inputs)}.")
+        return
+    status.part_age, status.severity = aircraft.age, aircraft.severity
+    if basis != "flights":
+        status.equivalent_hours = aircraft.ageing.charged(now)
+    if basis != "flight_hours" and now.gap_hours:
+        lacking = "flights" if basis == "flights" else "damage"
+        status.say(f"{now.gap_hours:,.1f} h have no {lacking} recorded and are charged as a gap.")
+
+
+def _add_limit(
+    status: AircraftStatus, aircraft: Aircraft, inputs: Inputs, safe_life: float | None
+) -> None:
+    totals = aircraft.airframe.totals
+    if safe_life and status.part_age is not None:
+        status.life_used = aircraft.age / safe_life
+    if aircraft.retired:
+        status.state = "retired"
+        status.say(f"Retired on {aircraft.airframe.retired_on}.")
+        if totals.last_logged and totals.last_logged > (
+            aircraft.airframe.retired_on or dt.date.max
+        ):
+            status.say("Flying is logged after that date.")
+        return
+    if not safe_life:
+        status.say(f"The {inputs.location.governing} method gives no life: see its note.")
+    elif status.life_used is not None:
+        status.limited_by = "safety"
+        status.remaining_flight_hours = (safe_life - aircraft.age) / aircraft.severity
+        status.limit_date = _date_after(status.remaining_flight_hours, totals)
+        due_by = inputs.today + dt.timedelta(inputs.fleet.due_soon_days)
+        if status.life_used >= 1:
+            status.state = "exceeded"
+        elif status.life_used >= inputs.fleet.due_soon_life_used or (
+            status.limit_date and status.limit_date <= due_by
+        ):
+            status.state = "due_soon"
+        else:
+            status.state = "ok"
+        if status.limit_date is None:
+            status.say("Its recent flying gives no date within a hundred years.")
+        elif totals.last_logged and (inputs.today - totals.last_logged).days > _QUIET_DAYS:
+            status.say(f"Dates count from its last logged flying, on {totals.last_logged}.")
+    if found := aircraft.part.cracked_since():
+        status.state, status.limited_by = "cracked", "safety"
+        status.remaining_flight_hours = min(status.remaining_flight_hours or 0.0, 0.0)
+        status.limit_date = min(status.limit_date or found, found)
+        status.say(f"The crack found on {found} is neither repaired nor replaced.")
+
+
+def _add_risk(status: AircraftStatus, risks: PartRisks, place: int) -> None:
+    status.failure_probability = _number(risks.failure_probability[place])
+    status.characteristic_life = _number(risks.characteristic_life[place])
+    status.characteristic_life_lower = _number(risks.characteristic_life_lower[place])
+    if status.failure_probability is None:
+        if status.characteristic_life is None:
+            status.say("No failure probability: see the note of the hierarchical forecast.")
+        else:
+            status.say("No failure probability: this part has had its first failure.")
+
+
+def _add_economic_limit(status: AircraftStatus, aircraft: Aircraft, life: float | None) -> None:
+    if life is None:
+        status.say("There is no economic life: see its note.")
+        return
+    hours = status.flight_hours_to_economic_limit = (life - aircraft.age) / aircraft.severity
+    remaining = status.remaining_flight_hours
+    if remaining is not None and hours < remaining and status.state != "cracked":
+        status.limited_by = "economy"
+
+
+def _add_inspection(
+    status: AircraftStatus, aircraft: Aircraft, plan: InspectionPlan, details: int
+) -> None:
+    if plan.first_inspection is None:
+        return
+    due = plan.first_inspection
+    part = aircraft.part
+    whole = [visit for visit in part.visits if visit.covers(details)]
+    if whole and plan.repeat_interval is not None:
+        # Counted back from the present, so that no gap before the inspection defers the next.
+        last = aircraft.age - aircraft.ageing.charged(part.end, whole[-1].at)
+        due = max(due, last + plan.repeat_interval)
+    status.flight_hours_to_inspection = (due - aircraft.age) / aircraft.severity
+    status.next_inspection_date = _date_after(
+        status.flight_hours_to_inspection, aircraft.airframe.totals
+    )
+
+
+def _date_after(flight_hours: float, totals: Totals) -> dt.date | None:
+    """The day on which it has flown so much more than is logged, at its recent pace."""
+    if not totals.hours_per_day or totals.last_logged is None:
+        return None
+    days = flight_hours / totals.hours_per_day
+    if abs(days) > _FARTHEST_DAYS:
+        return None
+    return totals.last_logged + dt.timedelta(math.floor(days))
+
+
+def _number(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None

@@ -1,0 +1,87 @@
+"""What differs between the inputs of two assessments, in words."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from fleetrel.assess.inputs import Airframe, Inputs
+from fleetrel.settings.changes import differences
+from fleetrel.text import listed
+
+
+def settings_in_effect(inputs: Inputs) -> dict[str, Any]:
+    fleet = inputs.fleet.model_dump(exclude={"name"})
+    return {
+        key: value for key, value in inputs.location.in_effect().items() if key != "name"
+    } | fleet
+
+
+def record_counts(inputs: Inputs) -> dict[str, float]:
+    totals = [airframe.totals for airframe in inputs.airframes]
+    visits = [visit for total in totals for visit in total.visits]
+    return {
+        "aircraft": len(totals),
+        "flight_hours": math.fsum(total.now.flight_hours for total in totals),
+        "measured_hours": math.fsum(total.now.measured_hours for total in totals),
+        "test_articles": len(inputs.articles),
+        "findings": sum(len(visit.findings) for visit in visits),
+        "cracks": sum(len(visit.cracks) for visit in visits),
+    }
+
+
+def describe_changes(before: Inputs | None, after: Inputs) -> list[str]:
+    """The weightiest first."""
+    if before is None:
+        return ["First assessment."]
+    settings = differences(settings_in_effect(before), settings_in_effect(after))
+    changes = [f"Setting {change}." for change in settings]
+    changes += _article_changes(before, after)
+    changes += _aircraft_changes(before, after)
+    return changes or ["No record changed: only a name, the date or the program."]
+
+
+def _article_changes(before: Inputs, after: Inputs) -> Iterator[str]:
+    old, new = ({article.name: article for article in x.articles} for x in (before, after))
+    yield from _sentence("Test articles added", [name for name in new if name not in old])
+    yield from _sentence("Test articles removed", [name for name in old if name not in new])
+    changed = [name for name in new if old.get(name, new[name]) != new[name]]
+    yield from _sentence("Test articles changed", changed)
+
+
+def _aircraft_changes(before: Inputs, after: Inputs) -> Iterator[str]:
+    old, new = ({airframe.tail: airframe for airframe in x.airframes} for x in (before, after))
+    groups: dict[str, list[str]] = {}
+    for tail, airframe in new.items():
+        if airframe != old.get(tail):
+            for what in _what_changed(old.get(tail), airframe):
+                groups.setdefault(what, []).append(tail)
+    groups["Aircraft removed"] = [tail for tail in old if tail not in new]
+    for what in sorted(groups, key=lambda what: not what.startswith("Cracks")):
+        yield from _sentence(what, groups[what])
+    hours = math.fsum(a.totals.now.flight_hours for a in after.airframes) - math.fsum(
+        a.totals.now.flight_hours for a in before.airframes
+    )
+    if abs(hours) >= 0.05:
+        yield f"Fleet flight hours {hours:+,.1f}."
+
+
+def _what_changed(old: Airframe | None, new: Airframe) -> Iterator[str]:
+    was, now = (old.totals.visits if old else ()), new.totals.visits
+    if sum(len(visit.cracks) for visit in now) > sum(len(visit.cracks) for visit in was):
+        yield "Cracks or failures logged"
+    elif now[: len(was)] != was:
+        yield "Findings or their ages corrected"
+    elif now != was:
+        yield "Clean inspections logged"
+    if old is None:
+        yield "Aircraft added"
+        return
+    if new.retired_on != old.retired_on:
+        yield "Retirement changed"
+    if new.totals._replace(visits=()) != old.totals._replace(visits=()):
+        yield "Usage or damage changed"
+
+
+def _sentence(what: str, names: list[str]) -> Iterator[str]:
+    if names:
+        yield f"{what}: {listed(names)}."

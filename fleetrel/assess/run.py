@@ -1,0 +1,98 @@
+"""One location's pending work, from taking its lock to storing its results."""
+
+import logging
+import time
+from dataclasses import dataclass
+from functools import partial
+
+from sqlalchemy import Connection, Engine
+
+from fleetrel.assess.evaluate import evaluate
+from fleetrel.assess.inputs import TOTALS
+from fleetrel.assess.keep import keep_assessment, stored_economy
+from fleetrel.assess.snapshot import read_snapshot
+from fleetrel.errors import FleetrelError
+from fleetrel.store import results, schema, work
+from fleetrel.store.connection import explain_failure
+from fleetrel.store.queries import require_fleet
+
+log = logging.getLogger("fleetrel")
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """`assessment_id` is None if it failed, or if the latest assessment already said the same."""
+
+    fleet: str
+    location: str
+    assessment_id: int | None
+    error: str | None
+    seconds: float
+
+    @property
+    def outcome(self) -> str:
+        if self.error:
+            return f"failed: {self.error}"
+        return f"assessment {self.assessment_id}" if self.assessment_id else "unchanged"
+
+
+def assess_location(engine: Engine, location_id: int, *, by_hand: bool = False) -> Attempt | None:
+    """None if there was nothing to do, or another worker is doing it.
+
+    `by_hand` waits for that other worker, and tries even a location that keeps failing.
+    """
+    with engine.connect() as connection:
+        # The lock comes before the snapshot, or this run could overwrite a later one's results.
+        with work.location_lock(connection, location_id, wait=by_hand) as locked:
+            if not locked:
+                return None
+            with connection.begin():
+                schema.require_current(connection)
+                place = work.begin_attempt(connection, location_id, capped=not by_hand)
+            attempt = _attempt(connection, place) if place else None
+        with connection.begin():
+            work.leave_queue(connection, location_id)
+        return attempt
+
+
+def assess_pending(
+    engine: Engine, fleet: str | None = None, *, rebuild: bool = False
+) -> list[Attempt]:
+    """Do the pending work here and now. With `rebuild`, start from every record."""
+    with engine.begin() as connection:
+        require_fleet(connection, fleet)
+        if rebuild:
+            work.request_rebuild(connection, fleet=fleet)
+        locations = work.pending_locations(connection, fleet)
+    attempts = [assess_location(engine, location_id, by_hand=True) for location_id in locations]
+    with engine.begin() as connection:
+        work.announce(connection)  # a worker may have found a lock held, and left its task
+    return [attempt for attempt in attempts if attempt]
+
+
+def _attempt(connection: Connection, place: work.Place) -> Attempt:
+    started = time.perf_counter()
+    assessment_id = error = None
+    try:
+        assessment_id = _assess(connection, place.location_id)
+    except Exception as failure:
+        if connection.invalidated:
+            raise  # the lock went with the connection, so nothing more may be written
+        known = failure if isinstance(failure, FleetrelError) else explain_failure(failure)
+        if known is None:
+            log.exception("fleet=%r location=%r crashed", place.fleet, place.location)
+        error = str(known) if known else f"{type(failure).__name__}: {failure}"
+        with connection.begin():
+            work.record_failure(connection, place.location_id, error)
+    return Attempt(place.fleet, place.location, assessment_id, error, time.perf_counter() - started)
+
+
+def _assess(connection: Connection, location_id: int) -> int | None:
+    snapshot = read_snapshot(connection, location_id)
+    outcome = evaluate(snapshot.inputs, partial(stored_economy, connection, location_id))
+    totals = {key: new and TOTALS.dump_json(new) for key, new in snapshot.new_totals.items()}
+    with connection.begin():
+        results.keep_totals(connection, location_id, totals)
+        assessment_id = keep_assessment(connection, location_id, snapshot.inputs, outcome)
+        work.finish(connection, location_id, snapshot.pending)
+    return assessment_id

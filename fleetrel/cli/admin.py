@@ -1,0 +1,113 @@
+"""Commands that look after settings, the schema, backups and access."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fleetrel.cli.context import database
+from fleetrel.cli.output import say, show
+from fleetrel.environment import read_environment
+
+
+def apply(
+    file: Annotated[Path, typer.Argument(metavar="FILE.toml", help="A fleet's settings.")],
+    prune: Annotated[
+        bool,
+        typer.Option("--prune", help="Remove locations that it lacks, if they have no records."),
+    ] = False,
+) -> None:
+    """Create or update a fleet and its locations, and print what changed.
+
+    `fleetrel demo --templates DIR` writes settings to start from.
+
+    Example: fleetrel apply fleet.toml
+    """
+    from fleetrel.intake.apply import apply_settings
+    from fleetrel.settings import load_settings
+
+    settings = load_settings(file)
+    for change in apply_settings(database(), settings, prune=prune) or ["Nothing changed."]:
+        show(change)
+
+
+def migrate() -> None:
+    """Create or upgrade the schema, all or nothing.
+
+    Example: fleetrel backup before.zip && fleetrel migrate
+    """
+    from fleetrel.store import schema
+
+    before = schema.migrate(database(any_revision=True))
+    if before == schema.HEAD:
+        say(f"The schema is up to date, at revision {before}.")
+    else:
+        say(f"The schema went from {before or 'nothing'} to revision {schema.HEAD}.")
+
+
+def url() -> None:
+    """Print a URL of the database that psql accepts.
+
+    Example: psql "$(fleetrel url)"
+    """
+    from fleetrel.local.servers import database_url
+
+    environment = read_environment()
+    if not environment.database_url:
+        database()
+    show(database_url(environment))
+
+
+def backup(file: Annotated[Path, typer.Argument(help="The zip file to write.")]) -> None:
+    """Write all records, settings, results and history to a file.
+
+    The service may keep running. An earlier backup of the same name is replaced.
+
+    Example: fleetrel backup fleet-backup.zip
+    """
+    from fleetrel.store import backup as backups
+
+    counts = backups.backup(database(any_revision=True), file)
+    say(f"Wrote {sum(counts.values()):,} rows to {file}.")
+
+
+def restore(
+    file: Annotated[Path, typer.Argument(help="A file that backup wrote.")],
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Overwrite everything that the database holds.")
+    ] = False,
+) -> None:
+    """Load a backup into an empty database, all or nothing.
+
+    Example: fleetrel restore fleet-backup.zip
+    """
+    from fleetrel.store import backup as backups
+
+    counts = backups.restore(database(any_revision=True), file, replace=replace)
+    say(f"Restored {sum(counts.values()):,} rows from {file}.")
+
+
+class Role(StrEnum):
+    reader = "reader"
+    logger = "logger"
+    engineer = "engineer"
+    none = "none"
+
+
+def grant(
+    user: Annotated[str, typer.Argument(help="A database user; created if there is none.")],
+    role: Annotated[Role, typer.Argument(help="The role, in place of any that the user had.")],
+) -> None:
+    """Let a user read, also log records, or also change settings.
+
+    Example: fleetrel grant records_office logger
+    """
+    from fleetrel.store import access
+
+    with database().begin() as connection:
+        created = access.ensure_user(connection, user, create=role is not Role.none)
+        access.grant(connection, user, None if role.value == "none" else role.value)
+    if created:
+        say(f"Created the user {user} with no password; psql's \\password sets one.")
+    say(f"{user} now has {'no role' if role is Role.none else f'the role {role}'}.")

@@ -1,0 +1,58 @@
+"""Loading the demo fleets through the same code as a user's own, and removing them."""
+
+import datetime as dt
+import tempfile
+from pathlib import Path
+
+from sqlalchemy import Engine
+
+from fleetrel.demo.files import HE, KINDS, SYNTHETIC, write_files
+from fleetrel.intake.apply import apply_settings
+from fleetrel.intake.importer import import_files
+from fleetrel.intake.options import ImportOptions
+from fleetrel.settings import load_settings
+from fleetrel.store.removal import remove_fleet
+
+FLEETS = [HE, SYNTHETIC]
+
+LIVES_OF_HE = f"""\
+SELECT location, method, safe_life, scatter_factor, achieved_confidence, is_governing
+FROM latest_safe_lives
+WHERE fleet = '{HE}' AND method IN ('test_only', 'fused', 'calibrated')
+ORDER BY location, method DESC"""
+
+DUE_FIRST = f"""\
+SELECT tail, location, state, life_used, remaining_flight_hours, limit_date
+FROM latest_aircraft_limits
+WHERE fleet = '{SYNTHETIC}' ORDER BY remaining_flight_hours, tail LIMIT 5"""
+
+ECONOMIC_LIVES = f"""\
+SELECT location, evidence, economic_life, initiation_scale
+FROM latest_economic_lives WHERE fleet = '{SYNTHETIC}'"""
+
+GOVERNING_LIVES = f"""\
+SELECT location, safe_life, unit, n_failures, n_survivors, is_stale
+FROM latest_safe_lives WHERE fleet = '{SYNTHETIC}' AND is_governing ORDER BY location"""
+
+LOG_A_CRACK = f"""\
+INSERT INTO findings (fleet, tail, location, date, result, crack_mm)
+VALUES ('{SYNTHETIC}', 'SYN-003', 'wing-root', current_date, 'crack', 2.5)"""
+
+
+def remove_fleets(engine: Engine) -> list[str]:
+    with engine.begin() as connection:
+        return [fleet for fleet in FLEETS if remove_fleet(connection, fleet)]
+
+
+def load_fleets(engine: Engine) -> int:
+    """Replace the demo fleets. Returns the number of records."""
+    remove_fleets(engine)
+    added = 0
+    with tempfile.TemporaryDirectory() as directory:
+        for folder in write_files(Path(directory), dt.date.today()):
+            apply_settings(engine, load_settings(folder / "fleet.toml"))
+            for kind in KINDS:
+                if (path := folder / f"{kind}.csv").exists():
+                    options = ImportOptions(fleet=folder.name)
+                    added += import_files(engine, kind, [path], options).added
+    return added

@@ -1,0 +1,139 @@
+"""The tables of results. The comments on the views say what each column means."""
+
+import datetime as dt
+from typing import Annotated, Any
+
+from sqlalchemy import REAL, BigInteger, Date, ForeignKey, Index, UniqueConstraint, func
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB
+from sqlalchemy.orm import Mapped, mapped_column
+
+from fleetrel.store.models import Base
+
+Id = Annotated[int, mapped_column(BigInteger, primary_key=True)]
+LocationId = Annotated[int, mapped_column(ForeignKey("location.id", ondelete="CASCADE"))]
+AssessmentId = Annotated[
+    int, mapped_column(BigInteger, ForeignKey("assessment.id", ondelete="CASCADE"))
+]
+Reals = Annotated[list[float | None], mapped_column(ARRAY(REAL))]
+
+
+class AircraftTotal(Base):
+    __tablename__ = "aircraft_total"
+
+    location_id: Mapped[LocationId] = mapped_column(primary_key=True)
+    aircraft_id: Mapped[int] = mapped_column(primary_key=True)
+    totals: Mapped[list[Any]] = mapped_column(JSONB)
+
+
+class Economy(Base):
+    __tablename__ = "economy"
+    __table_args__ = (UniqueConstraint("location_id", "digest"),)
+
+    id: Mapped[Id]
+    location_id: Mapped[LocationId]
+    digest: Mapped[str]
+    result: Mapped[dict[str, Any]]
+
+
+class Assessment(Base):
+    __tablename__ = "assessment"
+    __table_args__ = (Index("assessment_by_location", "location_id", "id"),)
+
+    id: Mapped[Id]
+    location_id: Mapped[LocationId]
+    assessed_at: Mapped[dt.datetime] = mapped_column(server_default=func.clock_timestamp())
+    program_version: Mapped[str]
+    digest: Mapped[str]
+    unit: Mapped[str]
+    governing: Mapped[str]
+    reliability: Mapped[float]
+    confidence: Mapped[float]
+    forecast_hours: Mapped[float]
+    economy_id: Mapped[int | None] = mapped_column(BigInteger, ForeignKey(Economy.id))
+    settings: Mapped[dict[str, Any]]
+    counts: Mapped[dict[str, Any]]
+    changes: Mapped[list[str]]
+    warnings: Mapped[list[str]]
+    inputs: Mapped[bytes]
+    life_data: Mapped[bytes]
+    plot: Mapped[bytes]
+
+
+class SafeLife(Base):
+    __tablename__ = "safe_life"
+
+    assessment_id: Mapped[AssessmentId] = mapped_column(primary_key=True)
+    method: Mapped[str] = mapped_column(primary_key=True)
+    safe_life: Mapped[float | None]
+    central_life: Mapped[float | None]
+    scatter_factor: Mapped[float | None]
+    sigma: Mapped[float | None]
+    shape: Mapped[float | None]
+    achieved_confidence: Mapped[float | None]
+    n_failures: Mapped[int]
+    n_survivors: Mapped[int]
+    note: Mapped[str | None]
+    steps: Mapped[list[str]]
+
+
+class FleetForecast(Base):
+    __tablename__ = "fleet_forecast"
+
+    assessment_id: Mapped[AssessmentId] = mapped_column(primary_key=True)
+    model: Mapped[str] = mapped_column(primary_key=True)
+    reliability: Mapped[float | None]
+    expected_failures: Mapped[float | None]
+    failures_lower: Mapped[int | None]
+    failures_upper: Mapped[int | None]
+    failure_rate: Mapped[float | None]
+    rate_class: Mapped[str | None]
+    curve: Mapped[list[dict[str, float]]] = mapped_column(JSONB)
+    note: Mapped[str | None]
+
+
+class AircraftStatus(Base):
+    __tablename__ = "aircraft_status"
+
+    location_id: Mapped[LocationId] = mapped_column(primary_key=True)
+    tail: Mapped[str] = mapped_column(primary_key=True)
+    state: Mapped[str]
+    flight_hours: Mapped[float | None]
+    equivalent_hours: Mapped[float | None]
+    part_age: Mapped[float | None]
+    severity: Mapped[float | None]
+    coverage: Mapped[float | None]
+    life_used: Mapped[float | None]
+    remaining_flight_hours: Mapped[float | None]
+    limit_date: Mapped[dt.date | None]
+    failure_probability: Mapped[float | None]
+    characteristic_life: Mapped[float | None]
+    characteristic_life_lower: Mapped[float | None]
+    flight_hours_to_economic_limit: Mapped[float | None]
+    expected_details_beyond_limit: Mapped[float | None]
+    limited_by: Mapped[str | None]
+    flight_hours_to_inspection: Mapped[float | None]
+    next_inspection_date: Mapped[dt.date | None]
+    note: Mapped[str | None]
+
+
+class AircraftHistory(Base):
+    __tablename__ = "aircraft_history"
+
+    assessment_id: Mapped[AssessmentId] = mapped_column(primary_key=True)
+    tail: Mapped[list[str]]
+    state: Mapped[list[str]]
+    life_used: Mapped[Reals]
+    remaining_flight_hours: Mapped[Reals]
+    limit_date: Mapped[list[dt.date | None]] = mapped_column(ARRAY(Date))
+    failure_probability: Mapped[Reals]
+
+
+class Event(Base):
+    __tablename__ = "event"
+    __table_args__ = (Index("event_by_assessment", "assessment_id"),)
+
+    id: Mapped[Id]
+    assessment_id: Mapped[AssessmentId]
+    kind: Mapped[str]
+    tail: Mapped[str | None]
+    message: Mapped[str]

@@ -1,0 +1,217 @@
+"""Pending work: what there is, who is doing it, and how often it has been tried.
+
+The pending rows are the only record of what is to be done. A message in the broker is a hint,
+and may be lost or come twice.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, CursorResult, Engine, text
+from sqlalchemy.exc import DBAPIError
+
+from fleetrel.store.connection import CHANGES_CHANNEL, SCHEMA, Lock
+
+MAX_ATTEMPTS = 5  # assessment_status has the same number
+
+_OWN_ROWS = f"{SCHEMA}.pending_change p WHERE p.fleet_id = l.fleet_id AND p.location_id = l.id"
+# Nothing is deleted while a location fails, so more rows mean a change since the last attempt.
+_WORTH_TRYING = f"""
+    CASE WHEN w.attempts < {MAX_ATTEMPTS} THEN EXISTS (SELECT FROM {_OWN_ROWS})
+    ELSE (SELECT count(*) FROM {_OWN_ROWS}) > w.changes_tried END"""
+
+
+class Place(NamedTuple):
+    location_id: int
+    fleet: str
+    location: str
+
+
+@dataclass(frozen=True)
+class Pending:
+    """`ids` are the location's own rows; the rest counts the fleet's rows not yet shared out."""
+
+    ids: list[int]
+    aircraft_ids: frozenset[int]
+    rebuild: bool
+
+
+def _run(connection: Connection, statement: str, **parameters: Any) -> CursorResult[Any]:
+    return connection.execute(text(statement), parameters)
+
+
+def _take_turn(connection: Connection) -> None:
+    # Two transactions that touch many locations' rows in different orders would deadlock.
+    _run(connection, f"SELECT pg_advisory_xact_lock({Lock.QUEUE:d}, 0)")
+
+
+def share_out(connection: Connection) -> None:
+    """Turn changes to a whole fleet into a row for each of its locations.
+
+    Writers do not do this themselves: one could miss a location created while it writes.
+    """
+    _take_turn(connection)
+    _run(
+        connection,
+        f"""
+        WITH taken AS (DELETE FROM {SCHEMA}.pending_change WHERE location_id IS NULL RETURNING *)
+        INSERT INTO {SCHEMA}.pending_change (fleet_id, location_id, aircraft_id, created_at)
+        SELECT l.fleet_id, l.id, t.aircraft_id, min(t.created_at)
+        FROM taken t JOIN {SCHEMA}.location l USING (fleet_id)
+        GROUP BY l.id, t.aircraft_id
+        """,
+    )
+
+
+def take_for_queue(engine: Engine, resend_after_seconds: float | None = None) -> list[int]:
+    """Mark as queued, and return, the locations that need a task sent; longest waiting first.
+
+    Those already queued are taken again after `resend_after_seconds`, unless they are running.
+    """
+    with engine.begin() as connection:
+        share_out(connection)
+        rows = _run(
+            connection,
+            f"""
+            UPDATE {SCHEMA}.location_work w SET queued_at = now()
+            FROM {SCHEMA}.location l
+            WHERE l.id = w.location_id AND {_WORTH_TRYING} AND (
+                w.queued_at IS NULL
+                OR w.queued_at < now() - make_interval(secs => :resend)
+                    AND NOT {SCHEMA}.is_running(l.id))
+            RETURNING l.id, coalesce(w.checked_at, 'epoch')
+            """,
+            resend=resend_after_seconds,
+        )
+        return [row[0] for row in sorted(rows, key=lambda row: (row[1], row[0]))]
+
+
+def request_rebuild(
+    connection: Connection, *, fleet: str | None = None, older_than_seconds: float | None = None
+) -> None:
+    """Have locations assessed afresh from every record, or those not asked for so long."""
+    _take_turn(connection)
+    _run(
+        connection,
+        f"""
+        WITH due AS (
+            UPDATE {SCHEMA}.location_work w SET rebuild_asked_at = now()
+            FROM {SCHEMA}.location l JOIN {SCHEMA}.fleet f ON f.id = l.fleet_id
+            WHERE l.id = w.location_id AND f.name = coalesce(:fleet, f.name)
+                AND (w.rebuild_asked_at > now() - make_interval(secs => :age)) IS NOT TRUE
+            RETURNING l.fleet_id, l.id
+        )
+        INSERT INTO {SCHEMA}.pending_change (fleet_id, location_id, rebuild)
+        SELECT fleet_id, id, true FROM due
+        """,
+        fleet=fleet,
+        age=older_than_seconds,
+    )
+    announce(connection)
+
+
+def announce(connection: Connection) -> None:
+    """Have the listener look for work."""
+    _run(connection, f"NOTIFY {CHANGES_CHANNEL}")
+
+
+def pending_locations(connection: Connection, fleet: str | None = None) -> list[int]:
+    rows = _run(
+        connection,
+        f"""
+        SELECT location_id FROM {SCHEMA}.standing
+        WHERE is_stale AND fleet = coalesce(:fleet, fleet) ORDER BY fleet, location
+        """,
+        fleet=fleet,
+    )
+    return list(rows.scalars())
+
+
+@contextmanager
+def location_lock(connection: Connection, location_id: int, *, wait: bool) -> Iterator[bool]:
+    """Yields whether the lock was had. It is the session's, so it ends with a worker that dies."""
+    keys = f"{Lock.LOCATION:d}, {location_id:d}"
+    take = f"true FROM pg_advisory_lock({keys})" if wait else f"pg_try_advisory_lock({keys})"
+    try:
+        with connection.begin():
+            _run(connection, f"SELECT pg_advisory_lock_shared({Lock.SCHEMA:d}, 0)")
+            locked = _run(connection, f"SELECT {take}").scalar_one()
+        yield locked
+    finally:
+        if not connection.invalidated:
+            with suppress(DBAPIError), connection.begin():
+                _run(connection, "SELECT pg_advisory_unlock_all()")
+
+
+def begin_attempt(connection: Connection, location_id: int, *, capped: bool) -> Place | None:
+    """Count an attempt; commit it first, or a task that kills its worker would never be counted.
+
+    None if there is nothing to do, or with `capped` if it has been tried enough.
+    """
+    share_out(connection)
+    wanted = _WORTH_TRYING if capped else f"EXISTS (SELECT FROM {_OWN_ROWS})"
+    row = _run(
+        connection,
+        f"""
+        UPDATE {SCHEMA}.location_work w
+        SET attempts = attempts + 1, started_at = now(), queued_at = now(),
+            changes_tried = (SELECT count(*) FROM {_OWN_ROWS})
+        FROM {SCHEMA}.location l JOIN {SCHEMA}.fleet f ON f.id = l.fleet_id
+        WHERE w.location_id = :id AND l.id = :id AND {wanted}
+        RETURNING l.id, f.name, l.name
+        """,
+        id=location_id,
+    ).first()
+    return row and Place(*row)
+
+
+def read_pending(connection: Connection, fleet_id: int, location_id: int) -> Pending:
+    ids, aircraft_ids, rebuild = _run(
+        connection,
+        f"""
+        SELECT array_agg(id) FILTER (WHERE location_id IS NOT NULL),
+            array_agg(DISTINCT aircraft_id) FILTER (WHERE aircraft_id IS NOT NULL), bool_or(rebuild)
+        FROM {SCHEMA}.pending_change
+        WHERE fleet_id = :fleet AND (location_id = :id OR location_id IS NULL)
+        """,
+        fleet=fleet_id,
+        id=location_id,
+    ).one()
+    return Pending(ids or [], frozenset(aircraft_ids or ()), bool(rebuild))
+
+
+def finish(connection: Connection, location_id: int, seen: Pending) -> None:
+    """Delete exactly the rows that were seen: ids do not commit in order."""
+    _run(connection, f"DELETE FROM {SCHEMA}.pending_change WHERE id = ANY (:ids)", ids=seen.ids)
+    _run(
+        connection,
+        f"""
+        UPDATE {SCHEMA}.location_work
+        SET attempts = 0, started_at = NULL, last_error = NULL, checked_at = clock_timestamp()
+        WHERE location_id = :id
+        """,
+        id=location_id,
+    )
+
+
+def record_failure(connection: Connection, location_id: int, error: str) -> None:
+    _run(
+        connection,
+        f"""
+        UPDATE {SCHEMA}.location_work SET started_at = NULL, last_error = :error
+        WHERE location_id = :id
+        """,
+        id=location_id,
+        error=error,
+    )
+
+
+def leave_queue(connection: Connection, location_id: int) -> None:
+    """Only once the lock is free, or the next task would find it held and give up."""
+    _run(
+        connection,
+        f"UPDATE {SCHEMA}.location_work SET queued_at = NULL WHERE location_id = :id",
+        id=location_id,
+    )

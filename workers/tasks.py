@@ -1,0 +1,43 @@
+"""The tasks: thin, and safe to run twice."""
+
+import logging
+
+from celery import Celery
+from sqlalchemy import Engine
+
+from fleetrel.assess.run import assess_location
+from fleetrel.environment import Environment
+from fleetrel.store import health, work
+from fleetrel.workers.app import ASSESS, PING, REASSESS, SWEEP
+from fleetrel.workers.dispatch import dispatch
+
+log = logging.getLogger("fleetrel")
+
+
+def register_tasks(app: Celery, engine: Engine, environment: Environment) -> None:
+    def assess(location_id: int) -> None:
+        if attempt := assess_location(engine, location_id):
+            log.log(
+                logging.ERROR if attempt.error else logging.INFO,
+                "fleet=%r location=%r duration=%.3fs %s",
+                attempt.fleet,
+                attempt.location,
+                attempt.seconds,
+                attempt.outcome,
+            )
+        # What changed meanwhile goes to the back of the queue, so a busy location starves none.
+        dispatch(app, engine)
+
+    def sweep() -> None:
+        dispatch(app, engine, resend_after_seconds=environment.sweep_seconds)
+
+    def reassess() -> None:
+        with engine.begin() as connection:
+            work.request_rebuild(connection, older_than_seconds=environment.reassess_seconds)
+        dispatch(app, engine)
+
+    def ping(token: str) -> None:
+        health.answer_ping(engine, token)
+
+    for name, function in {ASSESS: assess, SWEEP: sweep, REASSESS: reassess, PING: ping}.items():
+        app.task(function, name=name, shared=False)
