@@ -71,7 +71,7 @@ class Design:
         return f"{self.distribution}; tests {self.programme}; aircraft {self.fleet}"
 
     def draws(self, runs: int, service_life: float = 1.0) -> Iterator[tuple[LifeData, LifeData]]:
-        """Test and service lives; `service_life` scales the latter. Each design has its own seed."""
+        """Test and service lives, seeded by the design; `service_life` scales the latter."""
         truth = TRUTH[self.distribution]
         rng = np.random.default_rng(zlib.crc32(str(self).encode()))
         stop = truth.median() if self.programme.run_outs else np.inf

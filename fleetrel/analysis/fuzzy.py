@@ -7,11 +7,17 @@ from typing import Literal, Self
 
 import numpy as np
 from scipy import special
+from scipy.integrate import quad
 
-from fleetrel.analysis.families import WEIBULL
+from fleetrel.analysis.families import WEIBULL, log_age
 from fleetrel.analysis.fit import fit_life, log_exposure
-from fleetrel.analysis.guards import NoEstimateError, from_log, require_probability
-from fleetrel.analysis.life_data import LifeData
+from fleetrel.analysis.guards import (
+    NoEstimateError,
+    from_log,
+    require_positive,
+    require_probability,
+)
+from fleetrel.analysis.life_data import Floats, LifeData
 from fleetrel.errors import InputError
 
 Side = Literal["left", "right"]
@@ -118,19 +124,17 @@ def vague_life_probability(
 ) -> float:
     """The probability of "a life of about `peak`", given as a triangle (Ito 55)."""
     about = Triangular(left, peak, right)
-    scale = WEIBULL.scale(shape)
-    if not 0 < characteristic_life < math.inf:
-        raise InputError(f"characteristic_life must be positive, not {characteristic_life}")
+    require_positive(shape=shape, characteristic_life=characteristic_life)
 
-    def mean_survival(start: float, end: float) -> float:
-        hazards = (np.array([start, end]) / characteristic_life) ** shape
-        if end - start <= 1e-7 * end:
-            return math.exp(-hazards.mean())
-        area = special.gamma(1 + scale) * np.diff(special.gammainc(scale, hazards))[0]
-        return float(characteristic_life * area / (end - start))
+    def log_hazard(age: float) -> Floats:
+        return shape * log_age(np.array(age / characteristic_life))
 
-    # By parts, ∫ membership · density is the mean of S on the rising side less the falling side.
-    return max(mean_survival(about.left, peak) - mean_survival(peak, about.right), 0.0)
+    # The membership is a stack of cuts, so its integral is the mean probability of a cut.
+    def within(level: float) -> float:
+        low, high = about.cut(level)
+        return math.exp(WEIBULL.log_between(log_hazard(low), log_hazard(high))) if low < high else 0
+
+    return float(quad(within, 0, 1, epsabs=1e-15, epsrel=1e-8, limit=200)[0])
 
 
 def _product(weights: Sequence[float], spread: float) -> Triangular:
