@@ -59,7 +59,7 @@ def economic_life(
     capped_age = sizes.beyond_limit.age_at(model.max_exceedance)
     last_age = min(capped_age, no_later_than)
     ages = _scan_ages(sizes.beyond_limit, last_age)
-    windows = _paying_windows(
+    windows = paying_windows(
         lambda age: point(age).life_gain_ratio - point(age).cost_ratio,
         [age for age in ages if age <= last_age],
     )
@@ -95,7 +95,7 @@ def _scan_ages(beyond_limit: Exceedance, last_age: float) -> list[float]:
     return [float(age) for age in ages if age >= first]
 
 
-def _paying_windows(margin: Callable[[float], float], ages: list[float]) -> list[Window]:
+def paying_windows(margin: Callable[[float], float], ages: list[float]) -> list[Window]:
     """The stretches of `ages` where the margin is positive, with their ends found exactly."""
     if not ages:
         return []

@@ -76,8 +76,10 @@ def _search(model: EconomyModel, goal: PlanGoal, latest_first: float) -> _Trial:
     starts = [(first, 1.0) for first in (0.25, 0.5, 0.75, 0.95)]
     best_of = cache(lambda count: _best_timing(coarse, goal, latest_first, count, starts))
     count = _least(lambda count: best_of(count).rank())
-    if best_of(count).over_cap > 0.1:
-        return best_of(count)
+    if best_of(count).over_cap > 0:
+        nearest = _evaluate(fine, goal, latest_first, count, best_of(count).position)
+        if nearest.over_cap > 0.1:
+            return nearest
     # The two quadratures can disagree on whether a count only just meets the cap.
     step = 1
     while True:
@@ -119,12 +121,7 @@ def _best_timing(
     def trial(x: Floats | tuple[float, float]) -> _Trial:
         position = float(x[0]), float(x[1]) if count > 1 else 1.0
         if position not in trials:
-            first = position[0] * latest_first
-            interval = (goal.service_life - first) / (count - 1 + position[1])
-            schedule = Schedule(first, interval, count)
-            outcome = maintenance.outcome(schedule)
-            over_cap = max(float(outcome.exceedance.max()) / goal.max_exceedance - 1, 0.0)
-            trials[position] = _Trial(position, schedule, outcome, over_cap)
+            trials[position] = _evaluate(maintenance, goal, latest_first, count, position)
         return trials[position]
 
     def room(x: Floats) -> Floats:
@@ -154,6 +151,20 @@ def _best_timing(
             options=options | {"ftol": 1e-4},
         )
     return min(trials.values(), key=_Trial.rank)
+
+
+def _evaluate(
+    maintenance: Maintenance,
+    goal: PlanGoal,
+    latest_first: float,
+    count: int,
+    position: tuple[float, float],
+) -> _Trial:
+    first = position[0] * latest_first
+    schedule = Schedule(first, (goal.service_life - first) / (count - 1 + position[1]), count)
+    outcome = maintenance.outcome(schedule)
+    over_cap = max(float(outcome.exceedance.max()) / goal.max_exceedance - 1, 0.0)
+    return _Trial(position, schedule, outcome, over_cap)
 
 
 def _note(model: EconomyModel, best: _Trial) -> str | None:

@@ -80,7 +80,7 @@ class CrackSizes:
         self.model = model
         self.beyond_limit = Exceedance(model, model.repair_limit_mm)
         limit, initiation = self.beyond_limit.w, model.initiation
-        self._paths = GrowthPaths.trapezoid(model.growth, path_step(model) / refinement)
+        self._paths = GrowthPaths.trapezoid(model.growth, path_step(model, 0.05) / refinement)
 
         # Cells follow the detection curve, close in on the limit and on a₀, and (in `inspect`)
         # travel with the bulk of the cracks.
@@ -139,12 +139,14 @@ class CrackSizes:
         return float(brentq(excess, lower, upper, xtol=1e-9 * upper, rtol=1e-7))
 
 
-def path_step(model: EconomyModel) -> float:
-    """A step in z over which the passage time moves little against the scatter of initiation."""
+def path_step(model: EconomyModel, at_kink: float = 0.15) -> float:
+    """A step in z over which the passage time moves little against the scatter of initiation.
+
+    At a low shape the initiation curve has a kink at the minimum, and `at_kink` is the most.
+    """
     limit = max(float(growth_time(model, model.repair_limit_mm)), 0.0)
     one_deviation = GrowthPaths(model.growth, np.array([-1.0, 0.0]), np.ones(2)).time_to(limit)
     spread = float(one_deviation[0] - one_deviation[-1])
     width = model.initiation.scale / max(model.initiation.shape, 4.0)
-    # At a low shape the initiation curve has a kink at the minimum.
-    largest = 0.5 if model.initiation.shape >= 2 else 0.15
+    largest = 0.5 if model.initiation.shape >= 2 else at_kink
     return float(np.clip(0.4 * width / spread, 0.04, largest)) if spread > 0 else largest

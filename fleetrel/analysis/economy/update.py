@@ -107,7 +107,7 @@ def _quantiles(
         return [
             (a, b)
             for a, b in pairwise(thetas)
-            if max(known[a][0], known[b][0]) > floor or known[a][1] > 0 >= known[b][1]
+            if max(known[a][0], known[b][0]) >= floor or known[a][1] > 0 >= known[b][1]
         ]
 
     while coarse := [(a, b) for a, b in holding_mass() if a not in settled]:

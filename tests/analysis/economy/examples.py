@@ -22,3 +22,20 @@ def chen(**changes):
         own = {key: changes.pop(key) for key in list(changes) if hasattr(table, key)}
         tables[name] = replace(table, **own)
     return replace(CHEN, **tables, **changes)
+
+
+CHEN_TOML = """
+[fleet]
+name = "example"
+
+[[location]]
+name = "rivet-holes"
+
+[location.economy]
+details = 100
+initiation = { size_mm = 0.76, shape = 4.86, scale = 14960, minimum = 1312 }
+growth = { q = 0.0005, exponent = 1.0, variation = 0.3, correlation_time = 8000 }
+detection = { nu = 1.9, m = 2.3 }
+repair_limit_mm = 0.76
+costs = { inspect = 0.1, repair = 0.1, repair_beyond_limit = 1.2, replace = 1.0 }
+"""
