@@ -34,7 +34,7 @@ class Spectrum:
         return Spectrum(ranges[starts], means[starts], np.add.reduceat(self.counts[order], starts))
 
     def rounded(self) -> "Spectrum":
-        """Without the noise of subtraction, by which 1.2 − 1.1 and 1.3 − 1.2 would not merge.
+        """Without the noise of subtraction, so that the range from 1.1 to 1.2 is stored as 0.1.
 
         Values keep 13 significant digits of the largest load; this is not binning.
         """

@@ -155,6 +155,9 @@ class _ConventionReader(ColumnReader):
     def _readings(self, content: Cell, row: int) -> Readings:
         """The value in each way. Raises `UnreadableError` if there is none in any."""
 
+    def _is_presumed(self, content: Cell, readings: Readings) -> bool:
+        return False
+
     def _add(
         self, distinct: list[Cell], rows: list[int], codes: NDArray[np.int32]
     ) -> dict[int, str]:
@@ -172,7 +175,8 @@ class _ConventionReader(ColumnReader):
                 causes[code] = str(error)
                 continue
             if content is not None:
-                self._convention.observe(self._seen[cell], content, self.header, row)
+                presumed = self._is_presumed(content, self._seen[cell])
+                self._convention.observe(self._seen[cell], content, self.header, row, presumed)
         readings = np.array([self._seen.get(cell, nothing) for cell in distinct], np.float64)
         for way, batches in enumerate(self._batches):
             batches.append(readings[codes, way])
@@ -180,7 +184,7 @@ class _ConventionReader(ColumnReader):
 
 
 class NumberReader(_ConventionReader):
-    """`point_is_decimal` says that 1.234 is not 1234, as in a file that commas separate."""
+    """`point_is_decimal` presumes that 1.234 is not 1234, as in a file that commas separate."""
 
     def __init__(
         self,
@@ -192,7 +196,7 @@ class NumberReader(_ConventionReader):
     ) -> None:
         super().__init__(file, header, column, convention)
         self._marks = convention.ways
-        self._point_is_decimal = point_is_decimal and len(self._marks) > 1
+        self._point_is_decimal = point_is_decimal and not column.whole
 
     def _readings(self, content: Cell, row: int) -> Readings:
         hours = self.column.type == "hours"
@@ -200,9 +204,10 @@ class NumberReader(_ConventionReader):
         if all(value is None for value in readings):
             given = self._marks[0] if len(self._marks) == 1 else None
             raise UnreadableError(f"{quoted(content)} {why_no_number(content, hours, given)}")
-        if self._point_is_decimal and None not in readings and len(set(readings)) > 1:
-            return (readings[0], None) if "." in str(content) else readings
         return readings
+
+    def _is_presumed(self, content: Cell, readings: Readings) -> bool:
+        return self._point_is_decimal and None not in readings and "." in str(content)
 
     def _add(
         self, distinct: list[Cell], rows: list[int], codes: NDArray[np.int32]

@@ -15,12 +15,16 @@ Readings = tuple[float | None, ...]
 
 @dataclass(frozen=True)
 class Witness:
-    """A cell, and its value in each way of reading it: None where it then has none."""
+    """A cell, and its value in each way of reading it: None where it then has none.
+
+    A `presumed` cell is read in the first way unless some other cell casts doubt on that.
+    """
 
     row: int
     column: str
     cell: Cell
     readings: Readings
+    presumed: bool
 
 
 class Convention(Generic[Way]):
@@ -31,13 +35,15 @@ class Convention(Generic[Way]):
     ) -> None:
         self.ways: tuple[Way, ...] = tuple(ways)
         self._subject, self._option, self._show = subject, option, show
-        self._witnesses: dict[tuple[int, ...], Witness] = {}
+        self._witnesses: dict[tuple[tuple[int, ...], bool], Witness] = {}
 
-    def observe(self, readings: Readings, cell: Cell, column: str, row: int) -> None:
+    def observe(
+        self, readings: Readings, cell: Cell, column: str, row: int, presumed: bool = False
+    ) -> None:
         """Keep the first cell of each pattern of which ways fit and which of them agree."""
         pattern = tuple(-1 if value is None else readings.index(value) for value in readings)
-        if any(pattern) and pattern not in self._witnesses:
-            self._witnesses[pattern] = Witness(row, column, cell, readings)
+        if any(pattern) and (pattern, presumed) not in self._witnesses:
+            self._witnesses[pattern, presumed] = Witness(row, column, cell, readings, presumed)
 
     def decide(self, file: str) -> int | Fault:
         """The index of the way in which the file is written, or why that cannot be told."""
@@ -49,13 +55,16 @@ class Convention(Generic[Way]):
                 return self._conflict(file, witness, witnesses)
             fitting = left
         for witness in witnesses:
-            if len({witness.readings[way] for way in fitting}) > 1:
+            if witness.presumed:
+                if fitting[0] != 0:
+                    return self._ambiguity(file, witness, range(len(self.ways)))
+            elif len({witness.readings[way] for way in fitting}) > 1:
                 return self._ambiguity(file, witness, fitting)
         return fitting[0]
 
     def reason(self, file: str, way: int) -> Fault | None:
         """A note on the cell that decided, if some other cell could be read in two ways."""
-        witnesses = self._witnesses.values()
+        witnesses = [witness for witness in self._witnesses.values() if not witness.presumed]
         if all(len(set(witness.readings) - {None}) == 1 for witness in witnesses):
             return None
         decisive = max(witnesses, key=lambda witness: witness.readings.count(None))

@@ -96,7 +96,12 @@ def _refuse_overfilling(batch: Batch, usage: pd.DataFrame) -> bool:
 
 def _refuse_readings(batch: Batch, readings: pd.DataFrame) -> None:
     trusted = readings[~readings["doubted"]]
-    kept = trusted[_longest_chain(trusted) | (trusted["at"] == STORED)]
+    stored, counted = trusted["at"] == STORED, trusted["total_flights"].notna()
+    if counted.any() and not counted.all():
+        # Flights first: a reading without them would let a chain inherit a wrong count.
+        first = trusted[counted | stored]
+        trusted = trusted.drop(index=first.index[~_longest_chain(first)])
+    kept = trusted[_longest_chain(trusted)]
     others = list(kept.itertuples())
     reading: Any
     for reading in readings.drop(index=kept.index).itertuples():
