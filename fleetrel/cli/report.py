@@ -1,0 +1,28 @@
+"""`fleetrel report`: the engineer's report."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fleetrel.cli.context import database
+from fleetrel.cli.output import say
+
+
+def report(
+    fleet: str,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE.html", help="The file to write.")
+    ],
+) -> None:
+    """Write a fleet's report: one HTML page that needs no network and prints well.
+
+    It shows the stored results and marks any that are stale. To bring them up to date first, run
+    `fleetrel assess`.
+
+    Example: fleetrel report trainer -o trainer.html
+    """
+    from fleetrel.report.page import write_report
+
+    write_report(database(), fleet, output)
+    say(f"Wrote {output}.")

@@ -1,0 +1,50 @@
+"""The safe-life methods in plain words."""
+
+from fleetrel.report.numbers import at_most, count, percent, probability_at_most
+from fleetrel.report.reading import Assessment
+from fleetrel.store.queries import Row
+
+# Each completes a sentence that begins with the method's name.
+METHODS = {
+    "calibrated": "weighs each survivor by what its age proves",
+    "test_only": "uses the failed test articles and nothing from service",
+    "fused": "counts every survivor as a whole sample",
+    "bayes": "averages over the uncertainty instead of bounding it",
+    "hierarchical": "lets each part have a characteristic life of its own",
+    "fuzzy": "uses the weighted test articles and nothing from service",
+    "first_failure": "asks the reliability of the whole fleet, not of each part",
+}
+_SHORTFALL = 0.005  # of confidence; less is numerical noise
+_AGREEMENT = 0.01
+
+
+def falls_short(assessment: Assessment, life: Row) -> bool:
+    achieved = life["achieved_confidence"]
+    return achieved is not None and achieved < assessment.confidence - _SHORTFALL
+
+
+def why_they_differ(assessment: Assessment) -> str:
+    """One sentence, on the two methods that are farthest apart."""
+    lives = [life for life in assessment.safe_lives.values() if life["safe_life"] is not None]
+    if not lives:
+        return "No method gives a life from these records; each says why."
+    if len(lives) == 1:
+        return f"Only {lives[0]['method']} gives a life from these records; the others say why not."
+    shortest, *_, longest = sorted(lives, key=lambda life: life["safe_life"])
+    if longest["safe_life"] <= shortest["safe_life"] * (1 + _AGREEMENT):
+        return f"The {count(len(lives), 'method')} that give a life agree to {percent(_AGREEMENT)}."
+    support = ""
+    if falls_short(assessment, longest):
+        achieved = probability_at_most(longest["achieved_confidence"])
+        support = f" and has only {achieved} confidence"
+    return (
+        "The lives differ because the methods ask different things of the records: "
+        f"the longest, {_described(longest)}{support}, while the shortest, {_described(shortest)}."
+    )
+
+
+def _described(life: Row) -> str:
+    does = METHODS[life["method"]]
+    if life["method"] in ("fused", "calibrated") and not life["n_survivors"]:
+        does = "rests on the failures alone"
+    return f"{life['method']} ({at_most(life['safe_life'])}), {does}"

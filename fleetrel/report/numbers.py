@@ -1,0 +1,81 @@
+"""Numbers as the page prints them. Rounding never makes an aircraft look safer than it is."""
+
+import datetime as dt
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
+
+MISSING = "–"
+
+
+def at_most(value: float | None) -> str:
+    """A limit or a margin, rounded down."""
+    return _figures(value, ROUND_FLOOR)
+
+
+def about(value: float | None) -> str:
+    """To three figures, or to the unit from 100 up."""
+    return _figures(value, ROUND_HALF_EVEN)
+
+
+def percent_at_most(share: float | None) -> str:
+    """A confidence, a reliability or a coverage, rounded down."""
+    return _percent(share, ROUND_FLOOR)
+
+
+def percent_at_least(share: float | None) -> str:
+    """Life used, or a risk, rounded up."""
+    return _percent(share, ROUND_CEILING)
+
+
+def probability_at_most(share: float | None) -> str:
+    """As `percent_at_most`, but a probability is never certain."""
+    return ">99.9%" if share is not None and share > 0.999 else percent_at_most(share)
+
+
+def percent(share: float) -> str:
+    """A setting, with all its digits."""
+    return f"{100 * share:.12g}%"
+
+
+def change(share: float) -> str:
+    size = f"{abs(share):,.1%}" if abs(share) >= 0.001 else f"{100 * abs(share):.1g}%"
+    return ("−" if share < 0 else "+") + size
+
+
+def count(number: float, noun: str = "", plural: str = "") -> str:
+    return f"{number:,.0f} {noun if number == 1 or not noun else plural or noun + 's'}".strip()
+
+
+def moment(when: dt.datetime | None) -> str:
+    return MISSING if when is None else f"{when.astimezone(dt.UTC):%Y-%m-%d %H:%M} UTC"
+
+
+def words(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def _exact(value: float) -> Decimal:
+    # Twelve figures, or 0.9 stored as 0.8999999999999999 would round down to 89.9%.
+    return Decimal(f"{value:.12g}")
+
+
+def _figures(value: float | None, rounding: str) -> str:
+    if value is None:
+        return MISSING
+    if value == 0:
+        return "0"
+    exact = _exact(value)
+    ordinary = 1e-3 <= abs(value) < 1e9
+    last_digit = min(exact.adjusted() - 2, 0) if ordinary else exact.adjusted() - 2
+    rounded = exact.quantize(Decimal(1).scaleb(last_digit), rounding)
+    text = f"{abs(rounded):,f}" if ordinary else f"{abs(rounded):.2e}"
+    return f"−{text}" if value < 0 else text
+
+
+def _percent(share: float | None, rounding: str) -> str:
+    if share is None:
+        return MISSING
+    if 0 < share < 0.001:
+        return "<0.1%"
+    if share >= 10:
+        return f"{_figures(100 * share, rounding)}%"
+    return f"{(100 * _exact(share)).quantize(Decimal('0.1'), rounding)}%"

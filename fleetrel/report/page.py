@@ -1,0 +1,108 @@
+"""Writing a fleet's report: one HTML file that needs nothing else."""
+
+import os
+import secrets
+import shlex
+import shutil
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+from sqlalchemy import Engine
+
+from fleetrel.errors import InputError
+from fleetrel.report import charts, drawing, history, methods, notices, numbers, probability_plot
+from fleetrel.report.reading import STATES, FleetResults, read_fleet
+from fleetrel.settings.changes import flatten
+from fleetrel.text import printable
+from fleetrel.version import program_version
+
+_FILTERS = (
+    numbers.about,
+    numbers.at_most,
+    numbers.change,
+    numbers.count,
+    numbers.moment,
+    numbers.percent,
+    numbers.percent_at_least,
+    numbers.percent_at_most,
+    numbers.probability_at_most,
+    numbers.words,
+    flatten,
+    shlex.quote,
+)
+
+
+def write_report(engine: Engine, fleet: str, path: Path) -> None:
+    """Write the report from stored results. `path` ends up whole or as it was."""
+    page = render(read_fleet(engine, fleet))
+    try:
+        _refuse_to_destroy(path)
+        _replace(Path(os.path.realpath(path)), page.encode())
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def render(fleet: FleetResults) -> str:
+    environment = Environment(
+        loader=PackageLoader("fleetrel.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=_shown,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {function.__name__: function for function in _FILTERS}
+    environment.filters["css_string"] = _css_string
+    environment.globals |= {
+        "STATES": STATES,
+        "colours": drawing,
+        "svg": drawing.Canvas().svg,
+        "charts": charts,
+        "paper": probability_plot,
+        "methods": methods,
+        "notices": notices,
+        "notable_moves": history.notable_moves,
+    }
+    return environment.get_template("page.html").render(fleet=fleet, version=program_version())
+
+
+def _shown(value: Any) -> Any:
+    """A direction mark in a tail could otherwise reverse the digits that follow it."""
+    if value is None:
+        return numbers.MISSING
+    if isinstance(value, str) and not isinstance(value, Markup):
+        return printable(value, keep="\n")
+    return value
+
+
+def _css_string(text: str) -> Markup:
+    return Markup('"' + "".join(f"\\{ord(char):06x}" for char in printable(text)) + '"')
+
+
+def _refuse_to_destroy(path: Path) -> None:
+    if not path.exists():
+        return
+    if not path.is_file():
+        raise InputError(f"{path} is not a file: name one, such as report.html")
+    if path.suffix.lower() not in (".html", ".htm") and path.stat().st_size:
+        raise InputError(f"{path} exists and is not an .html file: choose another name")
+    if not os.access(path, os.W_OK):
+        raise InputError(f"cannot write {path}: it is read-only")
+
+
+def _replace(path: Path, content: bytes) -> None:
+    # Not mkstemp, whose files only their owner may read.
+    partial = path.with_name(f".fleetrel-{secrets.token_hex(6)}")
+    file = partial.open("xb")
+    try:
+        with file:
+            if path.exists():
+                shutil.copymode(path, partial)
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
