@@ -33,6 +33,7 @@ TRUTH = {
 }
 _BATCHES = 20  # aircraft are delivered in batches, the youngest with 40% of the oldest's age
 _INSPECTIONS = 4
+_LABELS = ("Distribution", "Tests", "Aircraft")
 
 
 @dataclass(frozen=True)
@@ -136,7 +137,7 @@ CHECKED = (
     (Programme(4), Fleet(30, 0.001)),
     (Programme(1), Fleet(300, 0.01)),
     (Programme(2, run_outs=True), Fleet(30, 0.1)),
-    (Programme(4), Fleet(100, 0.5)),
+    (Programme(4), Fleet(30, 0.5)),
     (Programme(1), Fleet(100, 0.05, inspected=True)),
 )
 
@@ -189,17 +190,9 @@ def _labels(design: Design) -> list[object]:
     return [design.distribution, design.programme, design.fleet]
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=4000, help="fleets simulated for each design")
-    runs = parser.parse_args().runs
-    fewer, labels = max(runs // 4, 1), ["Distribution", "Tests", "Aircraft"]
+def _known_scatter(runs: int) -> float:
+    """Print the table, and give its lowest coverage."""
     print(
-        "# Simulated coverage\n\n"
-        "Written by `python -m scripts.coverage > docs/coverage.md`, from seeded synthetic fleets "
-        f"with σ 0.12 or shape 4. Coverage is the share of safe lives (reliability {RELIABILITY}, "
-        f"confidence {CONFIDENCE}) that are at most the true life. Run-outs stop at the median "
-        f"life. Cracks are found at one of {_INSPECTIONS} evenly spaced inspections.\n\n"
         f"## `calibrated`, scatter known\n\nColumns are test articles. {runs:,} runs a design give "
         f"a standard error of {(CONFIDENCE * (1 - CONFIDENCE) / runs) ** 0.5:.3f}.\n"
     )
@@ -215,35 +208,54 @@ def main() -> int:
         )
     worst = min(known, key=known.__getitem__)
     print(f"The lowest of {len(known)} designs is {known[worst]:.3f} ({worst}).\n")
+    return known[worst]
 
+
+def _other_bounds(runs: int) -> None:
+    header, fewer = [*_LABELS, "Coverage"], -(-runs // 4)
     print(f"## `fused`\n\n{runs:,} runs a design.\n")
     young = _designs((Programme(1), Fleet(n, 0.0001)) for n in (9, 100))
-    _table([*labels, "Coverage"], ([*_labels(d), fused_coverage(d, runs)] for d in young))
-
+    _table(header, ([*_labels(d), fused_coverage(d, runs)] for d in young))
     print(f"## `calibrated`, scatter estimated\n\n{fewer:,} runs a design.\n")
-    _table(
-        [*labels, "Coverage"],
-        ([*_labels(d), coverage(d, fewer, estimate=True)] for d in _designs(ESTIMATED)),
-    )
+    _table(header, ([*_labels(d), coverage(d, fewer, estimate=True)] for d in _designs(ESTIMATED)))
 
+
+def _model_checks(runs: int) -> None:
+    half, fewer = -(-runs // 2), -(-runs // 8)
     print(
-        f"## Model checks\n\nFalse alarms are from {runs:,} runs of a true model, and {fewer:,} "
+        f"## Model checks\n\nFalse alarms are from {half:,} runs of a true model, and {fewer:,} "
         f"with the scatter estimated. Detection is from {fewer:,} runs in which service lives, and "
         "the fleet's ages with them, are half of what the tests imply.\n"
     )
     _table(
-        [*labels, "False: scatter", "False: early", "False: early, estimated", "Detected: early"],
+        [*_LABELS, "False: scatter", "False: early", "False: early, estimated", "Detected: early"],
         (
             [
                 *_labels(d),
-                *alarm_rates(d, runs),
+                *alarm_rates(d, half),
                 alarm_rates(d, fewer, estimate=True)[1],
                 alarm_rates(d, fewer, service_life=0.5)[1],
             ]
             for d in _designs(CHECKED)
         ),
     )
-    return int(known[worst] < REQUIRED)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=int, default=4000, help="fleets simulated for each design")
+    runs = parser.parse_args().runs
+    print(
+        "# Simulated coverage\n\n"
+        "Written by `python -m scripts.coverage > docs/coverage.md`, from seeded synthetic fleets "
+        f"with σ 0.12 or shape 4. Coverage is the share of safe lives (reliability {RELIABILITY}, "
+        f"confidence {CONFIDENCE}) that are at most the true life. Run-outs stop at the median "
+        f"life. Cracks are found at one of {_INSPECTIONS} evenly spaced inspections.\n"
+    )
+    lowest = _known_scatter(runs)
+    _other_bounds(runs)
+    _model_checks(runs)
+    return int(lowest < REQUIRED)
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from fleetrel.analysis.guards import NoEstimateError
 from fleetrel.analysis.life_data import LifeData
 
 ALARM_LEVEL = 0.005
-# A few failures lie close together by chance far more often than the χ² limit allows.
+# Ages are rounded and inspections shared, so a few failures can coincide with no meaning.
 _FAILURES_TO_SHOW_LESS_SCATTER = 10
 
 
@@ -60,8 +60,14 @@ def more_scatter_p_value(data: LifeData, assumed: LifeFit) -> float | None:
         return None
     # A climb towards infinite scatter has no estimate, but its height is evidence all the same.
     free = joint_peak(data, assumed.family)
-    root = math.sqrt(2 * max(free.log_likelihood - assumed.log_likelihood, 0.0))
-    return float(special.ndtr(math.copysign(root, assumed.scale - free.scale)))
+    deviance = 2 * max(free.log_likelihood - assumed.log_likelihood, 0.0)
+    if free.scale >= assumed.scale:
+        return float(special.ndtr(-math.sqrt(deviance)))
+    # Fitted scatter runs low in small samples. So refer to the χ² test of the complete normal
+    # sample with as many failures and the same deviance, n·(x − 1 − ln x) for a variance ratio x.
+    n = max(data.n_failures, 2)
+    ratio = -special.lambertw(-math.exp(-1 - max(deviance / n, 1e-9))).real
+    return float(special.chdtrc(n - 1, n * ratio))
 
 
 def early_service_p_value(tests: LifeData, service: LifeData, common: LifeFit) -> float | None:

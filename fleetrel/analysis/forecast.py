@@ -103,7 +103,7 @@ def _points(
     totals: Floats, weights: Floats, hours: Sequence[float], confidence: float, n_parts: int
 ) -> tuple[ForecastPoint, ...]:
     """`totals` has axes (sum, hours, node), and `weights` average over the nodes."""
-    reliability = np.minimum(np.exp(-totals[0]) @ weights, 1)
+    reliability = np.average(np.exp(-totals[0]), axis=1, weights=weights).clip(max=1)
     expected = np.minimum(totals[1] @ weights, n_parts)
     tail = (1 - confidence) / 2
     matters = weights > 1e-5 * tail
@@ -126,7 +126,7 @@ def _count_quantile(
 
     At each node the count is a sum of unequal Bernoulli trials. It is taken as the shifted
     binomial with the same three moments, which is exact for equal risks and in the Poisson limit.
-    `none`, the probability of no failure, is exact.
+    Otherwise it may widen the interval by one. `none`, the probability of no failure, is exact.
     """
     p = np.clip(skew / np.maximum(variance, _TINY), 1e-12, 1 - 1e-12)
     trials = variance / (p * (1 - p))

@@ -30,6 +30,7 @@ from fleetrel.cli.file_options import (
     file_options,
 )
 from fleetrel.cli.output import Format, FormatOption, print_object, print_rows
+from fleetrel.errors import InputError
 
 app = typer.Typer()
 
@@ -79,6 +80,11 @@ def fit(
     reliability, confidence = levels(reliability, confidence, preset)
     options = file_options(encoding=encoding, decimal=decimal, sheet=sheet, column=column)
     lives = read_lives(file, options)
+    if not lives.failed.any():
+        raise InputError(
+            f"nothing in {file} has failed, so the likelihood has no finite maximum; "
+            "`fleetrel calc safe-life` gives a lower bound on the life"
+        )
     summary = summarise_fit(lives, name, scatter, reliability, confidence)
     key = scatter_name(name)
     result = {
