@@ -1,15 +1,17 @@
 import os
+import tomllib
 from collections import namedtuple
 from urllib.parse import urlsplit
 
-import psycopg
 import pytest
-from psycopg.rows import dict_row
 
 from fleetrel.cli.main import main
+from fleetrel.intake.apply import apply_settings
+from fleetrel.settings import Settings
+from fleetrel.settings.parse import validate
 from fleetrel.store.connection import make_engine
 from fleetrel.store.schema import migrate
-from tests.servers import broker_server, postgres_server, scratch_database
+from tests.servers import broker_server, postgres_server, scratch_database, sql_client
 
 Outcome = namedtuple("Outcome", "status out err")
 
@@ -53,6 +55,14 @@ def database_url(server_url, template, monkeypatch):
 
 
 @pytest.fixture
+def empty_database_url(server_url, monkeypatch):
+    """The same with no schema."""
+    with scratch_database(server_url) as url:
+        monkeypatch.setenv("FLEETREL_DATABASE_URL", url)
+        yield url
+
+
+@pytest.fixture
 def engine(database_url):
     engine = make_engine(database_url)
     yield engine
@@ -62,24 +72,13 @@ def engine(database_url):
 @pytest.fixture
 def sql(database_url):
     """Runs a statement as any other client would, and commits. Rows come as dicts."""
-    with psycopg.connect(database_url, autocommit=True, row_factory=dict_row) as connection:
-
-        def run(statement, *parameters):
-            cursor = connection.execute(statement, parameters or None)
-            return cursor.fetchall() if cursor.description else cursor.rowcount
-
+    with sql_client(database_url) as run:
         yield run
 
 
 @pytest.fixture
 def apply(engine):
     """Applies settings given as TOML text."""
-    import tomllib
-
-    from fleetrel.intake.apply import apply_settings
-    from fleetrel.settings import Settings
-    from fleetrel.settings.parse import validate
-
     return lambda text: apply_settings(engine, validate(Settings, tomllib.loads(text)))
 
 

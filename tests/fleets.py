@@ -45,3 +45,24 @@ def find(sql, tail, date, result, **columns):
     values |= columns
     places = ", ".join(["%s"] * len(values))
     sql(f"INSERT INTO findings ({', '.join(values)}) VALUES ({places})", *values.values())
+
+
+CHEN = """
+[location.economy]
+details = 100
+initiation = { size_mm = 0.76, shape = 4.86, scale = 14960, minimum = 1312 }
+growth = { q = 0.0005, exponent = 1.0, variation = 0.3, correlation_time = 8000 }
+detection = { nu = 1.9, m = 2.3 }
+repair_limit_mm = 0.76
+costs = { inspect = 0.1, repair = 0.1, repair_beyond_limit = 1.2, replace = 1.0 }
+"""
+
+PLAN = "plan = { service_life = 12000, max_exceedance = 0.05 }\n"
+
+
+def by(key, rows):
+    return {row[key]: row for row in rows}
+
+
+def count(sql, rows):
+    return sql(f"SELECT count(*) FROM {rows}")[0]["count"]

@@ -9,6 +9,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import psycopg
+from psycopg.rows import dict_row
 
 from fleetrel.local.postgres import Postgres
 from fleetrel.local.valkey import Valkey
@@ -84,3 +85,14 @@ def scratch_database(server_url, template="template0"):
             yield f"postgresql://{parts.netloc}/{name}?{parts.query}".rstrip("?")
         finally:
             admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@contextmanager
+def sql_client(url, **options):
+    with psycopg.connect(url, autocommit=True, row_factory=dict_row, **options) as connection:
+
+        def run(statement, *parameters):
+            cursor = connection.execute(statement, parameters or None)
+            return cursor.fetchall() if cursor.description else cursor.rowcount
+
+        yield run

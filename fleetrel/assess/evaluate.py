@@ -52,15 +52,14 @@ def evaluate(
     governing = next(life for life in lives.safe_lives if life.method == inputs.location.governing)
     economy = _economy(inputs, stored_economy)
     statuses = aircraft_statuses(
-        inputs, fleet.aircraft, governing.safe_life, lives.parts, economy and economy.result
+        inputs, fleet.aircraft, governing.safe_life, lives.parts, economy.result if economy else None
     )
     return Outcome(lives, governing, fleet.rows, statuses, economy, warnings)
 
 
 def _warned(result: Noted, warnings: tuple[str, ...]) -> Noted:
     note = result.note or ""
-    sentences = [warning for warning in warnings if warning not in note]
-    return replace(result, note=" ".join([*sentences, note]).strip() or None)
+    return replace(result, note=" ".join([*warnings, note]).strip() or None)
 
 
 def _economy(inputs: Inputs, stored: Callable[[str], EconomyAssessment | None]) -> Economy | None:

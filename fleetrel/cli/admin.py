@@ -107,7 +107,7 @@ def grant(
 
     with database().begin() as connection:
         created = access.ensure_user(connection, user, create=role is not Role.none)
-        access.grant(connection, user, None if role.value == "none" else role.value)
+        access.grant(connection, user, access.ROLES.get(role))
     if created:
         say(f"Created the user {user} with no password; psql's \\password sets one.")
     say(f"{user} now has {'no role' if role is Role.none else f'the role {role}'}.")

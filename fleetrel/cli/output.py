@@ -103,7 +103,8 @@ def cell_text(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float | Decimal):
-        return f"{value:,.1f}" if 1000 <= abs(value) < 1e12 else f"{float(value):.6g}"
+        number = float(value)
+        return f"{number:,.1f}" if 1000 <= abs(number) < 1e12 else f"{number:.6g}"
     if isinstance(value, datetime):
         return value.isoformat(" ", "seconds")
     return printable(str(value))

@@ -3,7 +3,7 @@
 Rights go straight to the user. Group roles would be shared by every database of the server.
 """
 
-from typing import Literal
+from typing import Literal, get_args
 
 from psycopg import sql
 from sqlalchemy import Connection, text
@@ -12,6 +12,7 @@ from fleetrel.errors import InputError
 from fleetrel.store.connection import SCHEMA
 
 Role = Literal["reader", "logger", "engineer"]
+ROLES: dict[str, Role] = {role: role for role in get_args(Role)}
 
 RECORD_VIEWS = (
     "aircraft",

@@ -38,7 +38,7 @@ class Pending:
     rebuild: bool
 
 
-def _run(connection: Connection, statement: str, **parameters: Any) -> CursorResult[Any]:
+def _run(connection: Connection, statement: str, **parameters: Any) -> CursorResult[*tuple[Any, ...]]:
     return connection.execute(text(statement), parameters)
 
 
@@ -164,7 +164,7 @@ def begin_attempt(connection: Connection, location_id: int, *, capped: bool) -> 
         """,
         id=location_id,
     ).first()
-    return row and Place(*row)
+    return Place(*row) if row else None
 
 
 def read_pending(connection: Connection, fleet_id: int, location_id: int) -> Pending:
