@@ -22,7 +22,12 @@ def report(
 
     Example: fleetrel report trainer -o trainer.html
     """
-    from fleetrel.report.page import write_report
+    from fleetrel.report.page import render, write_page
+    from fleetrel.report.reading import read_fleet
+    from fleetrel.text import listed
 
-    write_report(database(), fleet, output)
+    results = read_fleet(database(), fleet)
+    write_page(render(results), output)
     say(f"Wrote {output}.")
+    if stale := [location.name for location in results.stale]:
+        say(f"It shows {listed(stale)} as stale: run `fleetrel assess`, then write it again.")

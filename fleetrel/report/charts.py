@@ -1,19 +1,14 @@
 """The charts of a location, each from stored results alone."""
 
-import datetime as dt
-import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fleetrel.report import drawing
-from fleetrel.report.drawing import AMBER, BLUE, GREY, INK, PALE, RUST, SKY, add_legend, new_chart
-from fleetrel.report.history import Entry, notable_moves, thinned
-from fleetrel.report.numbers import at_most, percent, words
+from fleetrel.report.drawing import AMBER, BLUE, GREY, INK, RUST, SKY, add_legend, new_chart
+from fleetrel.report.numbers import at_most, percent, state_name, words
 from fleetrel.report.reading import Assessment, LocationResults
 from fleetrel.store.queries import Row
 
@@ -25,19 +20,22 @@ def life_used(location: LocationResults) -> Figure:
     figure, axes = new_chart(
         "Aircraft in service, ranked by life used", "Life used, %", 2.3, wide=True
     )
+    top = 110 * max(1, aircraft[0]["life_used"])
     half = 0.4 if len(aircraft) <= _SEPARATE_BARS else 0.5
     for state, colour in drawing.STATE_COLOURS.items():
         ranks = [(rank, row) for rank, row in enumerate(aircraft, 1) if row["state"] == state]
         bars = [(rank - half, rank + half, 0, 100 * row["life_used"]) for rank, row in ranks]
-        label = f"{words(state).capitalize().replace('Ok', 'OK')}: {len(bars):,}"
-        drawing.add_bars(axes, bars, facecolor=colour, label=label)
+        label = f"{state_name(state)}: {len(bars):,}"
+        # Among a thousand, one bar is too thin to see without an outline.
+        outline = {} if state == "ok" else {"linewidth": 1, "zorder": 1.5}
+        drawing.add_bars(axes, bars, color=colour, label=label, **outline)
         if state == "cracked" and bars:
-            # Among a thousand, one bar is too thin to see.
-            axes.plot([rank for rank, _ in ranks], [bar[3] for bar in bars], "x", color=colour)
-    axes.axhline(100, color=RUST, linewidth=1.2, label="Governing life")
+            above = [bar[3] + top / 25 for bar in bars]
+            axes.plot([rank for rank, _ in ranks], above, "x", color=colour)
+    axes.axhline(100, color=INK, linestyle="--", linewidth=1.2, label="Governing life")
     edge = 0.5 + len(aircraft) / 200
     axes.set_xlim(1 - edge, max(len(aircraft), 5) + edge)
-    axes.set_ylim(0, 108 * max(1, aircraft[0]["life_used"]))
+    axes.set_ylim(0, top)
     ranks_marked = MaxNLocator(10, integer=True, steps=[1, 2, 5, 10]).tick_values(1, len(aircraft))
     axes.set_xticks(sorted({1, *(int(r) for r in ranks_marked if 1 <= r <= len(aircraft))}))
     axes.grid(False, axis="x")
@@ -46,7 +44,9 @@ def life_used(location: LocationResults) -> Figure:
 
 
 def severity(location: LocationResults, unit: str) -> Figure:
-    figure, axes = new_chart("Airframe total, flight hours", f"{words(unit).capitalize()} per hour")
+    figure, axes = new_chart(
+        "Airframe total, flight hours", f"{words(unit).capitalize()} per flight hour"
+    )
     aircraft = location.ranked("severity")
     size = 4.5 if len(aircraft) <= _SEPARATE_BARS else 2.5
     for gaps, marker, colour, label in (
@@ -77,37 +77,6 @@ def coverage(location: LocationResults, unit: str) -> Figure:
     return figure
 
 
-def life_history(history: Sequence[Entry]) -> Figure:
-    unit = history[-1].unit
-    figure, axes = new_chart("", f"Life, {words(unit)}", 2.3, wide=True)
-    axes.set_xlabel("Time of assessment, UTC")
-
-    def point(entry: Entry) -> tuple[float, float]:
-        life = entry.safe_life if entry.unit == unit else None
-        return _day(entry.assessed_at), math.nan if life is None else life
-
-    days, lives = np.array([point(entry) for entry in thinned(history)]).T
-    start, end = days.min(), days.max()
-    margin = max((end - start) / 25, 2 / 86_400)
-    # Level to the next assessment, and the latest a little way on, so that it can be seen.
-    days = np.append(days, end + margin)
-    steps = np.repeat(days, 2)[1:-1], np.repeat(lives, 2)
-    axes.plot(*steps, color=BLUE, label="Governing life")
-    top = 1.15 * np.nanmax(lives) or 1
-    gaps = [(days[i], days[i + 1], 0, top) for i in np.flatnonzero(np.isnan(lives))]
-    drawing.add_bars(axes, gaps, facecolor=PALE, label="No life in this unit")
-    moves = notable_moves(history).listed
-    if drops := [point(move.after) for move in moves if (move.change or 0) < 0]:
-        axes.plot(*zip(*drops, strict=True), "v", color=RUST, markersize=7, label="Drop, as listed")
-
-    locator: Any = AutoDateLocator(dt.UTC, minticks=3, maxticks=9)  # type: ignore[no-untyped-call]
-    axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, dt.UTC))  # type: ignore[no-untyped-call]
-    axes.set(xlim=(start - margin, end + margin), ylim=(0, top))
-    add_legend(axes)
-    return figure
-
-
 def forecast(assessment: Assessment, model: Row) -> Figure:
     figure, axes = new_chart("Flight hours ahead, per aircraft", "First failures in the fleet", 2.4)
     curve = model["curve"]
@@ -120,14 +89,16 @@ def forecast(assessment: Assessment, model: Row) -> Figure:
     # The models share a scale, or the eye would compare them wrongly.
     points = [point for each in assessment.forecasts for point in each["curve"]]
     top = max(max(p["failures_upper"], p["expected_failures"]) for p in points)
-    axes.set(xlim=(0, hours[-1]), ylim=(0, 1.08 * top or 1))
+    axes.set(xlim=(0, hours[-1]), ylim=(0, 1.08 * max(top, 1)))
     add_legend(axes)
     return figure
 
 
 def economic_window(assessment: Assessment, life: Row) -> Figure:
     """Chen's two curves. Repair pays where the life gained is above the cost."""
-    figure, axes = new_chart(f"Age at inspection, {words(assessment.unit)}", "Ratio (no unit)")
+    figure, axes = new_chart(
+        f"Age at inspection, {words(assessment.unit)}", "T₂/T₁ and C/Cr (no unit)"
+    )
     curve = life["curve"]
     ages = _column(curve, "age")
     axes.plot(ages, _column(curve, "life_gain_ratio"), color=BLUE, label="Life gain")
@@ -136,23 +107,28 @@ def economic_window(assessment: Assessment, life: Row) -> Figure:
         label = f"Pays, to {at_most(end)}"
         axes.axvspan(life["window_start"] or 0, end, color=SKY, alpha=0.6, lw=0, label=label)
 
+    # Design and updated share their scales, which end soon after it is too late for either.
     lives = assessment.economy["lives"] if assessment.economy else [life]
-    points = [point for each in lives for point in each["curve"]]
-    right = max(point["age"] for point in points)
     most = assessment.settings["economy"]["max_exceedance"]
-    if curve[-1]["exceedance_probability"] > most:
-        too_late = float(np.interp(most, _column(curve, "exceedance_probability"), ages))
-        axes.axvspan(too_late, right, color=GREY, alpha=0.18, lw=0, label="Too late")
-    # The gain can be huge for an early inspection; the crossing is what matters.
+    right = 1.1 * max(_too_late(each["curve"], most) for each in lives if each["curve"])
+    points = [point for each in lives for point in each["curve"] if point["age"] <= right]
     cost, gain = (max(_column(points, name)) for name in ("cost_ratio", "life_gain_ratio"))
+    # The gain of an early inspection can be huge; the crossing is what matters.
     axes.set(xlim=(0, right), ylim=(0, 1.08 * max(cost, min(gain, 3 * cost)) or 1))
+    if curve[-1]["exceedance_probability"] > most:
+        axes.axvspan(_too_late(curve, most), right, color=GREY, alpha=0.18, lw=0, label="Too late")
+    if (safe_life := assessment.governing["safe_life"]) and safe_life < right:
+        axes.axvline(safe_life, color=INK, linestyle=":", linewidth=1)
+        top = safe_life, axes.get_ylim()[1]
+        axes.annotate("Safe life", top, (3, -4), textcoords="offset points", va="top", size=8.5)
     add_legend(axes)
     return figure
 
 
+def _too_late(curve: Sequence[Row], most: float) -> float:
+    """Where the stored curve has this share of details beyond the repair limit, or its end."""
+    return float(np.interp(most, _column(curve, "exceedance_probability"), _column(curve, "age")))
+
+
 def _column(rows: Sequence[Row], name: str) -> list[float]:
     return [row[name] for row in rows]
-
-
-def _day(when: dt.datetime) -> float:
-    return float(date2num(when))  # type: ignore[no-untyped-call]

@@ -20,7 +20,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 # Blue against orange, each at its own lightness: told apart with any colour vision, or in grey.
 INK, GREY, PALE = "#1b2430", "#66707c", "#e4e8ec"
 BLUE, SKY, AMBER, RUST = "#0b5d9b", "#a5cdea", "#e09200", "#b3380b"
-STATE_COLOURS = {"cracked": INK, "exceeded": RUST, "due_soon": AMBER, "ok": SKY, "unknown": GREY}
+STATE_COLOURS = {"cracked": INK, "exceeded": RUST, "due_soon": AMBER, "ok": SKY}
 
 _WIDTH, _WIDE = 4.9, 10.1  # inches; two narrow charts fill the page, as one wide one does
 _LEFT, _RIGHT, _BOTTOM, _TOP = 0.72, 0.2, 0.48, 0.3
@@ -69,7 +69,7 @@ def _inline(document: str, prefix: str) -> str:
     body = re.sub(r'<g id="[^"]*"', "<g", body)
     body = re.sub(r'( id="|href="#|url\(#)', rf"\1{prefix}", body)
     body = re.sub(r"'DejaVu Sans'[^;\"]*", "sans-serif", body)
-    body = re.sub(r"(\.\d\d)\d+(?=[^<>]*>)", r"\1", body)  # within tags only, never in a label
+    body = re.sub(r' d="[^"]*"', lambda path: re.sub(r"(\.\d\d)\d+", r"\1", path[0]), body)
     return f"<svg {view_box}>{' '.join(body.split())}"
 
 
@@ -83,7 +83,7 @@ def new_chart(
     axes = figure.add_subplot()
     axes.set(xlabel=x_label, ylabel=y_label)
     for axis in axes.xaxis, axes.yaxis:
-        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(FuncFormatter(tick))
     return figure, axes
 
@@ -115,4 +115,4 @@ def add_bars(axes: Axes, bars: Sequence[tuple[float, float, float, float]], **lo
     corners = [xy for a, b, c, d in bars for xy in ((a, c), (a, d), (b, d), (b, c), (a, c))]
     codes = [Path.MOVETO, Path.LINETO, Path.LINETO, Path.LINETO, Path.CLOSEPOLY] * len(bars)
     if bars:
-        axes.add_artist(PathPatch(Path(corners, codes), linewidth=0, **look))
+        axes.add_artist(PathPatch(Path(corners, codes), **{"linewidth": 0} | look))

@@ -18,7 +18,6 @@ class Entry:
     assessed_at: dt.datetime
     safe_life: float | None
     unit: str
-    method: str
     changes: list[str]
 
 

@@ -30,17 +30,25 @@ def why_they_differ(assessment: Assessment) -> str:
         return "No method gives a life from these records; each says why."
     if len(lives) == 1:
         return f"Only {lives[0]['method']} gives a life from these records; the others say why not."
-    shortest, *_, longest = sorted(lives, key=lambda life: life["safe_life"])
-    if longest["safe_life"] <= shortest["safe_life"] * (1 + _AGREEMENT):
+    lives.sort(key=lambda life: life["safe_life"])
+    if _agree(lives):
         return f"The {count(len(lives), 'method')} that give a life agree to {percent(_AGREEMENT)}."
+    # That a whole fleet's life is the shortest surprises nobody, so it is the last resort.
+    of_a_part = [life for life in lives if life["method"] != "first_failure"]
+    shortest, *_, longest = lives if _agree(of_a_part) else of_a_part
+    least = "shortest" if shortest is lives[0] else "shortest for one part"
     support = ""
     if falls_short(assessment, longest):
         achieved = probability_at_most(longest["achieved_confidence"])
         support = f" and has only {achieved} confidence"
     return (
         "The lives differ because the methods ask different things of the records: "
-        f"the longest, {_described(longest)}{support}, while the shortest, {_described(shortest)}."
+        f"the longest, {_described(longest)}{support}, while the {least}, {_described(shortest)}."
     )
+
+
+def _agree(rising: list[Row]) -> bool:
+    return bool(rising[-1]["safe_life"] <= rising[0]["safe_life"] * (1 + _AGREEMENT))
 
 
 def _described(life: Row) -> str:

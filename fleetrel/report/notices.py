@@ -5,12 +5,18 @@ from collections.abc import Iterator
 
 from fleetrel.report.methods import falls_short
 from fleetrel.report.numbers import count, moment, percent, probability_at_most
-from fleetrel.report.reading import Assessment, LocationResults
+from fleetrel.report.reading import Assessment, FleetResults, LocationResults
 from fleetrel.store.queries import Row
 from fleetrel.text import listed
 
 # Workers confirm the states daily, as an aircraft becomes due soon with no change of record.
 _CONFIRMED_WITHIN = dt.timedelta(days=2)
+_QUIET = dt.timedelta(days=90)
+
+
+def logs_look_behind(fleet: FleetResults) -> bool:
+    """Results can be fresh and still miss flying that nobody has logged."""
+    return fleet.last_flown is not None and fleet.read_at.date() - fleet.last_flown > _QUIET
 
 
 def staleness(location: LocationResults) -> str | None:

@@ -1,4 +1,4 @@
-"""Numbers as the page prints them. Rounding never makes an aircraft look safer than it is."""
+"""Values as the page prints them. Rounding never makes an aircraft look safer than it is."""
 
 import datetime as dt
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
@@ -51,6 +51,10 @@ def moment(when: dt.datetime | None) -> str:
 
 def words(name: str) -> str:
     return name.replace("_", " ")
+
+
+def state_name(state: str) -> str:
+    return "OK" if state == "ok" else words(state).capitalize()
 
 
 def _exact(value: float) -> Decimal:

@@ -12,7 +12,10 @@ from markupsafe import Markup
 from sqlalchemy import Engine
 
 from fleetrel.errors import InputError
-from fleetrel.report import charts, drawing, history, methods, notices, numbers, probability_plot
+from fleetrel.report import charts, drawing, history, methods, notices, numbers
+from fleetrel.report.footnotes import Footnotes
+from fleetrel.report.history_chart import life_history
+from fleetrel.report.probability_plot import can_be_plotted, probability_plot
 from fleetrel.report.reading import STATES, FleetResults, read_fleet
 from fleetrel.settings.changes import flatten
 from fleetrel.text import printable
@@ -28,6 +31,7 @@ _FILTERS = (
     numbers.percent_at_least,
     numbers.percent_at_most,
     numbers.probability_at_most,
+    numbers.state_name,
     numbers.words,
     flatten,
     shlex.quote,
@@ -35,8 +39,12 @@ _FILTERS = (
 
 
 def write_report(engine: Engine, fleet: str, path: Path) -> None:
-    """Write the report from stored results. `path` ends up whole or as it was."""
-    page = render(read_fleet(engine, fleet))
+    """Write a fleet's report from its stored results."""
+    write_page(render(read_fleet(engine, fleet)), path)
+
+
+def write_page(page: str, path: Path) -> None:
+    """`path` ends up whole or as it was."""
     try:
         _refuse_to_destroy(path)
         _replace(Path(os.path.realpath(path)), page.encode())
@@ -57,10 +65,13 @@ def render(fleet: FleetResults) -> str:
     environment.filters["css_string"] = _css_string
     environment.globals |= {
         "STATES": STATES,
+        "Footnotes": Footnotes,
         "colours": drawing,
         "svg": drawing.Canvas().svg,
         "charts": charts,
-        "paper": probability_plot,
+        "life_history": life_history,
+        "probability_plot": probability_plot,
+        "can_be_plotted": can_be_plotted,
         "methods": methods,
         "notices": notices,
         "notable_moves": history.notable_moves,

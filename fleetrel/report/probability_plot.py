@@ -24,9 +24,10 @@ def can_be_plotted(assessment: Assessment) -> bool:
 
 def probability_plot(assessment: Assessment) -> Figure:
     plot, distribution = assessment.plot, assessment.settings["distribution"]
-    figure, axes = new_chart("", f"Share failed ({distribution.title()} scale)", 4.1, wide=True)
-    axes.set_position((0.1, 0.335, 0.88, 0.59))
-    strip = figure.add_axes((0.1, 0.115, 0.88, 0.2), sharex=axes)
+    scale = "Weibull" if distribution == "weibull" else "normal"
+    figure, axes = new_chart("", f"Share failed ({scale} scale)", 3.8, wide=True)
+    axes.set_position((0.1, 0.345, 0.88, 0.58))
+    strip = figure.add_axes((0.1, 0.125, 0.88, 0.2), sharex=axes)
 
     def paper(shares: ArrayLike) -> NDArray[np.float64]:
         p = np.asarray(shares, np.float64)
@@ -47,8 +48,8 @@ def probability_plot(assessment: Assessment) -> Figure:
         axes.axvline(life, color=RUST, linewidth=1.2, label=f"Governing life, {at_most(life)}")
         strip.axvline(life, color=RUST, linewidth=1.2)
 
-    shares = [allowed / 2, 0.01, 0.99, *plot.failure_probabilities]
-    low, high = paper([min(shares), max(shares)]) + np.array([-0.15, 0.15])
+    shares = [min([allowed, *plot.failure_probabilities]) / 2, 0.99, *plot.failure_probabilities]
+    low, high = paper([min(0.01, *shares), max(shares)]) + np.array([-0.15, 0.15])
     marked = [share for share in _SHARES if paper(share) >= low]
     marked = marked if len(marked) < 10 else marked[::2]
     axes.set_yticks(paper(marked), [f"{100 * share:g}%" for share in marked])
@@ -122,9 +123,8 @@ def _draw_failures(strip: Axes, lives: Sequence[Life], lane: int, left_edge: flo
     if not spans:
         return
     found, sound = np.array(spans).T
-    heights = lane + np.linspace(0, 1, len(spans) + 2)[1:-1] if (sound < found).any() else None
-    if heights is None:
-        heights = np.full(len(spans), lane + 0.5)
-    else:
+    heights = np.full(len(spans), lane + 0.5)
+    if (sound < found).any():  # staggered, or the lines would merge
+        heights = lane + np.linspace(0, 1, len(spans) + 2)[1:-1]
         strip.hlines(heights, sound, found, color=GREY, linewidth=0.9)
     strip.plot(found, heights, "o", color=INK, markersize=4 if len(spans) < 20 else 2)

@@ -148,7 +148,7 @@ def _location(connection: Connection, work: Row) -> LocationResults:
     history = fetch(
         connection,
         f"""
-        SELECT a.id AS assessment_id, a.assessed_at, r.safe_life, a.unit, r.method, a.changes
+        SELECT a.id AS assessment_id, a.assessed_at, r.safe_life, a.unit, a.changes
         FROM {SCHEMA}.standing s
         JOIN {SCHEMA}.assessment a USING (location_id)
         JOIN {SCHEMA}.safe_life r ON r.assessment_id = a.id AND r.method = a.governing

@@ -1,0 +1,62 @@
+"""Make docs/report.png from the demo's report. Run: python -m scripts.report_picture"""
+
+import io
+import shutil
+import sys
+from pathlib import Path
+
+from PIL import Image
+from playwright.sync_api import sync_playwright
+
+from benchmarks.harness import scratch_database
+from fleetrel.assess.run import assess_pending
+from fleetrel.demo.files import SYNTHETIC
+from fleetrel.demo.steps import LOG_A_CRACK, load_fleets
+from fleetrel.report.page import render
+from fleetrel.report.reading import read_fleet
+from fleetrel.store.queries import run_sql
+
+PICTURE = Path(__file__).parents[1] / "docs" / "report.png"
+MOST_BYTES = 250_000
+
+# The first screen, then two charts of the location that has the crack.
+EXCERPT = """
+    body { padding-bottom: 0.5rem; }
+    .location:not(#location-3),
+    #location-3 > :not(:has([aria-label="Probability plot"], [aria-label="Life used"])) {
+        display: none;
+    }
+    #location-3 h3 { margin-top: 1rem; }
+"""
+
+
+def demo_report() -> str:
+    with scratch_database() as (_, engine):
+        load_fleets(engine)
+        run_sql(engine, LOG_A_CRACK, write=True)
+        assess_pending(engine)
+        return render(read_fleet(engine, SYNTHETIC))
+
+
+def screenshot(html: str, chromium: str) -> Image.Image:
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-lcd-text"])
+        page = browser.new_page(viewport={"width": 1120, "height": 800}, device_scale_factor=1.5)
+        page.set_content(html)
+        page.add_style_tag(content=EXCERPT)
+        return Image.open(io.BytesIO(page.screenshot(full_page=True))).convert("RGB")
+
+
+def main() -> None:
+    chromium = shutil.which("chromium") or sys.exit("no chromium on PATH")
+    png = io.BytesIO()
+    picture = screenshot(demo_report(), chromium).quantize(256, Image.Quantize.MAXCOVERAGE)
+    picture.save(png, "png", optimize=True)
+    if png.tell() > MOST_BYTES:
+        sys.exit(f"the picture takes {png.tell():,} bytes, over {MOST_BYTES:,}")
+    PICTURE.write_bytes(png.getvalue())
+    print(f"Wrote {PICTURE}, {png.tell():,} bytes.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,47 @@
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from fleetrel.assess.run import assess_pending
+from fleetrel.report.page import write_report
+
+
+@pytest.fixture(scope="package")
+def browser():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        stop = pytest.fail if "CI" in os.environ else pytest.skip
+        stop("no chromium on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-quic"])
+
+
+@pytest.fixture
+def assess(engine):
+    def run():
+        assert [attempt.error for attempt in assess_pending(engine) if attempt.error] == []
+
+    return run
+
+
+@pytest.fixture
+def report(engine, browser, tmp_path):
+    """Writes a fleet's report and opens it. Any request, dialog or console message fails."""
+    context = browser.new_context(viewport={"width": 1280, "height": 800}, offline=True)
+    context.set_default_timeout(10_000)
+    path, surprises = tmp_path / "report.html", []
+
+    def run(fleet="f"):
+        write_report(engine, fleet, path)
+        page = context.new_page()
+        page.on("request", lambda sent: sent.url == path.as_uri() or surprises.append(sent.url))
+        page.on("console", lambda message: surprises.append(message.text))
+        page.on("dialog", lambda dialog: (surprises.append(dialog.message), dialog.dismiss()))
+        page.goto(path.as_uri())
+        return page
+
+    yield run
+    context.close()
+    assert surprises == []
