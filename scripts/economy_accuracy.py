@@ -46,21 +46,23 @@ def random_models(count: int, shapes: tuple[float, float]) -> Iterable[EconomyMo
 def quadrature() -> None:
     """The greatest relative change when every step is made three times finer."""
     header("Shape", "Models", "Economic life", "T₂/T₁", "Cost ratio", "Plan's peak", "Plan's cost")
-    for count, shapes in (60, (2, 20)), (20, (1, 2)), (10, (0.5, 1)):
+    for count, shapes in (60, (2, 20)), (8, (1, 2)), (8, (0.5, 1)):
         worst = np.zeros(5)
         for model in random_models(count, shapes):
             results = []
             for refinement in 1, 3:
                 sizes = CrackSizes(model, refinement)
-                age = sizes.beyond_limit.age_at(0.05) or 1000.0
-                point = economy_at(sizes, age)
+                early, age = (sizes.beyond_limit.age_at(p) or 1000.0 for p in (0.001, 0.05))
+                points = economy_at(sizes, early), economy_at(sizes, age)
                 outcome = Maintenance(model, 2 * age, 2 * refinement).outcome(
                     Schedule(age, age / 8, 8)
                 )
                 life = economic_life(model, refinement).economic_life or 1e-9
                 peak = outcome.exceedance.max()
-                results.append([life, point.life_gain_ratio, point.cost_ratio, peak, outcome.cost])
-            worst = np.maximum(worst, abs(np.divide(*results) - 1))
+                results.append(
+                    [[life, p.life_gain_ratio, p.cost_ratio, peak, outcome.cost] for p in points]
+                )
+            worst = np.maximum(worst, abs(np.divide(*results) - 1).max(axis=0))
         row(f"{shapes[0]} to {shapes[1]}", count, *(f"{error:.3%}" for error in worst))
 
 

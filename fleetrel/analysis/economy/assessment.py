@@ -27,24 +27,25 @@ def assess_economy(
 def _updated_life(
     model: EconomyModel, estimate: ScaleEstimate, design: EconomicLife
 ) -> EconomicLife:
-    life, held = economic_life(model), None
-    # Earlier cracking can bring the criterion's late window within reach. Bad news must not
-    # lengthen a life.
-    if (
-        estimate.scale < design.initiation_scale
-        and design.economic_life is not None
-        and life.economic_life is not None
-        and life.economic_life > design.economic_life
-    ):
-        held = (
-            f"The criterion holds until {life.economic_life:,.0f}, but the search ends at the "
-            "design life, because cracks come earlier than designed."
-        )
-        life = economic_life(model, no_later_than=design.economic_life)
+    life, remark = economic_life(model), None
+    if estimate.scale < design.initiation_scale and design.economic_life is not None:
+        # Earlier cracking can bring the criterion's late window within reach. Bad news must
+        # not lengthen a life, nor read as the lifting of a limit.
+        if life.economic_life is not None and life.economic_life > design.economic_life:
+            remark = (
+                f"The criterion holds until {life.economic_life:,.0f}, but the search ends at "
+                "the design life, because cracks come earlier than designed."
+            )
+            life = economic_life(model, no_later_than=design.economic_life)
+        elif life.economic_life is None:
+            remark = (
+                f"This is worse than the design life of {design.economic_life:,.0f}: cracks come "
+                "so early that replacement is always the cheaper."
+            )
     return replace(
         life,
         evidence="updated",
         initiation_scale_lower=estimate.lower,
         initiation_scale_upper=estimate.upper,
-        note=" ".join(filter(None, [life.note, held, *estimate.notes])) or None,
+        note=" ".join(filter(None, [life.note, remark, *estimate.notes])) or None,
     )

@@ -110,7 +110,7 @@ def _sized(model: EconomyModel, spells: Sequence[Spell]) -> Iterator[_Mixtures]:
     """f_a(t)(a) times the earlier misses: on each path, the size gives the initiation age."""
     initiation = model.initiation
     paths = GrowthPaths.trapezoid(model.growth, min(path_step(model), 0.25))
-    for chunk in _chunks(spells, 4 * _CHUNK):
+    for chunk in _chunks(spells, _CHUNK):
         w = growth_time(model, np.array([_size(spell) for spell in chunk]))
         tau = paths.time_to(w).T
         # dτ/dw, but for a factor that is the same on every path.
@@ -124,7 +124,9 @@ def _sized(model: EconomyModel, spells: Sequence[Spell]) -> Iterator[_Mixtures]:
             + (initiation.shape - 1) * np.log(np.where(possible, since_minimum, 1.0)),
             -1e9,
         )
+        # Below a₀ all paths are one, so earlier misses are a constant factor.
         rows, lags = _lags(chunk)
+        rows, lags = rows[w[rows] > 0], lags[w[rows] > 0]
         earlier = quantile_reached(model.growth, tau[rows] - lags[:, None], paths.z)
         by_spell = csr_array(
             (np.ones(rows.size), (rows, np.arange(rows.size))), shape=(len(chunk), rows.size)
@@ -168,7 +170,7 @@ def _unsized(model: EconomyModel, spells: Sequence[Spell]) -> Iterator[_Mixtures
 
 
 class _MissTable:
-    """ln P(miss) against how long ago the look was, so a spell's product is a sparse sum."""
+    """ln P(miss) against how long ago the look was, so that spells share the work."""
 
     def __init__(self, model: EconomyModel, paths: GrowthPaths, tau: Floats, lags: Floats) -> None:
         self._lags = np.unique(np.append(lags, 0.0))
@@ -190,7 +192,7 @@ class _MissTable:
             (np.append(1 - share, share), (np.tile(rows, 2), np.append(below, above))),
             shape=(len(spells), self._lags.size),
         )
-        log_missed = np.maximum(looks @ self._table, -600.0)
+        log_missed = np.maximum(looks.toarray() @ self._table, -600.0)
         return np.asarray(np.exp(log_missed).reshape(len(spells), *self._shape))
 
 

@@ -59,6 +59,13 @@ def test_earlier_cracking_never_lengthens_the_life():
     assert "ends at the design life" in updated.note
 
 
+def test_cracking_so_early_that_repair_never_pays_is_called_worse():
+    early = (Inspection(500.0, None, (Crack("", 2.0, False, False),)),)
+    _, updated = assess_economy(CHEN, [PartHistory(name, early) for name in "ABC"], 0.9).lives
+    assert updated.economic_life is None
+    assert "worse than the design life of 9,425" in updated.note
+
+
 def test_the_result_survives_storage_as_json():
     result = assess_economy(chen(plan=PlanGoal(14_000.0, 0.05)), CRACKED, 0.9)
     adapter = TypeAdapter(EconomyAssessment)

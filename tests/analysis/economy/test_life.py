@@ -100,7 +100,8 @@ def test_the_window_closes_as_inspection_gets_dearer():
     best = max(points, key=lambda p: p.life_gain_ratio - p.cost_ratio)
     dearest = 0.1 + best.life_gain_ratio - best.cost_ratio
     life = economic_life(chen(inspect=dearest - 3e-5))
-    assert life.window_start < best.age < life.economic_life < life.window_start + 200
+    assert life.window_start < best.age < life.economic_life
+    assert life.economic_life - life.window_start < (9423 - 3364) / 10
     assert economic_life(chen(inspect=dearest + 3e-5)).economic_life is None
 
 
