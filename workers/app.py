@@ -24,22 +24,22 @@ def make_app(environment: Environment, broker_url: str) -> Celery:
         task_ignore_result=True,
         task_default_queue="fleetrel",
         worker_enable_remote_control=False,
-        # A busy process reserves nothing, so a slow location holds up no other.
-        worker_prefetch_multiplier=1,
-        task_acks_late=True,
-        # Redelivery of a task that kills its worker would never end; the sweep counts its tries.
-        task_reject_on_worker_lost=False,
+        # A task is taken only when a process is free, so a slow location holds up no other.
+        worker_disable_prefetch=True,
+        # No limit on unacknowledged tasks: kombu never frees the place of one whose
+        # acknowledgement met a dead broker, and with all places lost it stops consuming for good.
+        worker_prefetch_multiplier=0,
+        # Never redelivered, which for a task that kills its worker would not end. The sweep
+        # sends it again, and counts.
+        task_acks_late=False,
         task_time_limit=environment.task_seconds,
         worker_max_memory_per_child=800_000,  # KiB; the process is replaced after its task
         worker_lost_wait=2,
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
         broker_channel_error_retry=True,
-        worker_cancel_long_running_tasks_on_connection_loss=False,
-        broker_transport_options={
-            "visibility_timeout": 2 * environment.task_seconds,
-            "socket_timeout": 30,
-        },
+        worker_cancel_long_running_tasks_on_connection_loss=True,  # only unacknowledged ones
+        broker_transport_options={"socket_timeout": 30},
         beat_scheduler="celery.beat:Scheduler",  # no file: what is due is in the database
         beat_schedule={
             SWEEP: _tick(SWEEP, environment.sweep_seconds),

@@ -26,9 +26,13 @@ class _Formatter(logging.Formatter):
         return printable(line, keep="\n")
 
 
+def log_formatter(environment: Environment) -> logging.Formatter:
+    return _Formatter([environment.database_url or "", environment.broker_url or ""])
+
+
 def set_up_logging(environment: Environment) -> None:
     handler = logging.StreamHandler()
-    handler.setFormatter(_Formatter([environment.database_url or "", environment.broker_url or ""]))
+    handler.setFormatter(log_formatter(environment))
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.captureWarnings(True)
     for name in "fleetrel", "celery.apps.worker", "celery.worker.consumer.connection":

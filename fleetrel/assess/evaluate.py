@@ -52,7 +52,11 @@ def evaluate(
     governing = next(life for life in lives.safe_lives if life.method == inputs.location.governing)
     economy = _economy(inputs, stored_economy)
     statuses = aircraft_statuses(
-        inputs, fleet.aircraft, governing.safe_life, lives.parts, economy.result if economy else None
+        inputs,
+        fleet.aircraft,
+        governing.safe_life,
+        lives.parts,
+        economy.result if economy else None,
     )
     return Outcome(lives, governing, fleet.rows, statuses, economy, warnings)
 

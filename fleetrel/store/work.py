@@ -38,7 +38,9 @@ class Pending:
     rebuild: bool
 
 
-def _run(connection: Connection, statement: str, **parameters: Any) -> CursorResult[*tuple[Any, ...]]:
+def _run(
+    connection: Connection, statement: str, **parameters: Any
+) -> CursorResult[*tuple[Any, ...]]:
     return connection.execute(text(statement), parameters)
 
 

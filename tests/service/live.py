@@ -117,3 +117,5 @@ def running(monkeypatch):
             for process in live.processes:
                 live.kill(process)
             live.service.stop()
+            for log in sorted(home.glob("**/*.log")):  # pytest shows them if the test failed
+                print(f"--- {log.name}", *log.read_text().splitlines()[-30:], sep="\n")

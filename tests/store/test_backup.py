@@ -1,0 +1,99 @@
+"""Backup and restore."""
+
+import zipfile
+
+import pytest
+
+from fleetrel.store.access import VIEWS
+from tests.fleets import CHEN, EQUIVALENT_HOURS, PLAN, count, find, fly, load_he
+from tests.servers import sql_client
+from tests.service.live import running
+
+
+def everything(sql):
+    sql("SET TIME ZONE 'UTC'")
+    return {view: sorted(map(repr, sql(f"SELECT * FROM {view}"))) for view in VIEWS}
+
+
+@pytest.fixture
+def saved(apply, sql, cli, tmp_path):
+    apply(EQUIVALENT_HOURS)
+    load_he(sql)
+    assert cli("assess").status == 0
+    assert cli("backup", tmp_path / "backup.zip").status == 0
+    return tmp_path / "backup.zip"
+
+
+def test_from_the_embedded_server_to_an_outside_one(empty_database_url, monkeypatch, cli, tmp_path):
+    monkeypatch.delenv("FLEETREL_DATABASE_URL")
+    with running(monkeypatch) as live:
+        live.apply(EQUIVALENT_HOURS + CHEN + PLAN)
+        with sql_client(live.url) as sql:
+            load_he(sql)
+            find(sql, "A1", "2020-01-01", "crack", detail="tab\there\n\\N 穴")
+            sql(
+                "INSERT INTO load_cycles VALUES ('f', 'A1', '2020-01-01', '', NULL, NULL, pi(), 1, 1)"
+            )
+            (tmp_path / "aircraft.csv").write_text("fleet,tail\nf,0012\n")
+            assert cli("import", "aircraft", tmp_path / "aircraft.csv").status == 0
+            assert cli("assess").status == 0
+            sql("UPDATE usage_records SET flight_hours = 800.1 WHERE tail = 'A2'")  # stays pending
+            before = everything(sql)
+        assert cli("backup", tmp_path / "backup.zip").status == 0
+    assert all(before.values())
+    assert (tmp_path / "backup.zip").stat().st_mode & 0o077 == 0
+
+    monkeypatch.setenv("FLEETREL_DATABASE_URL", empty_database_url)
+    assert cli("restore", tmp_path / "backup.zip").status == 0
+    with sql_client(empty_database_url) as sql:
+        assert everything(sql) == before
+        sql("INSERT INTO aircraft VALUES ('f', 'new')")
+        assert cli("assess").status == cli("verify").status == 0
+        assert count(sql, "assessments") == 2
+        fly(sql, "new", "2020-01-01", 1)
+        assert count(sql, "assessment_status WHERE is_stale") == 1
+
+
+def test_data_is_overwritten_only_when_asked(saved, sql, cli):
+    before = everything(sql)
+    sql("CREATE VIEW mine AS SELECT tail FROM aircraft")
+    fly(sql, "A1", "2021-01-01", 5)
+    refused = cli("restore", saved)
+    assert (refused.status, count(sql, "usage_records")) == (2, 10)
+    assert "--replace" in refused.err
+    assert cli("restore", saved, "--replace").status == 0
+    assert everything(sql) == before
+    assert count(sql, "mine") == 9
+
+
+def rewrite(path, member, change):
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(name, change(content) if name == member else content)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda path: path.write_bytes(path.read_bytes()[:-100]), "cut short"),
+        (lambda path: path.unlink(), "No such file"),
+        (lambda path: rewrite(path, "safe_life.tsv", lambda _: b""), "damaged"),
+        (lambda path: rewrite(path, "manifest.json", lambda m: m.replace(b'"00', b'"99')), "newer"),
+    ],
+)
+def test_a_bad_backup_changes_nothing(saved, sql, cli, spoil, words):
+    before = everything(sql)
+    spoil(saved)
+    done = cli("restore", saved, "--replace")
+    assert done.status != 0
+    assert words in done.err
+    assert everything(sql) == before
+
+
+def test_backup_replaces_a_backup_and_no_other_file(saved, cli):
+    assert cli("backup", saved).status == 0
+    saved.write_text("records")
+    assert cli("backup", saved).status == 2
+    assert saved.read_text() == "records"

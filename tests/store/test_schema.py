@@ -1,0 +1,105 @@
+"""Migrations: from every revision, against the models, and against the wrong program."""
+
+import threading
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.config import Config
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from pytest import approx
+
+from fleetrel.store import result_models, schema
+from fleetrel.store.access import RECORD_VIEWS
+from fleetrel.store.connection import SCHEMA, make_engine
+from tests.fleets import find, load_he
+from tests.servers import sql_client
+
+
+def populate(url, revision):
+    engine = make_engine(url)
+    with engine.begin() as connection:
+        schema.upgrade(connection, revision)
+    engine.dispose()
+    with sql_client(url) as sql:
+        sql("INSERT INTO fleetrel_store.fleet VALUES (DEFAULT, 'f', 300, 90, 0.9)")
+        sql("""INSERT INTO fleetrel_store.location
+            VALUES (DEFAULT, 1, 'wing', '{"basis": "equivalent_hours"}')""")
+        load_he(sql)
+        find(sql, "A1", "2020-01-01", "no_crack")
+        sql("INSERT INTO load_cycles VALUES ('f', 'A1', '2020-01-01', '', NULL, NULL, 2, 1, 10)")
+        sql("UPDATE aircraft SET entered_service = '2015-01-01'")
+        return {view: sql(f"SELECT * FROM {view}") for view in (*RECORD_VIEWS, "record_history")}
+
+
+def assert_whole(url, records, cli):
+    assert cli("assess").status == 0
+    with sql_client(url) as sql:
+        for view, rows in records.items():
+            assert rows
+            kept = sql(f"SELECT {', '.join(rows[0])} FROM {view}")
+            assert sorted(map(repr, kept)) == sorted(map(repr, rows))
+        (life,) = sql("SELECT safe_life FROM latest_safe_lives WHERE is_governing")
+    assert life["safe_life"] == approx(1531.9, abs=0.05)
+
+
+def test_the_listed_revisions_are_alembics():
+    config = Config()
+    config.set_main_option("script_location", "fleetrel.migrations:")
+    walked = [script.revision for script in ScriptDirectory.from_config(config).walk_revisions()]
+    assert tuple(reversed(walked)) == schema.REVISIONS
+
+
+def test_the_migrated_schema_is_that_of_the_models(engine):
+    options = {"include_schemas": True, "version_table_schema": SCHEMA}
+    with engine.connect() as connection:
+        context = MigrationContext.configure(connection, opts=options)
+        assert compare_metadata(context, result_models.Base.metadata) == []
+
+
+@pytest.mark.parametrize("revision", schema.REVISIONS[:-1])
+def test_a_populated_database_upgrades_whole(empty_database_url, cli, revision):
+    records = populate(empty_database_url, revision)
+    refused = cli("status")
+    assert refused.status == 1
+    assert "run `fleetrel migrate`" in refused.err
+    assert f"from {revision} to revision {schema.HEAD}" in cli("migrate").err
+    assert_whole(empty_database_url, records, cli)
+
+
+@pytest.mark.parametrize("revision", schema.REVISIONS[:-1])
+def test_a_backup_of_an_earlier_revision_restores_whole(
+    empty_database_url, cli, tmp_path, revision
+):
+    records = populate(empty_database_url, revision)
+    assert cli("backup", tmp_path / "old.zip").status == 0
+    assert cli("migrate").status == 0
+    assert cli("restore", tmp_path / "old.zip", "--replace").status == 0
+    assert_whole(empty_database_url, records, cli)
+
+
+@pytest.mark.parametrize("command", ["status", "migrate", "assess"])
+def test_a_newer_schema_is_refused(sql, cli, command):
+    sql(f"UPDATE {SCHEMA}.alembic_version SET version_num = '9999'")
+    done = cli(command)
+    assert done.status == 1
+    assert "upgrade fleetrel" in done.err
+
+
+def test_of_two_migrations_at_once_one_does_the_work(empty_database_url):
+    engine = make_engine(empty_database_url)
+    found = []
+    both = [threading.Thread(target=lambda: found.append(schema.migrate(engine))) for _ in "ab"]
+    for thread in both:
+        thread.start()
+    for thread in both:
+        thread.join()
+    engine.dispose()
+    assert set(found) == {None, schema.HEAD}
+
+
+def test_a_migration_that_fails_leaves_nothing(empty_database_url, cli):
+    with sql_client(empty_database_url) as sql:
+        sql("CREATE TABLE events (mine text)")
+        assert '"events" already exists' in cli("migrate").err
+        assert sql("SELECT to_regnamespace(%s) AS found", SCHEMA) == [{"found": None}]
