@@ -26,12 +26,14 @@ class Spectrum:
 
     def merged(self) -> "Spectrum":
         """The same cycles in order, equal ones as one entry, without those of no range or count."""
-        order = np.lexsort((self.counts, self.means, self.ranges))
+        order = np.argsort(self.counts, kind="stable")  # so that no sum depends on the order
         order = order[(self.ranges[order] > 0) & (self.counts[order] > 0)]
-        ranges, means = self.ranges[order], self.means[order]
-        differs = (np.diff(ranges, prepend=np.nan) != 0) | (np.diff(means, prepend=np.nan) != 0)
-        starts = np.flatnonzero(differs)
-        return Spectrum(ranges[starts], means[starts], np.add.reduceat(self.counts[order], starts))
+        ranges, range_at = np.unique(self.ranges[order], return_inverse=True)
+        means, mean_at = np.unique(self.means[order], return_inverse=True)
+        width = max(len(means), 1)
+        cells, cell_at = np.unique(range_at * width + mean_at, return_inverse=True)
+        counts = np.bincount(cell_at, self.counts[order]).astype(np.float64)
+        return Spectrum(ranges[cells // width], means[cells % width], counts)
 
     def rounded(self) -> "Spectrum":
         """Without the noise of subtraction, so that the range from 1.1 to 1.2 is stored as 0.1.
@@ -48,7 +50,7 @@ class Spectrum:
 def count_cycles(loads: ArrayLike) -> Spectrum:
     """Four-point rainflow counting by pyLife, with each step of the residue as a half cycle.
 
-    The ranges and counts are those of ASTM E1049's rainflow counting. A NaN is a missing sample,
+    The result is that of the three-point algorithm too. A NaN is a missing sample,
     and its neighbours are joined. A series that is empty or flat gives an empty spectrum, which
     the caller must treat as no measurement, not as no damage.
     """

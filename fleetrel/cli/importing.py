@@ -47,8 +47,8 @@ def _key_option(name: str) -> typer.models.OptionInfo:
 
 
 def import_command(
-    kind: Annotated[Kind, typer.Argument(metavar="KIND", help=f"One of {', '.join(Kind)}.")],
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="CSV, TSV or xlsx.")],
+    kind: Annotated[Kind, typer.Argument(help="What the files hold.")],
+    files: Annotated[list[Path], typer.Argument(help="CSV, TSV or xlsx.")],
     fleet: Annotated[str | None, _key_option("fleet")] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Check, but store nothing.")] = False,
     replace: Annotated[

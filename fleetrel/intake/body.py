@@ -16,6 +16,7 @@ from fleetrel.intake.spec import Cell, word_key
 
 Row = list[Cell]
 BATCH_ROWS = 20_000
+_SPLIT_CELL = "put quotes around a cell that holds the separator, such as a decimal comma"
 
 _TOTAL = (
     r"(?:(?:grand|sub|page|fleet)[- ]?)?totals?|sum|summe|gesamt|gesamtsumme|totale|totaal|average"
@@ -24,6 +25,7 @@ _TOTAL = (
 _TOTAL_LABEL = re.compile(rf"(?:{_TOTAL}) ?[:：]?", re.I)
 _TOTAL_PHRASE = re.compile(rf"(?:{_TOTAL})[ :].*|.* (?:{_TOTAL}):?", re.I)
 _MAY_BE_TOTAL = re.compile(r"tota|sum|gesamt|average|итого|[計计계σ∑]")
+_NOT_ENDING_IN_DIGIT = re.compile(r"^.*+(?<![0-9])", re.M)
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _UNIT = re.compile(
     r"-|units?|#|no\.?|count|number|h|hrs?|hours?|fh|h+:mm(?::ss)?|min|mins|minutes|s|sec|days?"
@@ -97,14 +99,21 @@ class Body:
         if set(map(len, batch)) != {self._width}:
             return False
         for place in {0, self._lead, *self._columns}:
-            cells = set(map(str, set(map(itemgetter(place), batch))))
-            if _MAY_BE_TOTAL.search("\n".join(cells).lower()):
+            cells = set(map(itemgetter(place), batch))
+            lines = "\n".join(map(str, cells))
+            if _MAY_BE_TOTAL.search(lines.lower()):
                 return False
             if place == self._lead:
-                texts = set(map(trimmed, cells))
-                if "" in texts or self._header.cells[place] in texts or "```" in texts:
+                texts = set(map(trimmed, _NOT_ENDING_IN_DIGIT.findall(lines)))
+                texts |= {self._header.cells[place]} & cells
+                if "" in texts or "```" in texts or any(map(self._may_be_header, texts)):
                     return False
         return True
+
+    def _may_be_header(self, text: str) -> bool:
+        return text in self._header.cells or (
+            not text[-1:].isdigit() and self._finder.names_a_column(text)
+        )
 
     def _is_record(self, row: Row, number: int) -> bool:
         """Pads a short row, and notes why a row is passed over or what is wrong with it."""
@@ -114,6 +123,9 @@ class Body:
         length = len(row)
         row.extend([""] * (self._width - length))
         texts = {place: _text(row[place]) for place in self._columns}
+        if self._may_be_header(first) and self._repeats_header(row, number):
+            self._passed["a repeat of the header"].append(number)
+            return False
         if what := self._what_else(first, texts, length, number):
             self._passed[what].append(number)
             return False
@@ -126,11 +138,19 @@ class Body:
                 self.faults.append(Fault(self._file, number, self._header.cells[place], cause))
         return True
 
+    def _repeats_header(self, row: Row, number: int) -> bool:
+        """Files get joined. If the columns then differ, skipping one row would misread the rest."""
+        header = self._finder.match(number, row)
+        if header.fit[0] and len(header.matches) > 1 and header.places != self._places:
+            cause = "a second table with other columns begins here; put it in a file of its own"
+            raise refusal(self._file, cause, number)
+        if header.places == self._places:
+            self._finder.check(self._file, header)
+        return header.places == self._places
+
     def _what_else(self, first: str, texts: dict[int, str], length: int, number: int) -> str | None:
         if first == "```" or (first.startswith("#") and length == 1 < self._width):
             return "a comment"
-        if all(text == self._header.cells[place] for place, text in texts.items()):
-            return "a repeat of the header"
         if self._is_totals(first, texts):
             return "a row of totals"
         if not self._records and self._is_units(texts, number):
@@ -143,6 +163,9 @@ class Body:
             return False
         if len(self._required) < 2 or not all(texts[place] for place in self._required):
             return any(_TOTAL_LABEL.fullmatch(t) or _TOTAL_PHRASE.fullmatch(t) for t in labels)
+        keys = [text for place, text in texts.items() if not self._columns[place].is_numeric]
+        if _TOTAL_LABEL.fullmatch(first) and not all(keys):
+            return True
         # A complete row may be a true record whose name happens to be "Total": that is a fault.
         optional = [text for place, text in texts.items() if place not in self._required]
         return any(_TOTAL_LABEL.fullmatch(text) for text in labels if text not in optional)
@@ -188,9 +211,6 @@ class Body:
     def _wrong_length(self, number: int, length: int, reason: str) -> None:
         cause = f"the row has {counted(length, 'cell')} and the header {self._width}: {reason}"
         self.faults.append(Fault(self._file, number, None, cause))
-
-
-_SPLIT_CELL = "put quotes around a cell that holds the separator, such as a decimal comma"
 
 
 def _text(cell: Cell) -> str:

@@ -27,6 +27,7 @@ _NO_VALUE = frozenset({"-", "--", "–", "—", "n/a", "n.a.", "na", "null", "no
 _NO_SAMPLE = _NO_VALUE | {"nan", "-nan"}
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?]|#+)")
 _QUOTED_FORMULA = re.compile(r'="([^"]*)"')  # how exports keep a spreadsheet off leading zeros
+_UNIT = re.compile(r"(?<=\d) ?([a-z]+)$", re.I)
 _PLAIN = {mark: re.compile(rf"[-+0-9eE {char}]*") for mark, char in MARKS.items()}
 _EPOCH_DAY = date(1970, 1, 1).toordinal()
 
@@ -184,7 +185,7 @@ class _ConventionReader(ColumnReader):
 
 
 class NumberReader(_ConventionReader):
-    """`point_is_decimal` presumes that 1.234 is not 1234, as in a file that commas separate."""
+    """In a `comma_separated` file, 1.234 is presumed not to be 1234."""
 
     def __init__(
         self,
@@ -192,22 +193,30 @@ class NumberReader(_ConventionReader):
         header: str,
         column: Column,
         convention: Convention[DecimalMark],
-        point_is_decimal: bool,
+        comma_separated: bool,
     ) -> None:
         super().__init__(file, header, column, convention)
         self._marks = convention.ways
-        self._point_is_decimal = point_is_decimal and not column.whole
+        self._comma_separated = comma_separated
 
     def _readings(self, content: Cell, row: int) -> Readings:
         hours = self.column.type == "hours"
+        if isinstance(content, str) and self.column.units and (unit := _UNIT.search(content)):
+            own_unit = unit[1].lower() in self.column.units
+            content = content[: unit.start()] if own_unit and not hours else content
         readings = tuple((read_hours if hours else read_number)(content, m) for m in self._marks)
         if all(value is None for value in readings):
             given = self._marks[0] if len(self._marks) == 1 else None
             raise UnreadableError(f"{quoted(content)} {why_no_number(content, hours, given)}")
+        if self.column.whole and not (self._comma_separated and "." in str(content)):
+            # As a count, 15,567 can only be fifteen thousand.
+            whole = tuple(v if v is not None and v.is_integer() else None for v in readings)
+            return readings if all(value is None for value in whole) else whole
         return readings
 
     def _is_presumed(self, content: Cell, readings: Readings) -> bool:
-        return self._point_is_decimal and None not in readings and "." in str(content)
+        either = None not in readings and "." in str(content)
+        return either and self._comma_separated and not self.column.whole
 
     def _add(
         self, distinct: list[Cell], rows: list[int], codes: NDArray[np.int32]
@@ -238,7 +247,7 @@ class NumberReader(_ConventionReader):
             readings = self._readings(text.strip(), row)
             if None in readings:
                 self._convention.observe(readings, text, self.header, row)
-                return values
+                return None if readings[self._marks.index(mark)] is None else values
         return None
 
     def values(self, way: int, rows: Rows) -> Floats:

@@ -25,7 +25,7 @@ class Delimited:
     encoding: str
     separator: str
     header: Header
-    _bytes: io.BytesIO
+    _lines: "io.TextIOWrapper[io.BytesIO]"
 
     @classmethod
     def open(cls, file: str, data: bytes, encoding: str, finder: HeaderFinder) -> "Delimited":
@@ -39,21 +39,20 @@ class Delimited:
         header = headers[separator]
         if len(header.cells) == 1 and any(finder.columns[n].is_numeric for n in header.matches):
             separator = "\t"  # a lone column has no separator, so a comma is part of the number
-        return cls(file, encoding, separator, header, io.BytesIO(data))
+        lines = io.TextIOWrapper(io.BytesIO(data), encoding, newline="")
+        return cls(file, encoding, separator, header, lines)
 
     @property
     def bytes_read(self) -> int:
-        return self._bytes.tell()
+        return self._lines.buffer.tell()
 
     def rows(self) -> Iterator[list[Cell]]:
-        """The rows below the header."""
-        self._bytes.seek(0)
-        lines = io.TextIOWrapper(self._bytes, self.encoding, newline="")
+        """The rows below the header. They can be read once."""
         number = self.header.row
         try:
-            for _ in islice(_reader(lines, self.separator, strict=False), number):
+            for _ in islice(_reader(self._lines, self.separator, strict=False), number):
                 pass
-            reader = _reader(lines, self.separator, strict=True)
+            reader = _reader(self._lines, self.separator, strict=True)
             line = 0
             for row in reader:
                 number += 1
@@ -65,8 +64,6 @@ class Delimited:
         except csv.Error as error:
             cause = f"a quote is not closed, or text follows a closing quote ({error})"
             raise refusal(self.file, cause, number + 1) from None
-        finally:
-            lines.detach()
 
     def _check_quotes(self, row: list[str], number: int) -> None:
         """Two stray quotes, such as ditto marks, would hide every record between them."""

@@ -145,7 +145,7 @@ def _east_asian(common: str, letters: str) -> Callable[[Sequence[str]], bool]:
     inside_latin = re.compile(r"[a-z][^\x00-\x7f][a-z]|^[A-Z]?[a-z]+[^\x00-\x7f]$")
 
     def well_formed(word: str) -> bool:
-        encodable = "?" not in word.encode(common, "replace").decode(common)
+        encodable = all(len(char.encode(common, "ignore")) in (1, 2) for char in word)
         return encodable and bool(shape.fullmatch(word)) and not inside_latin.search(word)
 
     return lambda words: all(map(well_formed, words))

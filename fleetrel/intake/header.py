@@ -41,16 +41,20 @@ class HeaderFinder:
     def __init__(self, columns: Sequence[Column], chosen: Mapping[str, str]) -> None:
         self.columns = {column.name: column for column in columns}
         self._chosen = chosen
+        self._chosen_keys = {word_key(header) for header in chosen.values()}
+        self._name_keys = self._chosen_keys | {
+            word_key(name) for column in columns for name in (column.name, *column.synonyms)
+        }
+        self._synonym_keys = {c.name: set(map(word_key, c.synonyms)) for c in columns}
 
     def find(self, rows: Iterable[Sequence[Cell]]) -> Header:
         """The first row with every required column, or else the row that comes nearest."""
         best = Header(0, (), {}, tuple(self.columns))
         adjacent = False
         for number, row in enumerate(islice(rows, limits.MAX_HEADER_ROW), 1):
-            cells = tuple(" ".join(trimmed(str(cell)).split()) for cell in row)
-            if not any(cells):
+            header = self.match(number, row)
+            if not any(header.cells):
                 continue
-            header = self._match(number, cells)
             # A title or a row of group names can pass for a header, until a better one follows.
             provisional = adjacent or not best.fit[0] or len(best.matches) == 1
             better = header.fit > best.fit or (adjacent and header.fit == best.fit and best.fit[0])
@@ -59,23 +63,24 @@ class HeaderFinder:
                 best = header
         return best
 
-    def _match(self, number: int, cells: tuple[str, ...]) -> Header:
-        whole = [word_key(cell.lstrip("#") or cell) for cell in cells]
-        bare = [word_key(name_and_unit(cell)[0]) for cell in cells]
-        chosen = {word_key(header) for header in self._chosen.values()}
-        every_name = {
-            word_key(name) for c in self.columns.values() for name in (c.name, *c.synonyms)
-        }
-        keys = [
-            w if w in every_name or w in chosen else b for w, b in zip(whole, bare, strict=True)
-        ]
+    def names_a_column(self, text: str) -> bool:
+        return self._key(text) in self._name_keys
+
+    def _key(self, cell: str) -> str:
+        whole = word_key(cell.lstrip("#") or cell)
+        return whole if whole in self._name_keys else word_key(name_and_unit(cell.lstrip("#"))[0])
+
+    def match(self, number: int, row: Sequence[Cell]) -> Header:
+        """Row `number`, taken as a header."""
+        cells = tuple(" ".join(trimmed(str(cell)).split()) for cell in row)
+        keys, chosen = list(map(self._key, cells)), self._chosen_keys
         matches, missing = {}, []
         for name, column in self.columns.items():
             if name in self._chosen:
                 places = _chosen_places(cells, keys, self._chosen[name])
             else:
                 places = _places(keys, {word_key(name)} - chosen) or _places(
-                    keys, set(map(word_key, column.synonyms)) - chosen
+                    keys, self._synonym_keys[name] - chosen
                 )
             if places:
                 matches[name] = places

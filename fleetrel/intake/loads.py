@@ -35,7 +35,9 @@ def check_loads(job: Job) -> None:
     job.names.find_articles(create=False)
     job.attach_usage()
 
+    ownerless = frame[batch.faulty & frame["spectrum"].notna()]
     batch.faulty |= frame["spectrum"].isna().to_numpy()
+    _refuse_interrupted(job, ownerless)
     spectra = batch.sound["spectrum"]
     gaps = batch.sound[np.array([not len(spectrum) for spectrum in spectra], bool)]
     batch.state[gaps.index] = State.GAP
@@ -96,6 +98,20 @@ def _refuse_unclear_owners(job: Job) -> None:
     ):
         for name in names:
             job.batch.refuse(frame[owned & frame[name].isna()], name, f"the {name} is empty")
+
+
+def _refuse_interrupted(job: Job, ownerless: pd.DataFrame) -> None:
+    """A row of an unknown flight in the midst of a spectrum is likely its own, mistyped."""
+    rows = job.batch.sound.sort_values("row")
+    strays = ownerless[["file", "row"]].assign(stray=ownerless["row"]).sort_values("row")
+    rows = pd.merge_asof(rows, strays, on="row", by="file", direction="forward").set_axis(
+        rows.index
+    )
+    job.batch.refuse(
+        rows[rows["stray"] < rows["last_row"]],
+        None,
+        lambda row: f"this spectrum may lack row {row.stray:.0f}, which stands among its rows",
+    )
 
 
 def _warn_if_unused(job: Job) -> None:

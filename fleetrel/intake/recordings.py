@@ -32,7 +32,7 @@ class Recordings:
         self.warnings: list[Fault] = []
 
     def as_table(self) -> Table:
-        """A row for each spectrum, numbered as its first row, with its key and `spectrum`.
+        """A row for each spectrum, numbered as its first, with key, `last_row` and `spectrum`.
 
         A spectrum that lost a row would understate damage, so one faulty row spoils it: None.
         """
@@ -41,12 +41,14 @@ class Recordings:
         count: Callable[[pd.DataFrame], Spectrum | None] = getattr(self, f"_{self._kind}")
         spoilt = self._spoilt_rows(frame, key)
         spectra: dict[Any, Spectrum | None] = {}
+        last_rows = []
         values = frame.drop(columns=key)
         for places in _groups(frame, key):
             rows = values.iloc[places]
             spectrum = None if spoilt[places].any() else count(rows)
             spectra[rows.index[0]] = None if spectrum is None else spectrum.merged()
-        firsts = frame.loc[list(spectra), key]
+            last_rows.append(rows.index[-1])
+        firsts = frame.loc[list(spectra), key].assign(last_row=np.array(last_rows, np.int64))
         firsts["spectrum"] = pd.Series(spectra, index=firsts.index, dtype=object)
         return replace(self._table, frame=firsts, faults=self._faults, notes=self._notes)
 

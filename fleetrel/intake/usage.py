@@ -77,6 +77,7 @@ def check_usage(job: Job) -> None:
     job.refuse_future_dates()
     job.refuse_totals_beyond_calendar("total_hours")
     _check_service_dates(batch)
+    _warn_of_minutes_as_decimals(batch)
 
     # Refusing a row changes what lies between the others, so look again until all is in order.
     doubted = batch.frame[batch.faulty & (batch.state == State.NEW) & (frame["aircraft_id"] != 0)]
@@ -128,6 +129,18 @@ def _check_service_dates(batch: Batch) -> None:
         "date",
         lambda row: f"the aircraft entered service later, on {shown(row.in_service_from)}",
     )
+
+
+def _warn_of_minutes_as_decimals(batch: Batch) -> None:
+    """Some logbooks write 1:30 as 1.30. Over many values, the fractions give that away."""
+    for name in ("flight_hours", "total_hours"):
+        for _, hours in batch.frame[name].dropna().groupby(batch.frame["file"]):
+            hundredths = np.round(hours.unique() % 1 * 100, 6)
+            hundredths = hundredths[hundredths > 0]
+            like_minutes = (hundredths < 60) & (hundredths % 1 == 0)
+            if len(hundredths) >= 20 and like_minutes.all() and (hundredths % 25 > 0).any():
+                cause = "no fraction is above .59; if these are minutes, write 1.30 as 1:30"
+                batch.warn(batch.frame.loc[hours.index[:1]], name, cause)
 
 
 def _timeline(batch: Batch, stored: pd.DataFrame, doubted: pd.DataFrame) -> pd.DataFrame:

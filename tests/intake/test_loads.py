@@ -117,6 +117,13 @@ def test_skipping_a_row_skips_its_whole_spectrum(bad, load, cycles):
     assert cycles() == [(4, 2, 0.5)]
 
 
+def test_a_mistyped_key_within_a_spectrum_skips_all_of_it(load, cycles):
+    rows = "N1,2024-01-31,0\nNI,2024-01-31,9\nN1,2024-01-31,1\nN1,2024-02-01,0\nN1,2024-02-01,4\n"
+    result = load("history", "tail,date,load\n" + rows + "N9,2024-02-01,1\n", skip_invalid=True)
+    assert [fault.row for fault in result.faults] == [2, 3, 7]
+    assert cycles() == [(4, 2, 0.5)]
+
+
 def test_a_sorted_history_is_refused(refused, cycles):
     assert "time order" in refused("history", history(*range(30)), **FLIGHT)[0].cause
 
@@ -153,6 +160,8 @@ def test_exceedances(load, refused, cycles):
     assert "--steady-load" in refused("exceedances", "level,count\n0.5,5\n", **FLIGHT)[0].cause
     load("exceedances", "G level,Counts\n2,10\n3,2\n0,1\n", **FLIGHT)
     assert cycles() == [(1.5, 1.75, 8), (2.5, 2.25, 1), (4, 1.5, 1)]
+    rows = "".join(f"N1,2024-01-31,{row}\n" for row in ("2,10", "3,2", "0,1"))
+    assert load("exceedances", f"tail,date,level,count\n{rows}Total,,5,13\n").unchanged == 1
 
 
 def test_one_recording_for_a_month_of_flying_is_warned_of(load, cycles):

@@ -7,14 +7,17 @@ from datetime import date, timedelta
 
 import openpyxl
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from fleetrel.intake.columns import FaultyInputError, FileOptions, read_columns
 from fleetrel.intake.kinds import COLUMNS
 from fleetrel.intake.options import Kind
 
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=200)
+# The cases are small already, and shrinking one takes minutes.
+seeded = settings(
+    phases=[Phase.generate], derandomize=True, database=None, deadline=None, max_examples=200
+)
 
 TAILS = {
     "cp1252": ["Köln", "Crête", "Ávila", "Søren", "São", "Île"],

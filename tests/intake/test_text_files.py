@@ -80,7 +80,9 @@ def with_dates(*cells):
         HEADER + ROWS.replace("900", "900.0").replace("1.5", "１．５"),
     ],
 )
-def test_dialects(text, read):
+@pytest.mark.parametrize("batch_rows", [1, 1000])  # later batches take a quicker way
+def test_dialects(text, batch_rows, read, monkeypatch):
+    monkeypatch.setattr(body, "BATCH_ROWS", batch_rows)
     assert read(text) == RECORDS
 
 
@@ -90,6 +92,7 @@ def test_dialects(text, read):
         *[("Zoë-翼", name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32")],
         ("Zoë-翼", "utf-16-be"),
         ("Köln–Süd", "cp1252"),
+        ("D-EÄB", "cp1252"),
         ("Łódź", "cp1250"),
         ("Сокол", "cp1251"),
         ("練習機ソ表", "cp932"),
@@ -183,6 +186,33 @@ def test_a_late_cell_or_another_column_settles_the_decimal_mark(read, notes, mon
     assert read(with_hours("1.234", "1", "2", "3", "0,5"))[0][2] == 1234
     assert "row 6, column hours: the decimal mark is taken as comma" in notes[0]
     assert read("tail;date;hours;flights\nN1;2024-01-31;2.5;1,234\n")[0][3] == 1234
+
+
+def test_a_count_settles_the_decimal_mark(read):
+    text = 'tail,date,total_hours,total_flights\nN1,2024-01-31,"28,623","15,567"\n'
+    assert read(text)[0][2:] == (28623, 15567)
+    assert read("tail;date;total_hours;CSN\nN1;2024-01-31;28.623;15.567")[0][2:] == (28623, 15567)
+
+
+def test_a_cell_may_state_its_own_unit_but_no_other(file):
+    columns = [Column("crack_mm", units=("mm",))]
+    assert read_columns(file("crack_mm\n1.25 mm\n"), columns)["crack_mm"].tolist() == [1.25]
+    with pytest.raises(InputError, match="not a finite number"):
+        read_columns(file("crack_mm\n1.25 in\n"), columns)
+
+
+def test_a_second_table_with_other_columns_is_refused(faults, monkeypatch):
+    monkeypatch.setattr(body, "BATCH_ROWS", 1)
+    (fault,) = faults(HEADER + ROWS + "Reg,Date,Cycles,FH\nN2,2024-02-02,2,7\n")
+    assert (fault.row, "second table" in fault.cause) == (4, True)
+    assert "'min'" in faults(HEADER + ROWS + "Reg,Date,FH (min),Cycles\n")[0].cause
+
+
+def test_prose_settles_an_encoding_that_a_few_words_leave_open(read):
+    common = "的大国中和不到发家成出会地多都对过还好后个动当本把被比从第分高工公方法等得道"
+    words = [first + second for first in common[:12] for second in common[12:24]]
+    text = "tail,date\n" + "".join(f"{word},2024-01-31\n" for word in words)
+    assert [row[0] for row in read(text, "gbk")] == words
 
 
 def test_two_decimal_marks_in_one_file_are_refused(faults):

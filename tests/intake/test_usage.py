@@ -139,6 +139,12 @@ def test_dates_outside_an_aircrafts_service(load, refused, sql):
     assert ["entered service" in w.cause for w in result.warnings] == [True, False]
 
 
+@pytest.mark.parametrize(("step", "warnings"), [(2, 1), (3, 0)])
+def test_minutes_written_as_decimals_are_warned_of(step, warnings, load):
+    rows = "".join(f"N1,2024-01-{day:02},,1.{day * step:02}\n" for day in range(1, 30))
+    assert len(load("usage", FLOWN + rows).warnings) == warnings
+
+
 def test_a_row_or_a_file_without_hours_is_refused(refused):
     assert refused("usage", FLOWN + "N1,2024-01-01,1,\n")[0][1:] == (
         2,
