@@ -27,7 +27,7 @@ def demo(
     """Run the main job on two demo fleets, with real workers.
 
     It loads a published example and a synthetic fleet, shows their limits, logs a crack by SQL
-    and shows the limit move. It stops what it started; the fleets stay, to be queried.
+    and shows the limit move. It writes demo-synthetic.html here and stops what it started.
 
     Example: fleetrel demo --templates examples
     """
@@ -52,6 +52,8 @@ def demo(
 
 def _tour(engine: "Engine") -> None:
     from fleetrel.demo import steps
+    from fleetrel.demo.files import SYNTHETIC
+    from fleetrel.report.page import write_report
     from fleetrel.store.health import wait_for_workers
     from fleetrel.store.queries import run_sql
 
@@ -79,3 +81,6 @@ def _tour(engine: "Engine") -> None:
     run("The wing's limit has moved, with no further command:", steps.GOVERNING_LIVES)
     run("And so have the aircraft:", steps.DUE_FIRST)
     show("\nThe fleets stay: try `fleetrel status`. `fleetrel demo --remove` removes them.")
+    page = Path(f"{SYNTHETIC}.html").absolute()
+    write_report(engine, SYNTHETIC, page)
+    show(f"The engineer's report is {page}")

@@ -6,7 +6,17 @@ from typing import Annotated
 
 import typer
 
-from fleetrel.cli import admin, calc, calc_economy, demo, evidence, importing, results, service
+from fleetrel.cli import (
+    admin,
+    calc,
+    calc_economy,
+    demo,
+    evidence,
+    importing,
+    report,
+    results,
+    service,
+)
 from fleetrel.cli.context import close_databases
 from fleetrel.cli.output import say, show
 from fleetrel.errors import FleetrelError, InputError
@@ -52,6 +62,7 @@ for command in (
     service.wait,
     results.status,
     results.sql,
+    report.report,
     evidence.explain,
     evidence.verify,
     service.worker,

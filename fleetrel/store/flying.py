@@ -60,20 +60,22 @@ def read_sums(
     """
     rows = connection.execute(
         text(f"""
-            SELECT a.id, coalesce(t.hours, 0), coalesce(m.hours, 0), coalesce(m.amount, 0), t.last,
-                coalesce(
-                    (SELECT sum(flight_hours) FROM {SCHEMA}.usage
-                     WHERE aircraft_id = a.id AND date > p.start) / nullif(t.last - p.start, 0),
-                    CASE WHEN t.last > a.entered_service
-                        THEN t.hours / (t.last - a.entered_service) END),
+            SELECT a.id, coalesce(t.hours, 0), coalesce(m.hours, 0), coalesce(m.amount, 0), e.last,
+                coalesce(t.recent / nullif(e.last - p.start, 0),
+                    CASE WHEN e.last > a.entered_service
+                        THEN t.hours / (e.last - a.entered_service) END),
                 EXISTS (SELECT FROM {SCHEMA}.load_spectrum WHERE aircraft_id = a.id OFFSET 0)
             FROM {SCHEMA}.aircraft a,
             LATERAL (
-                SELECT sum(flight_hours) AS hours, min(date) AS first, max(date) AS last
-                FROM {SCHEMA}.usage WHERE aircraft_id = a.id) t,
+                SELECT min(date) AS first, max(date) AS last
+                FROM {SCHEMA}.usage WHERE aircraft_id = a.id) e,
             LATERAL (
-                SELECT coalesce(max(date), t.first) AS start FROM {SCHEMA}.usage
-                WHERE aircraft_id = a.id AND date <= t.last - {RECENT_DAYS}) p,
+                SELECT coalesce(max(date), e.first) AS start FROM {SCHEMA}.usage
+                WHERE aircraft_id = a.id AND date <= e.last - {RECENT_DAYS}) p,
+            LATERAL (
+                SELECT sum(flight_hours) AS hours,
+                    sum(flight_hours) FILTER (WHERE date > p.start) AS recent
+                FROM {SCHEMA}.usage WHERE aircraft_id = a.id) t,
             LATERAL ({_SUMS[basis]}) m (hours, amount)
             WHERE a.id = ANY (:aircraft)
         """),

@@ -103,6 +103,8 @@ class Damage(Base):
             "damage_by_location",
             "location_id",
             "aircraft_id",
+            "date",
+            "record",
             postgresql_include=["flight_hours", "damage"],
         ),
     )
