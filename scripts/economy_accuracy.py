@@ -46,9 +46,11 @@ def random_models(count: int, shapes: tuple[float, float]) -> Iterable[EconomyMo
 def quadrature() -> None:
     """The greatest relative change when every step is made three times finer."""
     header("Shape", "Models", "Economic life", "T₂/T₁", "Cost ratio", "Plan's peak", "Plan's cost")
-    for count, shapes in (60, (2, 20)), (8, (1, 2)), (8, (0.5, 1)):
+    for count, shapes in (59, (2, 20)), (7, (1, 2)), (7, (0.5, 1)):
+        # The lowest shape with a limit just above a₀ is hard: its kink lies among the paths.
+        models = [chen(shape=shapes[0], repair_limit_mm=1.0), *random_models(count, shapes)]
         worst = np.zeros(5)
-        for model in random_models(count, shapes):
+        for model in models:
             results = []
             for refinement in 1, 3:
                 sizes = CrackSizes(model, refinement)
@@ -63,7 +65,7 @@ def quadrature() -> None:
                     [[life, p.life_gain_ratio, p.cost_ratio, peak, outcome.cost] for p in points]
                 )
             worst = np.maximum(worst, abs(np.divide(*results) - 1).max(axis=0))
-        row(f"{shapes[0]} to {shapes[1]}", count, *(f"{error:.3%}" for error in worst))
+        row(f"{shapes[0]} to {shapes[1]}", len(models), *(f"{error:.3%}" for error in worst))
 
 
 def simulation() -> None:
@@ -87,7 +89,7 @@ def simulation() -> None:
         error = np.sqrt((1 - share) / (share * batches * count))
         return f"{computed:.3%} ({computed / share - 1:+.1%} ± {error:.1%})"
 
-    header("Model", "At 11,000 h", "T₂ after an inspection then", "Peak after 2nd to 5th")
+    header("Model", "At 11,000 h", "T₂ after an inspection then", "Peak with five inspections")
     for name, model in cases.items():
         sizes = CrackSizes(model)
         exceedance = float(sizes.beyond_limit(11_000.0))

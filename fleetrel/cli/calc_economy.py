@@ -125,9 +125,11 @@ def growth(
             for label, rows in frame.groupby("specimen", sort=False)
         ]
     )
-    values = asdict(fit.growth) if fit.growth else dict.fromkeys(GrowthSettings.model_fields)
+    if fit.growth is None:
+        raise InputError(f"{file}: {fit.note}")
+    values = asdict(fit.growth)
     span = float(frame.mm.min()), float(frame.mm.max())
-    mean, deviation = growth_life(fit.growth, *span) if fit.growth else (None, None)
+    mean, deviation = growth_life(fit.growth, *span)
     time_unit = frame.attrs["headers"]["time"] + (
         f" ÷ {per_basis_unit:g}" if per_basis_unit != 1 else ""
     )
@@ -178,6 +180,8 @@ def detection(
         file_options(encoding=encoding, decimal=decimal, sheet=sheet, column=column),
     )
     fit = fit_detection(frame.mm, frame.hit == "hit")
+    if fit.nu is None:
+        raise InputError(f"{file}: {fit.note}")
     sizes_mm = {
         "a50": fit.a50_mm,
         "a90": fit.a90_mm,
@@ -298,11 +302,9 @@ def _read_with_sizes(
 def _settings_line(
     key: str, table: "type[Table]", values: dict[str, Any], units: str
 ) -> str | None:
-    """The line to paste into [location.economy]; None if there is no fit that it would take."""
+    """The line to paste into [location.economy]; None if the settings would refuse it."""
     from fleetrel.settings.parse import validate
 
-    if None in values.values():
-        return None
     try:
         validate(table, values, key)
     except InputError as error:

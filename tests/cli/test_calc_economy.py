@@ -122,10 +122,18 @@ def test_growth_in_inches_gives_settings_in_mm(write):
     assert (fit["q"], fit["exponent"], fit["from_mm"]) == pytest.approx((2.54, 0, 25.4), abs=1e-6)
 
 
-def test_too_little_growth_data_gives_a_reason_and_no_settings(write):
-    fit = as_json("growth", write("specimen,time,size_mm\na,0,1\na,5,2\n", "g.csv"))
-    assert (fit["q"], fit["settings"]) == (None, None)
-    assert "at least 3 specimens" in fit["note"]
+def test_data_that_give_no_fit_are_refused_with_the_reason(write):
+    with pytest.raises(InputError, match="at least 3 specimens"):
+        run("growth", write("specimen,time,size_mm\na,0,1\na,5,2\n", "g.csv"))
+    with pytest.raises(InputError, match="both hits and misses"):
+        run("detection", write("size_mm,hit\n1,1\n2,1\n", "t.csv"))
+
+
+def test_a_fit_that_the_settings_would_refuse_is_not_offered(write):
+    rows = "".join(f"{1 + (size - 1) / 100},{hit}\n" for size, hit in TRIALS)
+    fit = as_json("detection", write("size_mm,hit\n" + rows, "t.csv"))
+    assert fit["m"] > 50
+    assert fit["settings"] is None
 
 
 @pytest.mark.parametrize(
