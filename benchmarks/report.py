@@ -1,12 +1,12 @@
 """How long the report of a large synthetic fleet takes. Run: python -m benchmarks.report"""
 
+import os
 import statistics
 import subprocess
 import sys
 import time
-from dataclasses import dataclass
-from os import environ
 from pathlib import Path
+from typing import NamedTuple
 
 from sqlalchemy import Engine, text
 
@@ -20,9 +20,9 @@ ASSESSMENTS = 10_000
 TARGET_SECONDS = 10
 
 
-@dataclass(frozen=True)
-class Timing:
+class Timing(NamedTuple):
     seconds: float
+    cpu_seconds: float
     megabytes: float
 
 
@@ -70,13 +70,18 @@ def time_the_command(home: Path) -> Timing:
     """The whole command, with the start of Python and its imports."""
     page = home / "report.html"
     command = [sys.executable, "-m", "fleetrel", "report", SYNTHETIC, "-o", str(page)]
-    outside = {name: value for name, value in environ.items() if not name.startswith("FLEETREL_")}
-    runs = []
+    outside = {
+        name: value for name, value in os.environ.items() if not name.startswith("FLEETREL_")
+    }
+    runs, before = [], os.times()
     for _ in range(3):
         start = time.perf_counter()
         subprocess.run(command, env=outside | {"FLEETREL_HOME": str(home)}, check=True)
         runs.append(time.perf_counter() - start)
-    return Timing(statistics.median(runs), page.stat().st_size / 1e6)
+    after = os.times()
+    cpu = after.children_user - before.children_user
+    cpu += after.children_system - before.children_system
+    return Timing(statistics.median(runs), cpu / len(runs), page.stat().st_size / 1e6)
 
 
 def main() -> None:
@@ -87,9 +92,11 @@ def main() -> None:
         timings[fleet] = time_the_command(environment.home)
         lengthen_the_history(engine)
         timings[f"The same, {ASSESSMENTS:,} assessments each"] = time_the_command(environment.home)
-    print("| Report of | Target, s | Measured, s (median of 3) | Size, MB |\n|---|---:|---:|---:|")
+    print("| Report of | Target, s | Measured, s (median of 3) | CPU, s | Size, MB |")
+    print("|---|---:|---:|---:|---:|")
     for name, timing in timings.items():
-        print(f"| {name} | {TARGET_SECONDS} | {timing.seconds:.1f} | {timing.megabytes:.1f} |")
+        measured = " | ".join(f"{value:.1f}" for value in timing)
+        print(f"| {name} | {TARGET_SECONDS} | {measured} |")
 
 
 if __name__ == "__main__":

@@ -111,8 +111,13 @@ def economic_window(assessment: Assessment, life: Row) -> Figure:
     lives = assessment.economy["lives"] if assessment.economy else [life]
     most = assessment.settings["economy"]["max_exceedance"]
     right = 1.1 * max(_too_late(each["curve"], most) for each in lives if each["curve"])
-    points = [point for each in lives for point in each["curve"] if point["age"] <= right]
-    cost, gain = (max(_column(points, name)) for name in ("cost_ratio", "life_gain_ratio"))
+    points = [
+        point
+        for each in lives
+        for point in each["curve"]
+        if point["exceedance_probability"] <= most
+    ]
+    cost, gain = (max(_column(points or curve, name)) for name in ("cost_ratio", "life_gain_ratio"))
     # The gain of an early inspection can be huge; the crossing is what matters.
     axes.set(xlim=(0, right), ylim=(0, 1.08 * max(cost, min(gain, 3 * cost)) or 1))
     if curve[-1]["exceedance_probability"] > most:

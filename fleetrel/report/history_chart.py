@@ -33,7 +33,7 @@ def life_history(history: Sequence[Entry]) -> Figure:
 
     x, lives = np.array([point(entry) for entry in thinned(entries)]).T
     # Each life is level up to the next, and the latest runs a little way on to be seen.
-    margin = (x.max() - x.min()) / 25
+    margin = (x.max() - x.min()) / 80
     x = np.append(x, x.max() + (margin if by_date else max(margin, 0.5)))
     axes.plot(np.repeat(x, 2)[1:-1], np.repeat(lives, 2), color=BLUE, label="Governing life")
     top = 1.15 * np.nanmax(lives)

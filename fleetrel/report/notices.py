@@ -64,7 +64,7 @@ def _about_the_life(assessment: Assessment) -> Iterator[str]:
             f"confidence, not the {percent(assessment.confidence)} asked for. {note}"
         ).strip()
     elif note:
-        yield f"Governing life: {note}"
+        yield note
 
 
 def _about_the_economy(location: LocationResults, assessment: Assessment) -> Iterator[str]:
@@ -72,7 +72,7 @@ def _about_the_economy(location: LocationResults, assessment: Assessment) -> Ite
         return
     best, plan = assessment.economy["lives"][-1], assessment.economy["plan"]
     if best["note"]:
-        yield f"Economic life: {best['note']}"
+        yield f"Economic life. {best['note']}"
     if plan and plan["outcome"] == "infeasible":
         yield f"No inspection plan meets its goal. {plan['note'] or ''}".strip()
     for column, trouble in (

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from statistics import NormalDist
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import ndtri
 
 from fleetrel.report.drawing import BLUE, GREY, INK, RUST, add_bars, add_legend, new_chart, tick
 from fleetrel.report.numbers import at_most, percent, words
@@ -31,7 +31,9 @@ def probability_plot(assessment: Assessment) -> Figure:
 
     def paper(shares: ArrayLike) -> NDArray[np.float64]:
         p = np.asarray(shares, np.float64)
-        return np.asarray(np.log(-np.log1p(-p)) if distribution == "weibull" else ndtri(p))
+        if distribution == "weibull":
+            return np.log(-np.log1p(-p))
+        return np.asarray(np.vectorize(NormalDist().inv_cdf)(p))
 
     if plot.failure_ages:
         heights = paper(plot.failure_probabilities)
@@ -111,8 +113,7 @@ def _draw_lives(strip: Axes, lives: Sequence[Life], span: tuple[float, float]) -
     ]
     add_bars(strip, bars, facecolor=BLUE)
     if younger := len(ages) - int(counts.sum()):
-        note = f"← {younger:,} surviving younger"
-        strip.text(0.005, 0.84, note, transform=strip.transAxes, va="center", size=8, color=BLUE)
+        strip.set_xlabel(f"{strip.get_xlabel()}; too young to show: {younger:,} surviving")
 
 
 def _draw_failures(strip: Axes, lives: Sequence[Life], lane: int, left_edge: float) -> None:

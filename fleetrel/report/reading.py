@@ -19,6 +19,7 @@ from fleetrel.store.results import rows_of, unpack
 # Gravest first. An unknown limit might be a near one, so it comes before ok.
 STATES = ("cracked", "exceeded", "due_soon", "unknown", "ok", "retired")
 _GRAVEST_FIRST = "array_position(CAST(:states AS text[]), state), remaining_flight_hours, tail"
+_PLAN_COLUMNS = "flight_hours_to_inspection", "next_inspection_flight_hours", "next_inspection_date"
 
 
 class Life(NamedTuple):
@@ -61,7 +62,9 @@ class Assessment:
 
 @dataclass(frozen=True)
 class LocationResults:
-    """`work` is a row of assessment_status, and `aircraft` those of latest_aircraft_status."""
+    """`work` is a row of assessment_status, and `aircraft` those of latest_aircraft_status,
+    with the next inspection of each.
+    """
 
     name: str
     work: Row
@@ -131,20 +134,17 @@ def read_fleet(engine: Engine, fleet: str) -> FleetResults:
 
 def _location(connection: Connection, work: Row) -> LocationResults:
     place = {"fleet": work["fleet"], "location": work["location"]}
-    aircraft = fetch(
+    here = "WHERE fleet = :fleet AND location = :location"
+    statuses = fetch(
         connection,
-        f"""
-        SELECT * FROM public.latest_aircraft_status
-        LEFT JOIN (
-            SELECT tail, flight_hours_to_inspection, next_inspection_date,
-                next_inspection_flight_hours
-            FROM public.latest_inspection_plans WHERE fleet = :fleet AND location = :location
-        ) AS plan USING (tail)
-        WHERE fleet = :fleet AND location = :location ORDER BY {_GRAVEST_FIRST}
-        """,
+        f"SELECT * FROM public.latest_aircraft_status {here} ORDER BY {_GRAVEST_FIRST}",
         states=list(STATES),
         **place,
     )
+    # Joined here, which is quicker than joining the two views.
+    query = f"SELECT tail, {', '.join(_PLAN_COLUMNS)} FROM public.latest_inspection_plans {here}"
+    plans = {row["tail"]: row for row in fetch(connection, query, **place)}
+    aircraft = [row | plans.get(row["tail"], dict.fromkeys(_PLAN_COLUMNS)) for row in statuses]
     history = fetch(
         connection,
         f"""

@@ -8,7 +8,7 @@ from fleetrel.assess.run import assess_pending
 from fleetrel.report.page import write_report
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def browser():
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     if chromium is None:

@@ -131,13 +131,14 @@ def test_a_pending_change_marks_the_old_numbers_stale(he, sql, assess, report):
 
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="no pdftotext on PATH")
 def test_every_printed_page_says_stale_and_a_small_fleet_is_unfolded(he, sql, assess, report):
-    sql("INSERT INTO aircraft VALUES ('f', 'B1'), ('f', 'YOUNGEST')")
+    sql("INSERT INTO aircraft VALUES ('f', 'B1'), ('f', 'B2')")
     fly(sql, "B1", "2020-01-01", 20)
-    fly(sql, "YOUNGEST", "2020-01-01", 10)
+    fly(sql, "B2", "2020-01-01", 10)
     assess()
     fly(sql, "A1", "2020-02-01", 1)
     page = report()
-    assert rows(page, "details")[0][0] == "YOUNGEST"
+    (folded,) = rows(page, "details")
+    assert folded[0] not in text(page).split()
     pdf = page.pdf(format="A4")
     printed = subprocess.check_output(["pdftotext", "-", "-"], input=pdf).decode()
     sheets = printed.split("\f")[:-1]
@@ -145,7 +146,7 @@ def test_every_printed_page_says_stale_and_a_small_fleet_is_unfolded(he, sql, as
     for number, sheet in enumerate(sheets, 1):
         assert "STALE: this report has results that are out of date" in sheet
         assert f"Page {number} of {len(sheets)}" in sheet
-    assert "YOUNGEST" in printed
+    assert folded[0] in printed.split()
 
 
 def test_a_location_not_assessed_yet_leaves_every_limit_unknown(he, apply, assess, report):
@@ -179,7 +180,7 @@ def test_no_failures_no_economic_life_and_an_aircraft_with_no_log(apply, sql, as
     warnings = text(page, "#warnings")
     assert "zero-failure bound" in warnings
     assert "No limit is known for unlogged." in warnings
-    assert "Economic life:" in warnings
+    assert "Economic life. Repair never pays" in warnings
     assert "of those known" in rows(page, "#limits")[0][3]
     assert "1 more in service cannot be drawn" in text(page)
     drawn = labels(page, "Probability plot")
