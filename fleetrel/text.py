@@ -27,9 +27,13 @@ def csv_cell(value: Any) -> Any:
 
 def nearest(word: str, choices: Iterable[str]) -> str | None:
     """The choice most like `word`, whatever the case; None when there are no choices."""
-    folded = {choice.casefold(): choice for choice in choices}
-    matches = difflib.get_close_matches(word.casefold(), folded, n=1, cutoff=0)
+    folded = {_folded(choice): choice for choice in choices}
+    matches = difflib.get_close_matches(_folded(word), folded, n=1, cutoff=0)
     return folded[matches[0]] if matches else None
+
+
+def _folded(text: str) -> str:
+    return text.casefold().lstrip("0")  # spreadsheets drop the leading zeros of tails
 
 
 def listed(names: Sequence[str], most: int = 3) -> str:

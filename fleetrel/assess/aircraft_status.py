@@ -8,6 +8,7 @@ from fleetrel.analysis.economy.results import EconomyAssessment, InspectionPlan,
 from fleetrel.analysis.results import PartRisks
 from fleetrel.assess.ages import Aircraft, why_no_age
 from fleetrel.assess.inputs import Inputs, Totals
+from fleetrel.settings.economy import EconomySettings
 
 _FARTHEST_DAYS = 100 * 365
 _QUIET_DAYS = 90
@@ -56,15 +57,14 @@ def aircraft_statuses(
         if aircraft.active is not None and status.part_age is not None:
             _add_risk(status, risks, aircraft.active)
         statuses.append(status)
-    if economy and inputs.location.economy:
-        details = inputs.location.economy.details
+    if economy and (settings := inputs.location.economy):
         shares = exceedance_at(economy.lives[-1], [aircraft.age for aircraft in fleet])
         for status, aircraft, share in zip(statuses, fleet, shares.tolist(), strict=True):
             if status.part_age is not None and not aircraft.retired:
-                status.expected_details_beyond_limit = details * share
+                status.expected_details_beyond_limit = settings.details * share
                 _add_economic_limit(status, aircraft, economy.lives[-1].economic_life)
                 if economy.plan:
-                    _add_inspection(status, aircraft, economy.plan, details)
+                    _add_inspection(status, aircraft, economy.plan, settings)
     return statuses
 
 
@@ -119,15 +119,22 @@ def _add_limit(
             status.state = "due_soon"
         else:
             status.state = "ok"
-        if status.limit_date is None:
-            status.say("Its recent flying gives no date within a hundred years.")
-        elif totals.last_logged and (inputs.today - totals.last_logged).days > _QUIET_DAYS:
-            status.say(f"Dates count from its last logged flying, on {totals.last_logged}.")
     if found := aircraft.part.cracked_since():
         status.state, status.limited_by = "cracked", "safety"
         status.remaining_flight_hours = min(status.remaining_flight_hours or 0.0, 0.0)
         status.limit_date = min(status.limit_date or found, found)
         status.say(f"The crack found on {found} is neither repaired nor replaced.")
+    elif status.remaining_flight_hours is not None:
+        _qualify_date(status, totals, inputs.today)
+
+
+def _qualify_date(status: AircraftStatus, totals: Totals, today: dt.date) -> None:
+    if totals.hours_per_day is None or totals.last_logged is None:
+        status.say("No limit date: that needs usage on two dates, or entered_service.")
+    elif status.limit_date is None:
+        status.say("Its recent flying gives no limit date within a hundred years.")
+    elif (today - totals.last_logged).days > _QUIET_DAYS:
+        status.say(f"Dates count from its last logged flying, on {totals.last_logged}.")
 
 
 def _add_risk(status: AircraftStatus, risks: PartRisks, place: int) -> None:
@@ -143,7 +150,9 @@ def _add_risk(status: AircraftStatus, risks: PartRisks, place: int) -> None:
 
 def _add_economic_limit(status: AircraftStatus, aircraft: Aircraft, life: float | None) -> None:
     if life is None:
-        status.say("There is no economic life: see its note.")
+        if status.state != "cracked":
+            status.limited_by = None
+        status.say("No economic limit can be given, which is not an unlimited life: see its note.")
         return
     hours = status.flight_hours_to_economic_limit = (life - aircraft.age) / aircraft.severity
     remaining = status.remaining_flight_hours
@@ -152,17 +161,21 @@ def _add_economic_limit(status: AircraftStatus, aircraft: Aircraft, life: float 
 
 
 def _add_inspection(
-    status: AircraftStatus, aircraft: Aircraft, plan: InspectionPlan, details: int
+    status: AircraftStatus, aircraft: Aircraft, plan: InspectionPlan, settings: EconomySettings
 ) -> None:
     if plan.first_inspection is None:
         return
     due = plan.first_inspection
     part = aircraft.part
-    whole = [visit for visit in part.visits if visit.covers(details)]
+    whole = [visit for visit in part.visits if visit.covers(settings.details)]
     if whole and plan.repeat_interval is not None:
         # Counted back from the present, so that no gap before the inspection defers the next.
         last = aircraft.age - aircraft.ageing.charged(part.end, whole[-1].at)
         due = max(due, last + plan.repeat_interval)
+    if settings.plan and due > settings.plan.service_life:
+        status.say(
+            "Its next inspection is past the plan's service life, where the cap may not hold."
+        )
     status.flight_hours_to_inspection = (due - aircraft.age) / aircraft.severity
     status.next_inspection_date = _date_after(
         status.flight_hours_to_inspection, aircraft.airframe.totals

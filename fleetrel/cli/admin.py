@@ -18,7 +18,7 @@ def apply(
         typer.Option("--prune", help="Remove locations that it lacks, if they have no records."),
     ] = False,
 ) -> None:
-    """Create or update a fleet and its locations, and print what changed.
+    """Create or update a fleet from its settings. Prints what changed.
 
     `fleetrel demo --templates DIR` writes settings to start from.
 

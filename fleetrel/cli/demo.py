@@ -44,7 +44,8 @@ def demo(
         if remove:
             say(f"Removed {' and '.join(steps.remove_fleets(database())) or 'nothing'}.")
         else:
-            say("Starting the database, broker and workers...")
+            say("Importing the demo fleets...")
+            say(f"Imported {steps.load_fleets(database()):,} records. Starting the workers...")
             bring_up(service)
             _tour(database())
         close_databases()
@@ -65,8 +66,6 @@ def _tour(engine: "Engine") -> None:
         if answer.columns:
             print_rows(answer.rows, Format.table, answer.columns)
 
-    say("Importing the demo fleets...")
-    say(f"Imported {steps.load_fleets(engine):,} records. Waiting for the workers...")
     wait_for_workers(engine, _WAIT_SECONDS, steps.FLEETS)
     run(
         "He's worked example. The published method, fused, has less than its 90% confidence.",

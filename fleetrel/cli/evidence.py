@@ -35,9 +35,10 @@ def explain(
     assessment: AssessmentOption = None,
     format: FormatOption = Format.table,
 ) -> None:
-    """Show an assessment's settings, life data and steps, and what changed.
+    """Show how an assessment came about.
 
-    By default the latest. As JSON it is all of that; as CSV, the life data.
+    Its settings, its life data, the steps to each number, and what changed since the one before.
+    By default the latest. As CSV it is the life data alone.
 
     Example: fleetrel explain trainer wing-root
     """
@@ -109,12 +110,17 @@ def _print_life_data(explanation: "Explanation") -> None:
 
 
 def _print_results(explanation: "Explanation") -> None:
+    def own_note(row: Row) -> str | None:
+        """Without the warnings, which stand at the top."""
+        note: str = row["note"] or ""
+        return note.removeprefix(explanation.assessment["note"] or "").strip() or None
+
     for life in explanation.safe_lives:
         governs = " (governs)" if life["method"] == explanation.assessment["governing"] else ""
         now, before = cell_text(life["safe_life"]), cell_text(life["before"])
         moved = f", before {before}" if before and before != now else ""
         _heading(f"{life['method']}{governs}: {now or 'no life'}{moved}")
-        for step in [*life["steps"], *filter(None, [life["note"]])]:
+        for step in [*life["steps"], *filter(None, [own_note(life)])]:
             _item(step)
     plan = [explanation.inspection_plan] if explanation.inspection_plan else []
     for title, rows in (
@@ -125,7 +131,7 @@ def _print_results(explanation: "Explanation") -> None:
         if rows:
             _heading(title)
         for row in rows:
-            _item(_fields(row))
+            _item(_fields(row | {"note": own_note(row)}))
 
 
 def verify(
@@ -136,7 +142,7 @@ def verify(
     ] = False,
     format: FormatOption = Format.table,
 ) -> None:
-    """Recompute stored assessments from what they kept; fail on any difference.
+    """Recompute stored assessments. Fail on any difference.
 
     Example: fleetrel verify --fleet trainer --latest
     """

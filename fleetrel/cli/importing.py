@@ -94,7 +94,7 @@ def import_command(
     column: ColumnOption = None,
     format: FormatOption = Format.table,
 ) -> None:
-    """Load records from files: all of them or, if any has a fault, none.
+    """Load records from files. It stores all of them or, if any has a fault, none.
 
     A record that is already stored changes nothing. Damage and loads belong to the usage record
     with the same tail, date and record, so import the usage first.

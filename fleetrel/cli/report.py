@@ -15,7 +15,7 @@ def report(
         Path, typer.Option("--output", "-o", metavar="FILE.html", help="The file to write.")
     ],
 ) -> None:
-    """Write a fleet's report: one HTML page that needs no network and prints well.
+    """Write a fleet's report. It is one HTML page that needs no network and prints well.
 
     It shows the stored results and marks any that are stale. To bring them up to date first, run
     `fleetrel assess`.

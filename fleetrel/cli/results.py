@@ -33,7 +33,7 @@ def status(
     ] = False,
     format: FormatOption = Format.table,
 ) -> None:
-    """Show each location's limit, the next aircraft due, and stale or failed work.
+    """Show limits, the next aircraft due, and stale or failed work.
 
     Example: fleetrel status --check
     """
@@ -85,7 +85,7 @@ def _rounded(hours: object) -> float | None:
 def _remarks(row: Row) -> str:
     counts = ", ".join(f"{row[state]:,} {words}" for state, words in _STATES.items() if row[state])
     error = row["last_error"] and f"The last attempt failed: {row['last_error']}"
-    return " ".join(filter(None, [counts and f"aircraft: {counts}.", row["note"], error]))
+    return " ".join(filter(None, [counts and f"{counts}.", row["note"], error]))
 
 
 def _problems(row: Row) -> Iterator[str]:

@@ -132,7 +132,7 @@ def wait(
         float | None, typer.Option(min=0, metavar="SECONDS", help="Give up after so long.")
     ] = None,
 ) -> None:
-    """Return when workers have left nothing pending; fail if work has failed.
+    """Return when workers have left nothing pending. Fail if work has failed.
 
     Example: fleetrel wait --timeout 60
     """

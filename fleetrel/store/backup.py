@@ -16,9 +16,8 @@ from sqlalchemy import Connection, Engine, MetaData, Table, func, select, text, 
 
 from fleetrel.errors import FleetrelError, InputError
 from fleetrel.store import access, schema, work
-from fleetrel.store.connection import SCHEMA
+from fleetrel.store.connection import SCHEMA, driver
 from fleetrel.store.models import LocationWork
-from fleetrel.store.queries import driver
 
 _FORMAT = "fleetrel backup 1"
 _MANIFEST = "manifest.json"

@@ -2,10 +2,11 @@
 
 import getpass
 from enum import IntEnum
+from typing import Any, cast
 
 import psycopg
 from psycopg.conninfo import conninfo_to_dict
-from sqlalchemy import Engine, create_engine
+from sqlalchemy import Connection, Engine, create_engine
 from sqlalchemy.exc import DBAPIError
 
 from fleetrel.errors import FleetrelError, InputError
@@ -23,6 +24,7 @@ class Lock(IntEnum):
     QUEUE = 0x464C02
     APPLY = 0x464C03
     LISTENER = 0x464C04  # shared by listeners, to show that there is one
+    IMPORT = 0x464C05
 
 
 def libpq_url(url: str) -> str:
@@ -49,6 +51,11 @@ def make_engine(url: str) -> Engine:
         pool_pre_ping=True,
         hide_parameters=True,
     )
+
+
+def driver(connection: Connection) -> psycopg.Connection[Any]:
+    """psycopg's own connection, for COPY and for SQL that is to go as it is."""
+    return cast("psycopg.Connection[Any]", connection.connection.driver_connection)
 
 
 def _client_name() -> str:

@@ -6,7 +6,7 @@ Frames hold dates as datetime64 and every number that can be NULL as a float.
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,9 +16,8 @@ from sqlalchemy import Engine
 from sqlalchemy.exc import DBAPIError
 
 from fleetrel.errors import FleetrelError, InputError
-from fleetrel.store.connection import SCHEMA, Lock
+from fleetrel.store.connection import SCHEMA, Lock, driver
 
-_IMPORT_LOCK = 0x464C10
 _BATCH_ROWS = 20_000
 _DTYPES = {"id": "int64", "int4": "float64", "float8": "float64", "text": "str", "bool": "bool"}
 
@@ -94,9 +93,7 @@ def import_transaction(engine: Engine, commit: bool) -> Iterator["ImportStore"]:
     """One transaction, rolled back unless it ends well and `commit` is set."""
     try:
         with engine.connect() as connection, connection.begin() as transaction:
-            yield ImportStore(
-                cast(psycopg.Connection[Any], connection.connection.driver_connection)
-            )
+            yield ImportStore(driver(connection))
             if not commit:
                 transaction.rollback()
     except DBAPIError as error:
@@ -128,7 +125,7 @@ class ImportStore:
     def take_turn(self) -> None:
         """Wait for other imports and migrations, so that checks see what they stored."""
         self._connection.execute("SELECT pg_advisory_xact_lock_shared(%s, 0)", [int(Lock.SCHEMA)])
-        self._connection.execute("SELECT pg_advisory_xact_lock(%s, 0)", [_IMPORT_LOCK])
+        self._connection.execute("SELECT pg_advisory_xact_lock(%s, 0)", [int(Lock.IMPORT)])
 
     def catalog(self) -> Catalog:
         with_model = f"""(

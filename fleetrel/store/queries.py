@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any
 
 import psycopg
 from sqlalchemy import Connection, Engine, select, text
 
 from fleetrel.errors import InputError
-from fleetrel.store.connection import explain_failure
+from fleetrel.store.connection import driver, explain_failure
 from fleetrel.store.models import Fleet, Location
 from fleetrel.text import nearest
 
@@ -50,10 +50,6 @@ def run_sql(
         raise
     except (psycopg.ProgrammingError, psycopg.IntegrityError, psycopg.DataError) as error:
         raise InputError(str(explain_failure(error)).removeprefix("database: ")) from None
-
-
-def driver(connection: Connection) -> psycopg.Connection[Any]:
-    return cast("psycopg.Connection[Any]", connection.connection.driver_connection)
 
 
 def _distinct(names: list[str]) -> list[str]:

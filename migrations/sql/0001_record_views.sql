@@ -96,6 +96,7 @@ CREATE FUNCTION write_usage() RETURNS trigger
 LANGUAGE plpgsql SET search_path = fleetrel_store, pg_temp AS $$
 DECLARE
     old_aircraft integer;
+    implied float8;
 BEGIN
     IF TG_OP <> 'INSERT' THEN
         old_aircraft := aircraft_id_of(OLD.fleet, OLD.tail);
@@ -109,6 +110,16 @@ BEGIN
         INSERT INTO usage VALUES (aircraft_id_of(NEW.fleet, NEW.tail), NEW.date, NEW.record,
             coalesce(NEW.flight_hours, 0 * NEW.total_hours), NEW.flights,
             NEW.total_hours, NEW.total_flights);
+        IF NEW.total_hours IS NOT NULL THEN
+            SELECT flight_hours INTO implied FROM usage WHERE (aircraft_id, date, record)
+                = (aircraft_id_of(NEW.fleet, NEW.tail), NEW.date, NEW.record);
+            IF abs(implied - NEW.flight_hours) > 0.1 + 1e-6 THEN
+                RAISE check_violation USING MESSAGE = format(
+                    'flight_hours is %s, but total_hours makes it %s', NEW.flight_hours, implied),
+                    HINT = 'Log the earlier flying first, or an opening balance.';
+            END IF;
+            NEW.flight_hours := implied;
+        END IF;
         RETURN NEW;
     END IF;
     IF NEW.total_hours IS NOT NULL AND NEW.flight_hours IS DISTINCT FROM OLD.flight_hours

@@ -48,6 +48,33 @@ BEGIN
     END IF;
 END $$;
 
+-- When a record goes, the next reading takes over its hours. That reading's damage must not seem
+-- to cover them. Checked at commit, so that one statement can delete both records.
+CREATE FUNCTION keep_damage_to_its_hours() RETURNS trigger
+LANGUAGE plpgsql SET search_path = fleetrel_store, pg_temp AS $$
+BEGIN
+    PERFORM FROM usage u
+    WHERE (aircraft_id, date, record) = (NEW.aircraft_id, NEW.date, NEW.record)
+        AND flight_hours >= NEW.flight_hours
+        AND (EXISTS (SELECT FROM damage d WHERE (d.aircraft_id, d.date, d.record)
+                = (u.aircraft_id, u.date, u.record))
+            OR EXISTS (SELECT FROM load_spectrum s WHERE (s.aircraft_id, s.date, s.record)
+                = (u.aircraft_id, u.date, u.record)));
+    IF FOUND THEN
+        RAISE check_violation USING MESSAGE = format(
+            'the reading of %L on %s would grow from %s to %s hours, which its damage does not cover',
+            (SELECT tail FROM aircraft WHERE id = NEW.aircraft_id), NEW.date,
+            OLD.flight_hours, NEW.flight_hours),
+            HINT = 'Delete that record''s damage and loads first.';
+    END IF;
+    RETURN NULL;
+END $$;
+CREATE CONSTRAINT TRIGGER keep_damage_to_its_hours AFTER UPDATE ON usage INITIALLY DEFERRED
+FOR EACH ROW
+WHEN (NEW.total_hours = OLD.total_hours AND OLD.flight_hours > 0
+    AND NEW.flight_hours > 1.1 * OLD.flight_hours + 0.1)
+EXECUTE FUNCTION keep_damage_to_its_hours();
+
 -- Each capture function reads the statement's old or new rows as `changed`.
 
 CREATE FUNCTION capture_usage() RETURNS trigger

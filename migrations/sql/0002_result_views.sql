@@ -1,5 +1,6 @@
 -- The views that people read. Each starts from what exists, not from what has been assessed,
 -- so that a location or aircraft with no result yet is a row of NULLs and not a missing row.
+-- LATERAL with LIMIT keeps each look-up on its index, whatever the planner's statistics say.
 
 CREATE FUNCTION is_running(location_id integer) RETURNS boolean LANGUAGE sql
 RETURN EXISTS (
@@ -31,7 +32,6 @@ SELECT s.fleet, s.location, m.method, m.method = s.governing AS is_governing, r.
 FROM standing s
 CROSS JOIN unnest(ARRAY['test_only', 'fused', 'calibrated', 'first_failure', 'bayes', 'fuzzy',
     'hierarchical']) AS m (method)
--- LATERAL with LIMIT keeps each look-up on the index, however long the history grows.
 LEFT JOIN LATERAL (
     SELECT * FROM safe_life WHERE assessment_id = s.assessment_id AND method = m.method LIMIT 1
 ) r ON true;
@@ -71,7 +71,9 @@ SELECT s.fleet, s.location, c.tail, coalesce(r.state, 'unknown') AS state, r.fli
     CASE WHEN r.tail IS NULL THEN s.waiting ELSE r.note END AS note
 FROM standing s
 JOIN aircraft c USING (fleet_id)
-LEFT JOIN aircraft_status r ON r.location_id = s.location_id AND r.tail = c.tail;
+LEFT JOIN LATERAL (
+    SELECT * FROM aircraft_status WHERE location_id = s.location_id AND tail = c.tail LIMIT 1
+) r ON true;
 
 -- A location of unknown state comes before those that are ok: it might be the one that limits.
 CREATE VIEW public.latest_aircraft_limits AS
@@ -163,7 +165,9 @@ LEFT JOIN LATERAL (
     WHERE e.id = s.economy_id AND jsonb_typeof(e.result -> 'plan') = 'object' LIMIT 1
 ) p ON true
 LEFT JOIN aircraft c USING (fleet_id)
-LEFT JOIN aircraft_status r ON r.location_id = s.location_id AND r.tail = c.tail
+LEFT JOIN LATERAL (
+    SELECT * FROM aircraft_status WHERE location_id = s.location_id AND tail = c.tail LIMIT 1
+) r ON true
 WHERE p.plan OR jsonb_typeof(s.settings #> '{economy,plan}') = 'object';
 
 

@@ -94,6 +94,9 @@ def test_the_next_inspection_follows_the_last_whole_one(old_fleet, sql, assessed
     find(sql, "A", "2021-01-01", "crack", crack_mm=0.5, action="repaired")
     old = plan("A")
     assert old["next_inspection_flight_hours"] == approx(19400 + old["repeat_interval"])
+    assert "service life" not in old["note"]
+    find(sql, "A", "2022-01-01", "no_crack", flight_hours=29900)
+    assert "past the plan's service life" in plan("A")["note"]
 
 
 def test_a_cap_that_no_plan_meets_is_said(apply, sql, assessed):
@@ -102,3 +105,11 @@ def test_a_cap_that_no_plan_meets_is_said(apply, sql, assessed):
     row = assessed("latest_inspection_plans", "tail")["A1"]
     assert (row["first_inspection"], row["next_inspection_date"]) == (None, None)
     assert "No plan" in row["note"]
+
+
+def test_repair_that_never_pays_does_not_look_like_no_limit(apply, sql, status):
+    apply(ONE_LOCATION + CHEN.replace("nu = 1.9", "nu = 1"))
+    load_he(sql)
+    row = status()["A1"]
+    assert (row["flight_hours_to_economic_limit"], row["limited_by"]) == (None, None)
+    assert "not an unlimited life" in row["note"]

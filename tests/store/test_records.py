@@ -184,3 +184,16 @@ class TestAirframeTotals:
         self.read(sql, "2020-12-01", 1000, 500)
         with pytest.raises(errors.CheckViolation, match="totals of 'A2'"):
             self.read(sql, "2020-06-01", hours, flights)
+
+    def test_an_increment_must_agree_with_its_total(self, sql):
+        insert = "INSERT INTO usage_records VALUES ('f', 'A2', '2020-06-01', '', 1.5, NULL, %s)"
+        with pytest.raises(errors.CheckViolation, match="total_hours makes it 4200"):
+            sql(insert, 5000)
+        assert sql(insert, 801.5) == 1
+
+    def test_damage_is_never_stretched_over_the_hours_of_a_deleted_record(self, sql):
+        self.read(sql, "2020-06-01", 802)
+        sql("INSERT INTO damage_records VALUES ('f', 'A2', '2020-06-01', '', 'wing', 1e-4)")
+        with pytest.raises(errors.CheckViolation, match="grow from 2 to 802 hours"):
+            sql("DELETE FROM usage_records WHERE tail = 'A2' AND date = '2020-01-01'")
+        assert sql("DELETE FROM usage_records WHERE tail = 'A2'") == 2
