@@ -21,7 +21,7 @@ from fleetrel.analysis.results import SafeLife
 from fleetrel.analysis.scatter_factors import part_failure_probability, scatter_factor
 
 _SHORTFALL = 0.005  # of confidence, beyond which a note says so
-_FEW_FAILURES = 10
+_FEW_FAILURES = 20
 
 
 def safe_lives(location: Location) -> tuple[SafeLife, ...]:
@@ -253,7 +253,7 @@ def _profile_caveats(bound: ProfileBound, lives: LifeData) -> list[str]:
         return []
     caveats = ["The scatter is estimated, and the profile-likelihood bound is approximate."]
     if lives.n_failures < _FEW_FAILURES:
-        caveats.append(f"With under {_FEW_FAILURES} failures it can be optimistic.")
+        caveats.append(f"With under {_FEW_FAILURES} failures it tends to be optimistic.")
     return caveats
 
 
