@@ -1,5 +1,6 @@
 """The `fleetrel` command. Commands import what they need when they run, so help is quick."""
 
+import io
 import os
 import sys
 from typing import Annotated
@@ -83,6 +84,8 @@ def main(arguments: list[str] | None = None) -> None:
     # Before numpy loads: the work is many small problems, and workers are processes.
     for threads in "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS":
         os.environ.setdefault(threads, "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack a tail's letters
     try:
         app(arguments, prog_name="fleetrel")
     except Exception as error:

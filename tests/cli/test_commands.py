@@ -105,3 +105,9 @@ def test_a_bad_interval_is_refused_by_name(cli, monkeypatch):
         2,
         "error: FLEETREL_SWEEP_SECONDS must be a number above 0, not 'soon'\n",
     )
+
+
+def test_a_terminal_that_lacks_a_letter_gets_its_code(database_url, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    command = [sys.executable, "-m", "fleetrel", "sql", "SELECT '翼' AS location"]
+    assert rb"\u7ffc" in subprocess.check_output(command)
