@@ -68,7 +68,8 @@ def _fused(location: Location, lives: LifeData, row: SafeLife) -> SafeLife:
 
 
 def _classical(location: Location, fit: LifeFit, lives: LifeData, row: SafeLife) -> SafeLife:
-    model, n = location.model, float(lives.count.sum())
+    # A part with no age to its credit has not been in the sample at all.
+    model, n = location.model, float(lives.count[lives.failed | lives.exposed].sum())
     factor = scatter_factor(model.distribution, fit.scatter, n, model.reliability, model.confidence)
     life = from_log(fit.location - math.log(factor.scatter_factor))
     source = "Ito 11" if model.distribution == "weibull" else "Ito 35, He 10"

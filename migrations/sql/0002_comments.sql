@@ -146,7 +146,7 @@ BEGIN
 {"column": "failures_lower", "meaning": "Lower end of the central prediction interval for that number."},
 {"column": "failures_upper", "meaning": "Upper end of that interval."},
 {"column": "failure_rate", "meaning": "Expected failures per flight hour of a part at risk."},
-{"column": "rate_class", "meaning": "The gravest class of failure for which that rate is allowed (Ito, table 6)."},
+{"column": "rate_class", "meaning": "Gravest consequence for which that rate is low enough: catastrophic (the best), hazardous, major or above_major."},
 
 {"column": "evidence", "meaning": "design (the settings alone) or updated (with the findings)."},
 {"column": "economic_life", "meaning": "Last age at which inspection and repair pay, in unit."},

@@ -123,3 +123,12 @@ def test_every_view_and_column_has_a_comment(sql):
     for view in (name for name in VIEWS if name.startswith("latest_")):
         columns = {row["attname"] for row in rows if row["relname"] == view}
         assert columns >= {"fleet", "location", "assessment_id", "assessed_at", "is_stale", "note"}
+
+
+def test_aircraft_that_have_not_flown_lengthen_no_life(apply, sql, assessed):
+    apply(EQUIVALENT_HOURS)
+    load_he(sql)
+    before = assessed()
+    sql("INSERT INTO aircraft SELECT 'f', n FROM generate_series(1, 50) n")
+    for method, row in assessed().items():
+        assert (row["safe_life"] or 0) <= (before[method]["safe_life"] or 0) * (1 + 1e-9), method
