@@ -221,11 +221,12 @@ def main() -> None:
         row("Full rebuild of 10,000 aircraft against 1,000", "≤ 12×", measured)
         row("Peak memory of a worker process there", "< 1 GB", f"{peak_megabytes(service):.0f} MB")
     with fleet(1000, 40, 20_000) as bench:
-        took = {}
-        for processes in 1, 2:
+        times: dict[int, list[float]] = {1: [], 2: []}
+        for processes in (1, 2) * 4:  # in turns, as a machine's speed drifts
             with bench.workers(processes):
-                took[processes] = seconds(bench.rebuild_by_workers, 5)
-        measured = f"{took[1] / took[2]:.2f}× ({took[1]:.2f} s, {took[2]:.2f} s)"
+                times[processes].append(seconds(bench.rebuild_by_workers))
+        one, two = map(statistics.median, times.values())
+        measured = f"{one / two:.2f}× ({one:.2f} s, {two:.2f} s)"
         row("Two worker processes against one, on 40 locations", "≥ 1.6×", measured)
 
 

@@ -1,5 +1,6 @@
 """The `fleetrel` command. Commands import what they need when they run, so help is quick."""
 
+import gc
 import io
 import os
 import sys
@@ -84,6 +85,7 @@ def main(arguments: list[str] | None = None) -> None:
     # Before numpy loads: the work is many small problems, and workers are processes.
     for threads in "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS":
         os.environ.setdefault(threads, "1")
+    gc.set_threshold(50_000)  # imports and fleets make many objects and few cycles
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack a tail's letters
     try:

@@ -1,15 +1,17 @@
-"""Reading results: the user's own SQL, and the queries behind the commands."""
+"""Reading results: the user's own SQL, and the queries behind the commands.
+
+No models here: loading the ORM would take a fifth of the time of `fleetrel status`.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import psycopg
-from sqlalchemy import Connection, Engine, select, text
+from sqlalchemy import Connection, Engine, text
 
 from fleetrel.errors import InputError
-from fleetrel.store.connection import driver, explain_failure
-from fleetrel.store.models import Fleet, Location
+from fleetrel.store.connection import SCHEMA, driver, explain_failure
 from fleetrel.text import nearest
 
 Row = dict[str, Any]
@@ -68,15 +70,13 @@ def fetch(connection: Connection, query: str, **parameters: Any) -> list[Row]:
 
 def require_fleet(connection: Connection, fleet: str | None) -> None:
     if fleet is not None:
-        _require("fleet", fleet, connection.scalars(select(Fleet.name)).all())
+        _require("fleet", fleet, connection.scalars(text("SELECT fleet FROM public.fleets")).all())
 
 
 def find_location(connection: Connection, fleet: str, location: str) -> int:
     require_fleet(connection, fleet)
-    rows = connection.execute(
-        select(Location.name, Location.id).join(Fleet).where(Fleet.name == fleet)
-    )
-    ids = {row.name: row.id for row in rows}
+    rows = fetch(connection, f"SELECT * FROM {SCHEMA}.standing WHERE fleet = :fleet", fleet=fleet)
+    ids = {row["location"]: row["location_id"] for row in rows}
     _require(f"location of {fleet}", location, list(ids))
     return int(ids[location])
 
