@@ -1,5 +1,6 @@
 """The `fleetrel` command. Commands import what they need when they run, so help is quick."""
 
+import atexit
 import gc
 import io
 import os
@@ -86,6 +87,7 @@ def main(arguments: list[str] | None = None) -> None:
     for threads in "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS":
         os.environ.setdefault(threads, "1")
     gc.set_threshold(50_000)  # imports and fleets make many objects and few cycles
+    atexit.register(gc.freeze)  # spares the collection of them all at exit
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack a tail's letters
     try:
