@@ -6,9 +6,8 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
-from fleetrel.assess.run import assess_pending
+from fleetrel.assess.run import assess_pending, require_success
 from fleetrel.environment import read_environment
-from fleetrel.errors import FleetrelError
 from fleetrel.intake.apply import apply_settings
 from fleetrel.intake.importer import import_files
 from fleetrel.intake.options import ImportOptions
@@ -116,8 +115,7 @@ class Database:
 
     def assess(self, fleet: str | None = None) -> None:
         """Do the pending work in this process. Raises, after trying all, if a location fails."""
-        if failed := [a for a in assess_pending(self._engine, fleet) if a.error]:
-            raise FleetrelError("\n".join(f"{a.fleet}/{a.location} {a.outcome}" for a in failed))
+        require_success(assess_pending(self._engine, fleet))
 
     def wait(self, timeout_seconds: float | None = None) -> None:
         """Return when workers have left nothing pending."""

@@ -70,6 +70,11 @@ def assess_pending(
     return [attempt for attempt in attempts if attempt]
 
 
+def require_success(attempts: list[Attempt]) -> None:
+    if failed := [attempt for attempt in attempts if attempt.error]:
+        raise FleetrelError("\n".join(f"{a.fleet}/{a.location} {a.outcome}" for a in failed))
+
+
 def _attempt(connection: Connection, place: work.Place) -> Attempt:
     started = time.perf_counter()
     assessment_id = error = None

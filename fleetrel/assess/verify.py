@@ -20,7 +20,7 @@ from fleetrel.store import results
 from fleetrel.store.models import Fleet, Location, LocationWork
 from fleetrel.store.queries import require_fleet
 
-TOLERANCE = 1e-6  # relative; aircraft history is kept in single precision
+TOLERANCE = 1e-6  # relative; root finders stop a little differently on another machine
 _WORDING = {"note", "steps"}
 
 

@@ -102,7 +102,7 @@ def assess(
 
     Example: fleetrel assess --fleet trainer
     """
-    from fleetrel.assess.run import assess_pending
+    from fleetrel.assess.run import assess_pending, require_success
 
     attempts = assess_pending(database(), fleet, rebuild=rebuild)
     rows = [
@@ -123,8 +123,7 @@ def assess(
         print_rows(rows, format, ["fleet", "location", "result", "assessment_id", "seconds"])
     else:
         say("Nothing is pending.")
-    if failed := [attempt for attempt in attempts if attempt.error]:
-        raise FleetrelError("\n".join(f"{a.fleet}/{a.location} {a.outcome}" for a in failed))
+    require_success(attempts)
 
 
 def wait(

@@ -3,7 +3,7 @@
 import datetime as dt
 from typing import Annotated, Any
 
-from sqlalchemy import REAL, BigInteger, Date, ForeignKey, Index, UniqueConstraint, func
+from sqlalchemy import BigInteger, Date, Double, ForeignKey, Index, UniqueConstraint, func
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 from sqlalchemy.orm import Mapped, mapped_column
 
@@ -14,7 +14,7 @@ LocationId = Annotated[int, mapped_column(ForeignKey("location.id", ondelete="CA
 AssessmentId = Annotated[
     int, mapped_column(BigInteger, ForeignKey("assessment.id", ondelete="CASCADE"))
 ]
-Reals = Annotated[list[float | None], mapped_column(ARRAY(REAL))]
+Numbers = Annotated[list[float | None], mapped_column(ARRAY(Double))]
 
 
 class AircraftTotal(Base):
@@ -122,10 +122,10 @@ class AircraftHistory(Base):
     assessment_id: Mapped[AssessmentId] = mapped_column(primary_key=True)
     tail: Mapped[list[str]]
     state: Mapped[list[str]]
-    life_used: Mapped[Reals]
-    remaining_flight_hours: Mapped[Reals]
+    life_used: Mapped[Numbers]
+    remaining_flight_hours: Mapped[Numbers]
     limit_date: Mapped[list[dt.date | None]] = mapped_column(ARRAY(Date))
-    failure_probability: Mapped[Reals]
+    failure_probability: Mapped[Numbers]
 
 
 class Event(Base):

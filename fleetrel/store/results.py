@@ -8,9 +8,10 @@ from sqlalchemy import Connection, Row, select, text
 
 from fleetrel.store.connection import SCHEMA
 from fleetrel.store.models import Base, LocationWork
-from fleetrel.store.result_models import AircraftStatus, Assessment, SafeLife
+from fleetrel.store.result_models import AircraftHistory, AircraftStatus, Assessment, SafeLife
 
 _STATUS_COLUMNS = [column.name for column in AircraftStatus.__table__.columns][1:]
+_HISTORY_COLUMNS = [column.name for column in AircraftHistory.__table__.columns][1:]
 _ALERTS = "('due_soon', 'exceeded', 'cracked')"
 
 
@@ -69,6 +70,7 @@ def keep_statuses(
     """
     columns = ", ".join(_STATUS_COLUMNS)
     excluded = ", ".join(f"excluded.{name}" for name in _STATUS_COLUMNS)
+    arrays = ", ".join(f"coalesce(array_agg({name}), '{{}}')" for name in _HISTORY_COLUMNS)
     # Every part of one statement sees the rows as they were before it.
     connection.execute(
         text(f"""
@@ -88,11 +90,7 @@ def keep_statuses(
                         AND old.state = new.state OFFSET 0)
             ), history AS (
                 INSERT INTO {SCHEMA}.aircraft_history
-                SELECT :assessment, coalesce(array_agg(tail), '{{}}'),
-                    coalesce(array_agg(state), '{{}}'), {_reals("life_used")},
-                    {_reals("remaining_flight_hours")}, coalesce(array_agg(limit_date), '{{}}'),
-                    {_reals("failure_probability")}
-                FROM new
+                SELECT :assessment, {arrays} FROM new
             ), gone AS (
                 DELETE FROM {SCHEMA}.aircraft_status
                 WHERE location_id = :location AND tail IN (
@@ -104,9 +102,3 @@ def keep_statuses(
         """),
         {"location": location_id, "assessment": assessment_id, "rows": statuses},
     )
-
-
-def _reals(column: str) -> str:
-    # A cast to real fails on a number outside its range.
-    return f"""coalesce(array_agg(CASE WHEN abs({column}) < 1e-37 THEN 0
-        WHEN abs({column}) < 1e38 THEN {column}::real END), '{{}}')"""

@@ -22,7 +22,7 @@ COMMENT ON VIEW public.latest_aircraft_limits IS
     'A row per aircraft: its status at the location that limits it first. A crack comes first, '
     'and an unknown limit comes before one that is not due soon.';
 COMMENT ON VIEW public.aircraft_status_history IS
-    'A row per assessment and aircraft, in single precision.';
+    'A row per assessment and aircraft.';
 COMMENT ON VIEW public.latest_fleet_reliability IS
     'A row per location and model: first failures in the fleet''s forecast hours.';
 COMMENT ON VIEW public.latest_failure_forecasts IS

@@ -106,10 +106,10 @@ CREATE TABLE aircraft_history (
     assessment_id bigint PRIMARY KEY REFERENCES assessment ON DELETE CASCADE,
     tail text[] NOT NULL,
     state text[] NOT NULL,
-    life_used real[] NOT NULL,
-    remaining_flight_hours real[] NOT NULL,
+    life_used float8[] NOT NULL,
+    remaining_flight_hours float8[] NOT NULL,
     limit_date date[] NOT NULL,
-    failure_probability real[] NOT NULL
+    failure_probability float8[] NOT NULL
 );
 
 CREATE TABLE event (

@@ -1,6 +1,7 @@
 """Migrations: from every revision, against the models, and against the wrong program."""
 
 import threading
+from pathlib import Path
 
 import pytest
 from alembic.autogenerate import compare_metadata
@@ -10,9 +11,9 @@ from alembic.script import ScriptDirectory
 from pytest import approx
 
 from fleetrel.store import result_models, schema
-from fleetrel.store.access import RECORD_VIEWS
+from fleetrel.store.access import RECORD_VIEWS, VIEWS
 from fleetrel.store.connection import SCHEMA, make_engine
-from tests.fleets import find, load_he
+from tests.fleets import count, find, fly, load_he
 from tests.servers import sql_client
 
 
@@ -103,3 +104,26 @@ def test_a_migration_that_fails_leaves_nothing(empty_database_url, cli):
         sql("CREATE TABLE events (mine text)")
         assert '"events" already exists' in cli("migrate").err
         assert sql("SELECT to_regnamespace(%s) AS found", SCHEMA) == [{"found": None}]
+
+
+@pytest.mark.parametrize(
+    "file", sorted((Path(__file__).parent / "released").glob("*.zip")), ids=lambda file: file.stem
+)
+def test_what_a_release_stored_still_opens(empty_database_url, cli, file, tmp_path):
+    """Each file is a backup of He's example, with a synthetic crack, loads and a plan added."""
+    assert cli("restore", file).status == 0
+    with sql_client(empty_database_url) as sql:
+        assert all(count(sql, view) for view in VIEWS)
+        first = sql("SELECT * FROM safe_life_history WHERE is_governing ORDER BY assessment_id")[0]
+        assert first["safe_life"] == approx(1531.9, abs=0.05)
+        for stored in sql("SELECT assessment_id FROM assessments"):
+            assert cli("explain", "f", "wing", "--assessment", stored["assessment_id"]).status == 0
+        assert cli("report", "f", "-o", tmp_path / "f.html").status == 0
+        fly(sql, "A9", "2021-01-01", 1)
+        assert cli("assess").status == 0
+        assert "unreadable" not in cli("verify").out
+        assert count(sql, "latest_aircraft_status WHERE state = 'cracked'") == 1
+
+
+def test_the_present_revision_has_such_a_backup():
+    assert (Path(__file__).parent / "released" / f"{schema.HEAD}.zip").exists()
