@@ -66,7 +66,8 @@ def write_something(sql, rng):
         sql("INSERT INTO test_articles VALUES ('f', %s, %s, %s, %s, %s, %s, '0.9')", *values)
     elif kind == "loads":
         sql(
-            "INSERT INTO load_cycles SELECT 'f', tail, date, '', NULL, NULL, 2, 1, 9 FROM usage_records WHERE tail = %s",
+            "INSERT INTO load_cycles SELECT 'f', tail, date, '', NULL, NULL, 2, 1, 9"
+            " FROM usage_records WHERE tail = %s",
             tail,
         )
     else:

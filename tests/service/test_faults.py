@@ -11,6 +11,7 @@ import psycopg
 import pytest
 import redis
 
+from fleetrel.store.connection import Lock
 from fleetrel.store.work import MAX_ATTEMPTS
 from tests.fleets import EQUIVALENT_HOURS, by, count, fly, load_he
 from tests.servers import sql_client
@@ -131,8 +132,8 @@ def test_the_listener_down(live, cli):
     fly(live.sql, "A2", "2020-02-01", 2)
     live.spawn("scheduler", FLEETREL_SWEEP_SECONDS="3600")
     live.settle()  # by the listener's first look
-    live.sql(
-        "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE query ~ '^SELECT pg_adv.*shared'"
+    assert live.sql(
+        f"SELECT pg_terminate_backend(pid) FROM pg_locks WHERE classid = {Lock.LISTENER:d}"
     )
     fly(live.sql, "A3", "2020-02-01", 4)
     live.assert_sound(cli, fleet_hours=HE_HOURS + 7)
@@ -158,7 +159,8 @@ def test_two_schedulers_four_workers_and_writers_that_commit_out_of_order(live, 
         list(pool.map(write, range(4)))
     live.assert_sound(cli, fleet_hours=HE_HOURS + 4 * 25 * 2 * 0.25)
     hours = live.sql(
-        "SELECT counts -> 'flight_hours' AS h FROM assessments WHERE location = 'wing' ORDER BY assessment_id"
+        "SELECT counts -> 'flight_hours' AS h FROM assessments"
+        " WHERE location = 'wing' ORDER BY assessment_id"
     )
     hours = [row["h"] for row in hours]
     assert len(hours) > 3

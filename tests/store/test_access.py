@@ -15,7 +15,7 @@ from tests.servers import sql_client
 ROLES = ["reader", "logger", "engineer"]
 RECORDS = [
     "INSERT INTO aircraft VALUES ('f', 'B')",
-    "INSERT INTO usage_records (fleet, tail, date, total_hours) VALUES ('f', 'A1', '2021-01-01', 900)",
+    "INSERT INTO usage_records VALUES ('f', 'A1', '2021-01-01', '', NULL, NULL, 900)",
     "UPDATE damage_records SET damage = 0.1",
     "UPDATE test_articles SET hours = 4000",
     "INSERT INTO findings VALUES ('f', 'A1', 'wing', '2020-01-01', '', 'no_crack')",

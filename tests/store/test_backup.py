@@ -32,7 +32,8 @@ def test_from_the_embedded_server_to_an_outside_one(empty_database_url, monkeypa
             load_he(sql)
             find(sql, "A1", "2020-01-01", "crack", detail="tab\there\n\\N 穴")
             sql(
-                "INSERT INTO load_cycles VALUES ('f', 'A1', '2020-01-01', '', NULL, NULL, pi(), 1, 1)"
+                "INSERT INTO load_cycles"
+                " VALUES ('f', 'A1', '2020-01-01', '', NULL, NULL, pi(), 1, 1)"
             )
             (tmp_path / "aircraft.csv").write_text("fleet,tail\nf,0012\n")
             assert cli("import", "aircraft", tmp_path / "aircraft.csv").status == 0
