@@ -60,7 +60,7 @@ def test_the_demo_fleet_has_every_part_and_agrees_with_the_views(engine, sql, as
     assert due[0][:3] == ["SYN-003", "Cracked", "wing-root"]
     assert due[3][0].startswith(f"{len(stopped) - 3} more cracked or exceeded")
     assert due[-1][1] == "Due soon"
-    assert not {"Cracked", "Exceeded", "Due soon"} & {r[1] for r in rows(page, "details")}
+    assert {row[1] for row in rows(page, "details .aircraft")} == {"OK", "Retired"}
 
     warnings = [w for a in stored("assessments", "superseded_at IS NULL") for w in a["warnings"]]
     assert warnings
