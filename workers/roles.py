@@ -12,7 +12,7 @@ from sqlalchemy import Engine
 from fleetrel.environment import Environment
 from fleetrel.errors import FleetrelError
 from fleetrel.local.servers import broker_url, open_database
-from fleetrel.store import health
+from fleetrel.store import health, work
 from fleetrel.workers.app import PING, make_app, require_broker
 from fleetrel.workers.listener import listen
 from fleetrel.workers.logs import set_up_logging
@@ -23,10 +23,12 @@ def run_worker(environment: Environment) -> int:
     from fleetrel.version import program_version
     from fleetrel.workers.tasks import register_tasks  # the analysis loads once, before the fork
 
-    program_version()  # of the code now loaded, whatever is installed over it later
     set_up_logging(environment)
     warnings.simplefilter("ignore", SecurityWarning)  # about root and pickle, which is refused
     engine = open_database(environment)
+    with engine.begin() as connection:
+        # This release may have corrected what another one computed.
+        work.request_rebuild(connection, unless_made_by=program_version())
     engine.dispose()  # the parent makes no more connections, so its forks inherit none
     app = make_app(environment, broker_url(environment))
     app.set_current()

@@ -2,10 +2,11 @@
 
 import json
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_args
 
 from sqlalchemy import Connection, select
 
+from fleetrel.analysis.evidence import Method
 from fleetrel.assess.ages import LifeRow, reference_damage_per_hour
 from fleetrel.assess.inputs import Inputs
 from fleetrel.errors import InputError
@@ -49,6 +50,7 @@ def explain(
         for life in results.rows_of(connection, SafeLife, previous.id)
     }
     lives = results.rows_of(connection, SafeLife, stored.id)
+    lives.sort(key=lambda life: get_args(Method).index(life["method"]))
     economy = connection.scalar(select(Economy.result).filter_by(id=stored.economy_id)) or {}
     summary = "SELECT * FROM public.assessments WHERE assessment_id = :id"
     return Explanation(

@@ -91,9 +91,13 @@ def take_for_queue(engine: Engine, resend_after_seconds: float | None = None) ->
 
 
 def request_rebuild(
-    connection: Connection, *, fleet: str | None = None, older_than_seconds: float | None = None
+    connection: Connection,
+    *,
+    fleet: str | None = None,
+    older_than_seconds: float | None = None,
+    unless_made_by: str | None = None,
 ) -> None:
-    """Have locations assessed afresh from every record, or those not asked for so long."""
+    """Have locations assessed afresh from every record; by default all of them."""
     _take_turn(connection)
     _run(
         connection,
@@ -103,6 +107,8 @@ def request_rebuild(
             FROM {SCHEMA}.location l JOIN {SCHEMA}.fleet f ON f.id = l.fleet_id
             WHERE l.id = w.location_id AND f.name = coalesce(:fleet, f.name)
                 AND (w.rebuild_asked_at > now() - make_interval(secs => :age)) IS NOT TRUE
+                AND NOT EXISTS (SELECT FROM {SCHEMA}.assessment a
+                    WHERE a.id = w.assessment_id AND a.program_version = :version)
             RETURNING l.fleet_id, l.id
         )
         INSERT INTO {SCHEMA}.pending_change (fleet_id, location_id, rebuild)
@@ -110,6 +116,7 @@ def request_rebuild(
         """,
         fleet=fleet,
         age=older_than_seconds,
+        version=unless_made_by,
     )
     announce(connection)
 

@@ -2,9 +2,11 @@
 
 import logging
 
+from fleetrel.assess import keep
 from fleetrel.environment import read_environment
 from fleetrel.workers.app import PING, make_app
 from fleetrel.workers.logs import log_formatter
+from tests.fleets import ONE_LOCATION, count
 from tests.service.live import eventually
 
 
@@ -15,6 +17,17 @@ def test_a_worker_refuses_anything_but_json(outside, broker_url):
         app.send_task(PING, ["token"], serializer="pickle")
     eventually(lambda: "ContentDisallowed" in worker.log.read_text())
     outside.run("ping", "worker")
+
+
+def test_a_worker_that_starts_redoes_the_results_of_another_release(outside, cli, monkeypatch):
+    outside.run("migrate")
+    outside.apply(ONE_LOCATION)
+    monkeypatch.setattr(keep, "program_version", lambda: "0.0.1")
+    assert cli("assess").status == 0
+    outside.spawn("worker")
+    outside.spawn("scheduler")
+    fresh = "assessments WHERE NOT is_stale AND program_version <> '0.0.1'"
+    eventually(lambda: count(outside.sql, fresh))
 
 
 def test_logs_hide_passwords_and_control_codes(monkeypatch):
