@@ -82,6 +82,17 @@ calc.app.add_typer(calc_economy.app)
 app.add_typer(calc.app, name="calc")
 
 
+def _list_in_full(group: typer.Typer) -> None:
+    """Have summaries wrapped in the list of commands, and not cut short."""
+    for entry in group.registered_commands:
+        entry.short_help = (entry.callback.__doc__ or "").partition("\n")[0]
+    for inner in group.registered_groups:
+        _list_in_full(inner.typer_instance or typer.Typer())
+
+
+_list_in_full(app)
+
+
 def main(arguments: list[str] | None = None) -> None:
     # Before numpy loads: the work is many small problems, and workers are processes.
     for threads in "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS":

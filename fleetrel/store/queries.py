@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import psycopg
+from psycopg.pq import TransactionStatus
 from sqlalchemy import Connection, Engine, text
 
 from fleetrel.errors import InputError
@@ -39,8 +40,7 @@ def run_sql(
             if not write:
                 connection.execute(text("SET TRANSACTION READ ONLY"))
             with driver(connection).cursor() as cursor:
-                # A prepared statement is a single one, so no COMMIT in it can end the read-only.
-                cursor.execute(statement.encode(), parameters, prepare=not write)
+                _execute(connection, cursor, statement, parameters, single=not write)
                 while cursor.nextset():
                     pass
                 columns = _distinct([column.name for column in cursor.description or ()])
@@ -52,6 +52,23 @@ def run_sql(
         raise
     except (psycopg.ProgrammingError, psycopg.IntegrityError, psycopg.DataError) as error:
         raise InputError(str(explain_failure(error)).removeprefix("database: ")) from None
+
+
+def _execute(
+    connection: Connection,
+    cursor: psycopg.Cursor[Any],
+    statement: str,
+    parameters: Sequence[Any] | Mapping[str, Any] | None,
+    single: bool,
+) -> None:
+    try:
+        # A prepared statement is a single one, so no COMMIT in it can end the read-only.
+        cursor.execute(statement.encode(), parameters, prepare=single)
+    except psycopg.ProgrammingError:
+        if cursor.connection.info.transaction_status != TransactionStatus.ACTIVE:
+            raise
+        connection.invalidate()  # it is stuck in the middle of a COPY
+        raise InputError("COPY needs psql; here, use `fleetrel import` or --format csv") from None
 
 
 def _distinct(names: list[str]) -> list[str]:

@@ -63,6 +63,12 @@ def test_sql_is_read_only_unless_told(apply, sql, cli, query):
     assert (cli("sql", query, "--write").status, count(sql, "aircraft")) == (0, 0)
 
 
+@pytest.mark.parametrize("query", ["COPY (SELECT 1) TO STDOUT", "COPY aircraft FROM STDIN"])
+def test_copy_is_sent_to_psql(database_url, cli, caplog, query):
+    assert "COPY needs psql" in cli("sql", query, "--write").err
+    assert caplog.records == []
+
+
 def test_a_failed_script_stores_nothing(apply, sql, cli):
     apply(EQUIVALENT_HOURS)
     done = cli("sql", "--write", "INSERT INTO aircraft VALUES ('f', 'A'); SELECT nonsense")
