@@ -286,7 +286,7 @@ class DateReader(_ConventionReader):
         days = np.concatenate(self._batches[way]) - _EPOCH_DAY
         missing = np.isnan(days)
         dates = np.where(missing, 0, days).astype(np.int64).astype("datetime64[D]")
-        dates[missing] = np.datetime64("NaT")
+        dates[missing] = np.datetime64("NaT", "D")
         return dates.astype("datetime64[s]")
 
 
