@@ -8,7 +8,8 @@ from pylife.stress.rainflow import FourPointDetector, LoopValueRecorder
 from scipy.signal import lfilter
 
 from fleetrel.analysis.damage import DamageModel, cycle_damage
-from fleetrel.analysis.rainflow import Floats, count_cycles
+from fleetrel.analysis.life_data import Floats
+from fleetrel.analysis.rainflow import count_cycles
 
 SAMPLES = 10_000_000
 REPEATS = 5

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from fleetrel.analysis.life_data import Floats
 from fleetrel.errors import InputError
 
-Floats = NDArray[np.float64]
 MeanStress = Literal["none", "goodman", "walker"]
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fleetrel.analysis.rainflow import Floats, Spectrum
+from fleetrel.analysis.life_data import Floats
+from fleetrel.analysis.rainflow import Spectrum
 from fleetrel.errors import InputError
 
 

@@ -4,11 +4,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from fleetrel.analysis.life_data import Floats
 from fleetrel.errors import InputError
-
-Floats = NDArray[np.float64]
 
 _SIGNIFICANT_DIGITS = 13
 
