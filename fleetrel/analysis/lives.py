@@ -16,7 +16,8 @@ from fleetrel.analysis.forecast import (
     pooled_forecast,
 )
 from fleetrel.analysis.guards import NoEstimateError, require_positive
-from fleetrel.analysis.location import Location, sentence
+from fleetrel.analysis.location import Location
+from fleetrel.analysis.notes import note_of, sentence
 from fleetrel.analysis.plotting_positions import plotting_positions
 from fleetrel.analysis.presets import rate_class
 from fleetrel.analysis.results import (
@@ -79,7 +80,7 @@ def _forecast(
         caveats.append("Includes failures that may have begun since parts were last known sound.")
     horizon = curve[_STEPS_TO_HORIZON]
     rate = horizon.expected_failures / (n_parts * horizon.flight_hours)
-    return FleetForecast(model, horizon, curve, rate, rate_class(rate), " ".join(caveats) or None)
+    return FleetForecast(model, horizon, curve, rate, rate_class(rate), note_of(caveats))
 
 
 def _part_risks(location: Location, parts: PartsAtRisk, forecast_hours: float) -> PartRisks:

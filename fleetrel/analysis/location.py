@@ -66,8 +66,3 @@ class Location:
         if self.model.distribution == "lognormal":
             caveats.append(f"Uses a Weibull of shape {self.shape():.4g} for sigma (Ito 53).")
         return caveats
-
-
-def sentence(error: NoEstimateError) -> str:
-    text = str(error)
-    return f"{text[0].upper()}{text[1:]}."

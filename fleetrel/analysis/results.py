@@ -6,6 +6,9 @@ from typing import Literal
 from fleetrel.analysis.evidence import Method
 from fleetrel.analysis.life_data import Floats
 
+# A life whose achieved confidence is further than this below that asked for is said to fall short.
+CONFIDENCE_SHORTFALL = 0.005
+
 
 @dataclass(frozen=True)
 class SafeLife:

@@ -1,7 +1,7 @@
 """The seven safe lives of a location, each with the steps that lead to it."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -15,12 +15,12 @@ from fleetrel.analysis.fit import LifeFit, fit_life
 from fleetrel.analysis.fuzzy import fuzzy_life
 from fleetrel.analysis.guards import NoEstimateError, from_log
 from fleetrel.analysis.life_data import LifeData, Mask
-from fleetrel.analysis.location import Location, sentence
+from fleetrel.analysis.location import Location
+from fleetrel.analysis.notes import note_of, sentence
 from fleetrel.analysis.profile import ProfileBound
-from fleetrel.analysis.results import SafeLife
+from fleetrel.analysis.results import CONFIDENCE_SHORTFALL, SafeLife
 from fleetrel.analysis.scatter_factors import part_failure_probability, scatter_factor
 
-_SHORTFALL = 0.005  # of confidence, beyond which a note says so
 _FEW_FAILURES = 20
 
 
@@ -57,14 +57,14 @@ def _test_only(location: Location, lives: LifeData, row: SafeLife) -> SafeLife:
     life = bound.life(1 - model.reliability, model.confidence)
     steps = (_fit_step(bound.fit, lives), _profile_step(location, bound, life))
     row = _with_fit(location, row, bound.fit)
-    return replace(row, safe_life=life, steps=steps, note=_note(_profile_caveats(bound, lives)))
+    return replace(row, safe_life=life, steps=steps, note=note_of(_profile_caveats(bound, lives)))
 
 
 def _fused(location: Location, lives: LifeData, row: SafeLife) -> SafeLife:
     caveats = location.scatter_caveats()
     if row.n_survivors:
         caveats.append("Counts every survivor as a whole sample, as published.")
-    return replace(_classical(location, location.fit(), lives, row), note=_note(caveats))
+    return replace(_classical(location, location.fit(), lives, row), note=note_of(caveats))
 
 
 def _classical(location: Location, fit: LifeFit, lives: LifeData, row: SafeLife) -> SafeLife:
@@ -121,7 +121,11 @@ def _bounded(location: Location, lives: LifeData, row: SafeLife, probability: fl
             f"Of that distribution, a share of {probability:.4g} fails by {_age(life)}.",
         ]
     return replace(
-        row, safe_life=life, achieved_confidence=confidence, steps=tuple(steps), note=_note(caveats)
+        row,
+        safe_life=life,
+        achieved_confidence=confidence,
+        steps=tuple(steps),
+        note=note_of(caveats),
     )
 
 
@@ -138,7 +142,7 @@ def _bayes(location: Location, lives: LifeData, row: SafeLife) -> SafeLife:
         f"{_age(life)} (Ito 21 and 43). No confidence level enters.",
     )
     row = _with_fit(location, row, location.fit())
-    return replace(row, safe_life=life, steps=steps, note=_note(location.scatter_caveats()))
+    return replace(row, safe_life=life, steps=steps, note=note_of(location.scatter_caveats()))
 
 
 def _fuzzy(location: Location, lives: LifeData, row: SafeLife) -> SafeLife:
@@ -166,7 +170,7 @@ def _fuzzy(location: Location, lives: LifeData, row: SafeLife) -> SafeLife:
         central_life=result.characteristic_life,
         shape=location.shape(),
         steps=steps,
-        note=_note(caveats),
+        note=note_of(caveats),
     )
 
 
@@ -190,7 +194,7 @@ def _hierarchical(location: Location, lives: LifeData, row: SafeLife) -> SafeLif
         central_life=median,
         shape=posterior.shape,
         steps=steps,
-        note=_note(location.hierarchical_caveats()),
+        note=note_of(location.hierarchical_caveats()),
     )
 
 
@@ -204,12 +208,12 @@ def _finish(location: Location, row: SafeLife) -> SafeLife:
     try:
         achieved = location.bound().confidence(life, 1 - model.reliability)
     except NoEstimateError as error:
-        return replace(row, note=_note([row.note, f"No achieved confidence: {error}."]))
-    if achieved < model.confidence - _SHORTFALL:
+        return replace(row, note=note_of([row.note, f"No achieved confidence: {error}."]))
+    if achieved < model.confidence - CONFIDENCE_SHORTFALL:
         shortfall = (
             f"The records support it with confidence {achieved:.2f}, not {model.confidence}."
         )
-        row = replace(row, note=_note([row.note, shortfall]))
+        row = replace(row, note=note_of([row.note, shortfall]))
     step = f"On all the records, that life has confidence {achieved:.4f}."
     return replace(row, achieved_confidence=achieved, steps=(*row.steps, step))
 
@@ -256,10 +260,6 @@ def _profile_caveats(bound: ProfileBound, lives: LifeData) -> list[str]:
     if lives.n_failures < _FEW_FAILURES:
         caveats.append(f"With under {_FEW_FAILURES} failures it tends to be optimistic.")
     return caveats
-
-
-def _note(sentences: Iterable[str | None]) -> str | None:
-    return " ".join(filter(None, sentences)) or None
 
 
 def _age(value: float) -> str:

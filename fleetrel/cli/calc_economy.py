@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from fleetrel.analysis.notes import note_of
 from fleetrel.cli.file_options import (
     ColumnOption,
     DecimalOption,
@@ -227,7 +228,7 @@ def _life_rows(settings: "EconomySettings", curve: bool) -> list[dict[str, Any]]
         plan = plan_inspections(model, model.plan)
         row |= {name: getattr(plan, name) for name in _PLAN_COLUMNS.split()}
         notes.append(plan.note)
-    return [row | {"note": " ".join(filter(None, notes)) or None}]
+    return [row | {"note": note_of(notes)}]
 
 
 def _swept(

@@ -1,5 +1,6 @@
 """The safe-life methods in plain words."""
 
+from fleetrel.analysis.results import CONFIDENCE_SHORTFALL
 from fleetrel.report.numbers import at_most, count, percent, probability_at_most
 from fleetrel.report.reading import Assessment
 from fleetrel.store.queries import Row
@@ -14,13 +15,12 @@ METHODS = {
     "fuzzy": "uses the weighted test articles and nothing from service",
     "first_failure": "asks the reliability of the whole fleet, not of each part",
 }
-_SHORTFALL = 0.005  # of confidence; less is numerical noise
 _AGREEMENT = 0.01
 
 
 def falls_short(assessment: Assessment, life: Row) -> bool:
     achieved = life["achieved_confidence"]
-    return achieved is not None and achieved < assessment.confidence - _SHORTFALL
+    return achieved is not None and achieved < assessment.confidence - CONFIDENCE_SHORTFALL
 
 
 def why_they_differ(assessment: Assessment) -> str:

@@ -9,6 +9,7 @@ from fleetrel.analysis.economy.model import EconomyModel
 from fleetrel.analysis.economy.plan import plan_inspections
 from fleetrel.analysis.economy.results import EconomicLife, EconomyAssessment
 from fleetrel.analysis.economy.update import ScaleEstimate, update_scale
+from fleetrel.analysis.notes import note_of
 
 
 def assess_economy(
@@ -47,5 +48,5 @@ def _updated_life(
         evidence="updated",
         initiation_scale_lower=estimate.lower,
         initiation_scale_upper=estimate.upper,
-        note=" ".join(filter(None, [life.note, remark, *estimate.notes])) or None,
+        note=note_of([life.note, remark, *estimate.notes]),
     )

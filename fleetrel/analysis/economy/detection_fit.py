@@ -11,6 +11,7 @@ from scipy.optimize import brentq
 from scipy.special import expit, log_expit, logit, ndtri
 
 from fleetrel.analysis.life_data import Floats
+from fleetrel.analysis.notes import note_of
 from fleetrel.errors import InputError
 
 
@@ -86,7 +87,7 @@ def fit_detection(size_mm: ArrayLike, hit: ArrayLike, confidence: float = 0.95) 
         a90_mm=size(log_a90),
         a90_wald_mm=size(None if log_profile is None else min(log_wald, 300)),
         a90_profile_mm=size(log_profile),
-        note=" ".join(notes) or None,
+        note=note_of(notes),
     )
 
 

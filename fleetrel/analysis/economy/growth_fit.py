@@ -15,6 +15,7 @@ from scipy.optimize import brentq, minimize_scalar
 from fleetrel.analysis.economy.growth import GrowthPaths, time_between, variance_ratio
 from fleetrel.analysis.economy.model import Growth
 from fleetrel.analysis.life_data import Floats
+from fleetrel.analysis.notes import note_of
 from fleetrel.errors import InputError
 
 _MIN_SPECIMENS = 3
@@ -64,7 +65,7 @@ def fit_growth(records: Sequence[GrowthRecord]) -> GrowthFit:
         notes.append(f"{unused:,} measurements that show no growth were left out.")
     q = float(mean_rate / np.hypot(1.0, variation))
     growth = Growth(q, exponent, variation, correlation_time)
-    return GrowthFit(*counts, growth, " ".join(notes) or None)
+    return GrowthFit(*counts, growth, note_of(notes))
 
 
 def growth_life(growth: Growth, from_mm: float, to_mm: float) -> tuple[float, float]:

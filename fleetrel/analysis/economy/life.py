@@ -12,6 +12,7 @@ from scipy.special import expit, logit
 from fleetrel.analysis.economy.model import Costs, EconomyModel
 from fleetrel.analysis.economy.results import EconomicLife, EconomyPoint, ExceedanceTable
 from fleetrel.analysis.economy.sizes import CrackSizes, Exceedance
+from fleetrel.analysis.notes import note_of
 
 # The curve goes on to this exceedance, so that a plot shows what lies past the search.
 _CURVE_END = 0.9
@@ -152,7 +153,7 @@ def _note(
     if len(windows) > 1:
         earlier = ", ".join(f"{w.start:,.0f} to {w.end:,.0f}" for w in windows[:-1])
         notes.append(f"Repair also pays from {earlier}, but not between the windows.")
-    return " ".join(notes) or None
+    return note_of(notes)
 
 
 def _tabulate(beyond_limit: Exceedance) -> ExceedanceTable:

@@ -12,6 +12,7 @@ from fleetrel.analysis.economy.results import InspectionPlan
 from fleetrel.analysis.economy.schedule import Maintenance, Outcome, Schedule
 from fleetrel.analysis.economy.sizes import Exceedance
 from fleetrel.analysis.life_data import Floats
+from fleetrel.analysis.notes import note_of
 
 MAX_INSPECTIONS = 100
 # The optimiser aims this far under the cap, so that the point it converges to is within it.
@@ -176,7 +177,7 @@ def _note(model: EconomyModel, best: _Trial) -> str | None:
     replacements = best.outcome.cost / (model.details * model.costs.replace)
     if replacements > 1:
         notes.append(f"The plan costs {replacements:.2f} times as much as replacing the part once.")
-    return " ".join(notes) or None
+    return note_of(notes)
 
 
 def _percent(share: float) -> str:
