@@ -6,8 +6,9 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from fleetrel.analysis.guards import require_positive, require_probability
+from fleetrel.analysis.guards import require_positive, require_probability, unknown_distribution
 from fleetrel.analysis.life_data import Floats, LifeData
+from fleetrel.analysis.presets import DEFAULT_CONFIDENCE, DEFAULT_RELIABILITY
 from fleetrel.errors import InputError
 
 Distribution = Literal["lognormal", "weibull"]
@@ -37,15 +38,13 @@ class LifeModel:
 
     distribution: Distribution
     scatter: float | None
-    reliability: float = 0.99865
-    confidence: float = 0.90
+    reliability: float = DEFAULT_RELIABILITY
+    confidence: float = DEFAULT_CONFIDENCE
     prior: HierarchicalPrior = field(default_factory=HierarchicalPrior)
 
     def __post_init__(self) -> None:
         if self.distribution not in get_args(Distribution):
-            raise InputError(
-                f"unknown distribution {self.distribution!r}; choose lognormal or weibull"
-            )
+            raise unknown_distribution(self.distribution)
         if self.scatter is not None:
             require_positive(scatter=self.scatter)
         require_probability(reliability=self.reliability, confidence=self.confidence)

@@ -11,9 +11,8 @@ import numpy as np
 from scipy import special
 
 from fleetrel.analysis.evidence import Distribution
-from fleetrel.analysis.guards import require_positive
+from fleetrel.analysis.guards import require_positive, unknown_distribution
 from fleetrel.analysis.life_data import Floats
-from fleetrel.errors import InputError
 
 # Beyond this the survival probability is exp(−e^300): zero for any purpose, but sums stay finite.
 _LARGEST_Z = 300.0
@@ -147,7 +146,7 @@ def family_of(distribution: str) -> Family:
     for family in (LOGNORMAL, WEIBULL):
         if family.distribution == distribution:
             return family
-    raise InputError(f"unknown distribution {distribution!r}; choose lognormal or weibull")
+    raise unknown_distribution(distribution)
 
 
 def log_age(ages: Floats) -> Floats:

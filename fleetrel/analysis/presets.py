@@ -6,13 +6,16 @@ from dataclasses import dataclass
 from types import MappingProxyType
 from typing import TYPE_CHECKING, TypeVar
 
-from fleetrel.analysis.guards import require_at_least, require_positive
+from fleetrel.analysis.guards import require_at_least, require_positive, unknown_distribution
 from fleetrel.errors import InputError
 
 if TYPE_CHECKING:
     from fleetrel.analysis.evidence import Distribution
 
 _T = TypeVar("_T")
+
+DEFAULT_RELIABILITY = 0.99865
+DEFAULT_CONFIDENCE = 0.90
 
 # Ito 53: the product of a Weibull shape and the deviation of log10 life that it implies.
 _SHAPE_TIMES_SIGMA = math.pi / (math.sqrt(6) * math.log(10))
@@ -82,7 +85,7 @@ def material_scatter(material: str, distribution: "Distribution") -> float:
         return scatter.shape or shape_from_sigma(scatter.sigma or math.nan)
     if distribution == "lognormal":
         return scatter.sigma or sigma_from_shape(scatter.shape or math.nan)
-    raise InputError(f"unknown distribution {distribution!r}; choose lognormal or weibull")
+    raise unknown_distribution(distribution)
 
 
 def reliability_preset(name: str) -> tuple[float, float | None]:

@@ -14,6 +14,7 @@ from fleetrel.analysis.guards import (
     require_positive,
     require_probability,
 )
+from fleetrel.analysis.presets import DEFAULT_CONFIDENCE
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ def scatter_factor(
     scatter: float,
     n: float | None,
     reliability: float,
-    confidence: float = 0.90,
+    confidence: float = DEFAULT_CONFIDENCE,
     fleet_size: float = 1,
 ) -> ScatterFactor:
     """Weibull: Ito 8–11, on the characteristic life. Lognormal: Ito 35 (He 10), on the median.

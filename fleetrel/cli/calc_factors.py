@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from fleetrel.analysis.presets import DEFAULT_RELIABILITY
 from fleetrel.cli.calc_options import (
-    DEFAULT_RELIABILITY,
     ArticlesOption,
     ConfidenceOption,
     DistributionOption,

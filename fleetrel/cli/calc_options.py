@@ -5,14 +5,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fleetrel.analysis.presets import material_scatter, reliability_preset
+from fleetrel.analysis.presets import (
+    DEFAULT_CONFIDENCE,
+    DEFAULT_RELIABILITY,
+    material_scatter,
+    reliability_preset,
+)
 from fleetrel.errors import InputError
 
 if TYPE_CHECKING:
     from fleetrel.analysis.evidence import Distribution
-
-DEFAULT_RELIABILITY = 0.99865
-DEFAULT_CONFIDENCE = 0.90
 
 
 class DistributionName(StrEnum):

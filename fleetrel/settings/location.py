@@ -5,7 +5,12 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, PlainValidator, model_validator
 
 from fleetrel.analysis.evidence import Distribution, HierarchicalPrior, LifeModel, Method
-from fleetrel.analysis.presets import material_scatter, reliability_preset
+from fleetrel.analysis.presets import (
+    DEFAULT_CONFIDENCE,
+    DEFAULT_RELIABILITY,
+    material_scatter,
+    reliability_preset,
+)
 from fleetrel.settings.base import Positive, Table
 from fleetrel.settings.damage import DamageSettings
 from fleetrel.settings.economy import EconomySettings
@@ -16,8 +21,6 @@ Basis = Literal["flight_hours", "equivalent_hours", "flights"]
 _SIGMA_WITH_LOADS_KNOWN = 0.12
 _SIGMA_WITH_LOADS_UNKNOWN = 0.18
 _SHAPE = 4.0
-_RELIABILITY = 0.99865
-_CONFIDENCE = 0.90
 
 
 def _check_name(name: str) -> str:
@@ -132,11 +135,11 @@ class LocationSettings(Table):
 
     def _levels(self) -> tuple[float, float]:
         if self.preset is None:
-            return self.reliability or _RELIABILITY, self.confidence or _CONFIDENCE
+            return self.reliability or DEFAULT_RELIABILITY, self.confidence or DEFAULT_CONFIDENCE
         reliability, confidence = reliability_preset(self.preset)
         if self.reliability is not None or None not in (confidence, self.confidence):
             raise ValueError("give preset, or reliability and confidence, not both")
-        return reliability, confidence or self.confidence or _CONFIDENCE
+        return reliability, confidence or self.confidence or DEFAULT_CONFIDENCE
 
     def in_effect(self) -> dict[str, Any]:
         """Every setting as a number or word, with defaults and presets worked out."""
