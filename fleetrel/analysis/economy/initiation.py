@@ -7,6 +7,8 @@ from fleetrel.analysis.economy.growth import growth_time
 from fleetrel.analysis.economy.model import EconomyModel, Initiation
 from fleetrel.analysis.life_data import Floats
 
+# The cumulative hazard by which all but one detail in 10⁹ have cracked.
+LAST_HAZARD = 21.0
 # Far past certain initiation, and still finite when multiplied by a hazard ratio.
 _LOG_MAX_HAZARD = 300.0
 

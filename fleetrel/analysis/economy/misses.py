@@ -1,4 +1,4 @@
-"""The chance that a crack has been missed by every inspection so far.
+"""The grid over which the chance that every inspection so far missed a crack is integrated.
 
 A crack keeps to one growth path from one inspection to the next, so its sizes at them all
 follow from its path and from τ, the time from its initiation to the latest of them.
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from fleetrel.analysis.economy.detection import detection_knots
 from fleetrel.analysis.economy.growth import GrowthPaths
-from fleetrel.analysis.economy.initiation import age_at_hazard
+from fleetrel.analysis.economy.initiation import LAST_HAZARD, age_at_hazard
 from fleetrel.analysis.economy.model import EconomyModel
 from fleetrel.analysis.life_data import Floats
 
@@ -20,7 +20,8 @@ def time_grid(model: EconomyModel, oldest: float, refinement: float = 1.0) -> Fl
     median_path = GrowthPaths(model.growth, np.zeros(1), np.ones(1))
     by_detection = median_path.time_to(detection_knots(model, 0.4 / refinement))[0]
     # Leave room for an update that finds the scale to be several times what was assumed.
-    latest = initiation.minimum + 10 * (float(age_at_hazard(initiation, 21.0)) - initiation.minimum)
+    all_cracked = float(age_at_hazard(initiation, LAST_HAZARD))
+    latest = initiation.minimum + 10 * (all_cracked - initiation.minimum)
     lowest = max(min(by_detection[0], 0.0), -latest)
     highest = max(oldest - initiation.minimum, 0.0) + 1e-6 * initiation.scale
 

@@ -8,12 +8,9 @@ from scipy.optimize import brentq
 
 from fleetrel.analysis.economy.detection import detected, detection_knots, missed
 from fleetrel.analysis.economy.growth import GrowthPaths, growth_time, quantile_reached
-from fleetrel.analysis.economy.initiation import age_at_hazard, initiated
+from fleetrel.analysis.economy.initiation import LAST_HAZARD, age_at_hazard, initiated
 from fleetrel.analysis.economy.model import EconomyModel
 from fleetrel.analysis.life_data import Floats
-
-# The cumulative hazard by which all but one detail in 10⁹ have cracked.
-_LAST_HAZARD = 21.0
 
 
 class Exceedance:
@@ -29,7 +26,7 @@ class Exceedance:
         self.paths = GrowthPaths.trapezoid(model.growth, 0.025)
         self.passage_times = self.paths.time_to(self.w)
         self.last_age = max(
-            float(age_at_hazard(self.initiation, _LAST_HAZARD) + self.passage_times.max()), 0.0
+            float(age_at_hazard(self.initiation, LAST_HAZARD) + self.passage_times.max()), 0.0
         )
 
     def __call__(self, age: ArrayLike) -> Floats:
@@ -85,7 +82,7 @@ class CrackSizes:
         # Cells follow the detection curve, close in on the limit and on a₀, and (in `inspect`)
         # travel with the bulk of the cracks.
         nearest = 1e-5 * initiation.scale / max(initiation.shape, 10.0)
-        farthest = float(age_at_hazard(initiation, _LAST_HAZARD)) + abs(limit)
+        farthest = float(age_at_hazard(initiation, LAST_HAZARD)) + abs(limit)
         offsets = np.geomspace(nearest, farthest, 240 * refinement)
         self._fixed_knots = np.concatenate(
             [
@@ -96,7 +93,7 @@ class CrackSizes:
                 min(limit, 0.0) - np.geomspace(nearest, farthest, 700 * refinement),
             ]
         )
-        log_hazards = np.log(_LAST_HAZARD) - np.linspace(0, 5, 120 * refinement) ** 2 * 0.8
+        log_hazards = np.log(LAST_HAZARD) - np.linspace(0, 5, 120 * refinement) ** 2 * 0.8
         self._initiation_ages = age_at_hazard(initiation, np.append(np.exp(log_hazards), 0.0))
 
     def inspect(self, age: float) -> Repaired:
