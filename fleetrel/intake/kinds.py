@@ -94,6 +94,8 @@ DAMAGE = Column(
 LOG_DATE = replace(_optional(Column("log_date", "date", _names("lcl date"))), samples=True)
 
 _LOAD_KEY = (FLEET, *map(_optional, (TAIL, DATE, RECORD, LOCATION, ARTICLE)))
+# The columns that say whose a row is. Each has an option that gives it for a whole file.
+KEY_NAMES = tuple(column.name for column in _LOAD_KEY)
 _LOAD_COUNT = replace(_load("count", "counts, n, cycles, number of cycles"), sign="non_negative")
 
 COLUMNS: dict[Kind, tuple[Column, ...]] = {

@@ -1,6 +1,5 @@
 """From the rows of a file of loads to one spectrum for each flight or test article."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -13,12 +12,12 @@ from fleetrel.analysis.rainflow import Spectrum, count_cycles
 from fleetrel.intake.batch import shown
 from fleetrel.intake.faults import Fault, counted, refusal
 from fleetrel.intake.header import name_and_unit
+from fleetrel.intake.kinds import KEY_NAMES
 from fleetrel.intake.names import folded
 from fleetrel.intake.options import ImportOptions, Kind
 from fleetrel.intake.spec import word_key
 from fleetrel.intake.table import Table
 
-_KEY = ("fleet", "tail", "date", "record", "location", "article")
 _OFFSET_COLUMN = {Kind.history: "load", Kind.cycles: "mean", Kind.exceedances: "level"}
 _SORTED_SAMPLES = 20  # so many loads that never turn were sorted, not flown
 
@@ -37,8 +36,12 @@ class Recordings:
         A spectrum that lost a row would understate damage, so one faulty row spoils it: None.
         """
         frame = self._with_offset(self._with_log_date(self._table.frame))
-        key = [name for name in _KEY if name in frame]
-        count: Callable[[pd.DataFrame], Spectrum | None] = getattr(self, f"_{self._kind}")
+        key = [name for name in KEY_NAMES if name in frame]
+        count = {
+            Kind.history: self._history,
+            Kind.cycles: self._cycles,
+            Kind.exceedances: self._exceedances,
+        }[self._kind]
         spoilt = self._spoilt_rows(frame, key)
         spectra: dict[Any, Spectrum | None] = {}
         last_rows = []

@@ -14,7 +14,7 @@ from fleetrel.intake import loads, usage
 from fleetrel.intake.batch import Batch, shown
 from fleetrel.intake.cells import trimmed
 from fleetrel.intake.faults import Fault, FaultyInputError, quoted
-from fleetrel.intake.kinds import COLUMNS, LOG_DATE, MOST_LOAD
+from fleetrel.intake.kinds import COLUMNS, KEY_NAMES, LOG_DATE, MOST_LOAD
 from fleetrel.intake.names import folded
 from fleetrel.intake.options import ImportOptions, Kind
 from fleetrel.intake.recordings import Recordings
@@ -24,8 +24,6 @@ from fleetrel.intake.table import Table, read_table
 LOAD_KINDS = (Kind.cycles, Kind.history, Kind.exceedances)
 Progress = Callable[[str, float], None]
 """Is told what is being done, and the share of that which is done."""
-
-_KEY_OPTIONS = ("fleet", "tail", "date", "record", "location", "article")
 
 
 @dataclass(frozen=True)
@@ -83,13 +81,13 @@ def read_sources(
 
 
 def _key_columns(kind: Kind) -> list[Column]:
-    return [column for column in COLUMNS[kind] if column.name in _KEY_OPTIONS]
+    return [column for column in COLUMNS[kind] if column.name in KEY_NAMES]
 
 
 def _given_values(kind: Kind, options: ImportOptions) -> dict[str, Any]:
     """The key values that options give for every row. An option that cannot apply is refused."""
     given: dict[str, Any] = {}
-    for name in _KEY_OPTIONS:
+    for name in KEY_NAMES:
         if (value := getattr(options, name)) is None:
             continue
         if name not in [column.name for column in COLUMNS[kind]]:
