@@ -47,6 +47,13 @@ class Job:
             ),
         )
 
+    def warn_of_dates_before_service(self, rows: pd.DataFrame) -> None:
+        self.batch.warn(
+            rows[rows["date"] < rows["in_service_from"]],
+            "date",
+            lambda row: f"the aircraft entered service later, on {shown(row.in_service_from)}",
+        )
+
     def attach_usage(self) -> pd.DataFrame:
         """Give each row its usage record's `flight_hours` and `flights`; refuse one with none."""
         frame = self.batch.frame

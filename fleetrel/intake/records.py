@@ -172,12 +172,7 @@ def check_findings(job: Job) -> None:
     )
     job.refuse_future_dates()
     job.refuse_totals_beyond_calendar("flight_hours")
-    rows = batch.accepted
-    batch.warn(
-        rows[rows["date"] < rows["in_service_from"]],
-        "date",
-        lambda row: f"the aircraft entered service later, on {shown(row.in_service_from)}",
-    )
+    job.warn_of_dates_before_service(batch.accepted)
     _warn_of_hours_below_usage(job)
 
 

@@ -19,10 +19,14 @@ _SLACK = 9e-7  # for sums of floats; just inside what the database allows
 _INCREMENT_OF = {"total_hours": "flight_hours", "total_flights": "flights"}
 
 
+def is_reading(records: pd.DataFrame) -> pd.Series:
+    return records["total_hours"].notna() | records["total_flights"].notna()
+
+
 def refuse_backward_totals(batch: Batch, line: pd.DataFrame) -> None:
     """Refuse as few rows of the batch as leave each aircraft's totals in order."""
     line = _with_surplus(line)
-    readings = line.dropna(subset=list(_INCREMENT_OF), how="all")
+    readings = line[is_reading(line)]
     suspect = readings["doubted"].copy()
     for total in _INCREMENT_OF:
         own = readings.dropna(subset=total)
@@ -34,7 +38,7 @@ def refuse_backward_totals(batch: Batch, line: pd.DataFrame) -> None:
     troubled = line[line["aircraft_id"].isin(readings.loc[suspect, "aircraft_id"])]
     for _, usage in troubled.groupby("aircraft_id"):
         if not _refuse_overfilling(batch, usage):
-            _refuse_readings(batch, usage.dropna(subset=list(_INCREMENT_OF), how="all"))
+            _refuse_readings(batch, usage[is_reading(usage)])
 
 
 def derived_increments(line: pd.DataFrame) -> pd.DataFrame:
@@ -42,7 +46,7 @@ def derived_increments(line: pd.DataFrame) -> pd.DataFrame:
 
     The arithmetic is decimal, as the database's is, which then finds nothing to correct.
     """
-    incoming = line[line["at"] != STORED].dropna(subset=list(_INCREMENT_OF), how="all")
+    incoming = line[(line["at"] != STORED) & is_reading(line)]
     line = line[line["aircraft_id"].isin(incoming["aircraft_id"])]
     derived = pd.DataFrame(index=incoming["at"].to_numpy())
     for total, increment in _INCREMENT_OF.items():
@@ -62,8 +66,7 @@ def derived_increments(line: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_surplus(line: pd.DataFrame) -> pd.DataFrame:
-    read = line["total_hours"].notna() | line["total_flights"].notna()
-    line = line[line["aircraft_id"].isin(line.loc[read, "aircraft_id"].unique())]
+    line = line[line["aircraft_id"].isin(line.loc[is_reading(line), "aircraft_id"].unique())]
     line = line.assign(day=line["date"].to_numpy().astype("datetime64[D]").astype(np.float64))
     for total, increment in _INCREMENT_OF.items():
         logged = line[increment].where(line[total].isna() & ~line["doubted"]).fillna(0)

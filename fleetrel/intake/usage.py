@@ -9,7 +9,7 @@ from fleetrel.intake.job import FLIGHT_KEY, HOURS_A_DAY, Job, hours_between
 from fleetrel.intake.options import FileOptions
 from fleetrel.intake.reconcile import reconcile
 from fleetrel.intake.table import Table
-from fleetrel.intake.totals import STORED, derived_increments, refuse_backward_totals
+from fleetrel.intake.totals import STORED, derived_increments, is_reading, refuse_backward_totals
 from fleetrel.store.imports import USAGE
 
 _FIRST_FLIGHT = pd.Timestamp("1903-12-17")
@@ -56,7 +56,7 @@ def check_usage(job: Job) -> None:
     known = frame.loc[(frame["aircraft_id"] > 0) & frame["date"].notna()]
     stored = job.store.usage_since(
         known.groupby("aircraft_id")["date"].min(),
-        whole=known.loc[_is_reading(known), "aircraft_id"].unique().tolist(),
+        whole=known.loc[is_reading(known), "aircraft_id"].unique().tolist(),
     )
     del known, rows
     reconcile(
@@ -76,12 +76,12 @@ def check_usage(job: Job) -> None:
     )
     job.refuse_future_dates()
     job.refuse_totals_beyond_calendar("total_hours")
-    _check_service_dates(batch)
+    _check_service_dates(job)
     _warn_of_minutes_as_decimals(batch)
 
     # Refusing a row changes what lies between the others, so look again until all is in order.
     doubted = batch.frame[batch.faulty & (batch.state == State.NEW) & (frame["aircraft_id"] != 0)]
-    doubted = doubted[_is_reading(doubted) & doubted["date"].notna()]
+    doubted = doubted[is_reading(doubted) & doubted["date"].notna()]
     while True:
         faulty = batch.faulty.sum()
         line = _timeline(batch, stored, doubted)
@@ -103,10 +103,6 @@ def check_usage(job: Job) -> None:
     )
 
 
-def _is_reading(records: pd.DataFrame) -> pd.Series:
-    return records["total_hours"].notna() | records["total_flights"].notna()
-
-
 def _as_given(records: pd.DataFrame) -> pd.DataFrame:
     """Without the increments that follow from totals: those change when a reading comes late."""
     return records.assign(
@@ -114,8 +110,8 @@ def _as_given(records: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _check_service_dates(batch: Batch) -> None:
-    rows = batch.incoming
+def _check_service_dates(job: Job) -> None:
+    batch, rows = job.batch, job.batch.incoming
     late = rows[rows["date"] > rows["retired"]]
     flown = late["total_hours"].isna() & (late["flight_hours"] > 0)
 
@@ -124,11 +120,7 @@ def _check_service_dates(batch: Batch) -> None:
 
     batch.refuse(late[flown], "date", retired)
     batch.warn(late[~flown], "date", retired)
-    batch.warn(
-        rows[rows["date"] < rows["in_service_from"]],
-        "date",
-        lambda row: f"the aircraft entered service later, on {shown(row.in_service_from)}",
-    )
+    job.warn_of_dates_before_service(rows)
 
 
 def _warn_of_minutes_as_decimals(batch: Batch) -> None:
