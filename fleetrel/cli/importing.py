@@ -130,10 +130,8 @@ def import_command(
             encoding=encoding, decimal=decimal, date_order=date_order, sheet=sheet, column=chosen
         ),
     )
-    if faults:
-        write_faults(
-            faults, []
-        )  # a path that cannot be written must fail before anything is stored
+    if faults:  # a path that cannot be written must fail before anything is stored
+        write_faults(faults, [])
     engine = database()
     try:
         with _progress() as progress:

@@ -196,10 +196,10 @@ class _Reading:
         for name, reader in readers.items():
             if isinstance(reader, NumberReader):
                 values[name] = reader.values(mark_at, numbers)
+            elif isinstance(reader, DateReader):
+                values[name] = reader.values(order_at)
             else:
-                values[name] = (
-                    reader.values(order_at) if isinstance(reader, DateReader) else reader.values()
-                )
+                values[name] = reader.values()
 
         notes = body.notes() + [note for r in readers.values() for note in r.notes.values()]
         reasons = (decimal.reason(self.file, mark_at), order.reason(self.file, order_at))

@@ -41,8 +41,8 @@ def change(share: float) -> str:
     return ("−" if share < 0 else "+") + size
 
 
-def count(number: float, noun: str = "", plural: str = "") -> str:
-    return f"{number:,.0f} {noun if number == 1 or not noun else plural or noun + 's'}".strip()
+def count(number: float, noun: str = "") -> str:
+    return f"{number:,.0f} {noun if number == 1 or not noun else noun + 's'}".strip()
 
 
 def moment(when: dt.datetime | None) -> str:
