@@ -1,13 +1,12 @@
 """The speed of the economic life, its update and the plan: python -m benchmarks.economy"""
 
-import statistics
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from benchmarks.timing import seconds
 from fleetrel.analysis.economy.assessment import assess_economy
 from fleetrel.analysis.economy.inspections import Crack, Inspection, PartHistory
 from fleetrel.analysis.economy.life import economic_life
@@ -49,15 +48,6 @@ def synthetic_findings(aircraft: int, cracked: float, sized: float) -> list[Part
     ]
 
 
-def seconds(work: Callable[[], object], runs: int = 3) -> float:
-    times = []
-    for _ in range(runs):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return statistics.median(times)
-
-
 def main() -> None:
     wider = replace(CHEN, repair_limit_mm=1.24)
     fleets = {
@@ -86,7 +76,7 @@ def main() -> None:
     ]
     print("| Case | Target, s | Measured, s (median of 3) |\n|---|---:|---:|")
     for name, target, work in cases:
-        print(f"| {name} | {target:g} | {seconds(work):.2g} |", flush=True)
+        print(f"| {name} | {target:g} | {seconds(work, 3):.2g} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import count
@@ -22,6 +22,7 @@ from sqlalchemy import Engine
 
 from benchmarks.generator import generate_fleet
 from benchmarks.harness import scratch_database
+from benchmarks.timing import seconds
 from fleetrel.assess.run import assess_pending
 from fleetrel.environment import Environment
 from fleetrel.local.servers import database_url
@@ -39,16 +40,6 @@ _numbers = count()
 
 def row(what: str, target: str, measured: str) -> None:
     print(f"| {what} | {target} | {measured} |", flush=True)
-
-
-def seconds(action: Callable[[], object], runs: int = 1) -> float:
-    """The median of so many runs."""
-    times = []
-    for _ in range(runs):
-        start = time.perf_counter()
-        action()
-        times.append(time.perf_counter() - start)
-    return statistics.median(times)
 
 
 class Bench:
