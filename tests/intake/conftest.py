@@ -67,3 +67,15 @@ def refused(load, sql):
         return error.value.faults
 
     return run
+
+
+@pytest.fixture
+def faults(read):
+    """The faults for which the module's own `read` refuses a file."""
+
+    def run(*arguments, **options):
+        with pytest.raises(FaultyInputError) as error:
+            read(*arguments, **options)
+        return error.value.faults
+
+    return run

@@ -36,16 +36,6 @@ def read(file, notes):
     return run
 
 
-@pytest.fixture
-def faults(read):
-    def run(*arguments, **options):
-        with pytest.raises(FaultyInputError) as error:
-            read(*arguments, **options)
-        return error.value.faults
-
-    return run
-
-
 def with_hours(*cells, separator=";"):
     rows = [("tail", "date", "hours"), *(("N1", "2024-01-31", f'"{cell}"') for cell in cells)]
     return "".join(separator.join(row) + "\n" for row in rows)

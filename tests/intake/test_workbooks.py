@@ -6,7 +6,7 @@ import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from fleetrel.intake import limits
-from fleetrel.intake.columns import FaultyInputError, FileOptions, read_columns
+from fleetrel.intake.columns import FileOptions, read_columns
 from fleetrel.intake.kinds import COLUMNS
 from fleetrel.intake.options import Kind
 
@@ -27,16 +27,6 @@ def read(tmp_path):
         book.save(tmp_path / "usage.xlsx")
         columns = COLUMNS[Kind.usage]
         return read_columns(tmp_path / "usage.xlsx", columns, FileOptions(**options), notify)
-
-    return run
-
-
-@pytest.fixture
-def faults(read):
-    def run(book, **options):
-        with pytest.raises(FaultyInputError) as error:
-            read(book, **options)
-        return error.value.faults
 
     return run
 
