@@ -37,44 +37,63 @@ class Reading(NamedTuple):
     measured: float | None
 
 
+class Trace(NamedTuple):
+    """`unlogged_hours` are in `now`: the readings show them, and no usage record does."""
+
+    now: Exposure
+    marks: list[Exposure]
+    unlogged_hours: float
+
+
 def trace(
-    days: Floats, hours: Floats, measured: Floats, readings: Sequence[Reading]
-) -> tuple[Exposure, list[Exposure]]:
-    """The exposure now and at each reading, from usage records in order (NaN: not measured)."""
+    days: Floats,
+    hours: Floats,
+    measured: Floats,
+    readings: Sequence[Reading],
+    hours_complete_to: float = -math.inf,
+    measured_complete_to: float = -math.inf,
+) -> Trace:
+    """The exposure now and at each reading, from usage records in order (NaN: not measured).
+
+    What a reading shows beyond the records is carried forward. Up to the day on which they are
+    complete, because airframe totals were logged then, the records lack nothing.
+    """
     known = ~np.isnan(measured)
     logged, covered, amount = (
         np.concatenate([[0.0], np.cumsum(values)])
         for values in (hours, np.where(known, hours, 0), np.where(known, measured, 0))
     )
-    marks = []
-    unlogged = 0.0
-    for reading in readings:
-        records = int(np.searchsorted(days, reading.day, side="right"))
-        if reading.flight_hours is None:
-            position = logged[records]
-            flown = float(position) + unlogged
-        else:
-            # The next day's records may be a month or an opening balance that spans the reading.
-            if records < len(days):
-                records = int(np.searchsorted(days, days[records], side="right"))
-            flown = reading.flight_hours
-            unlogged = max(unlogged, flown - float(logged[records]))
-            position = flown - unlogged
-        done = (float(np.interp(position, logged, values)) for values in (covered, amount))
-        marks.append(Exposure(flown, *done))
 
-    now = Exposure(float(logged[-1]) + unlogged, float(covered[-1]), float(amount[-1]))
-    logged_now = now
-    for index, (reading, mark) in enumerate(zip(readings, marks, strict=True)):
-        if reading.measured is not None:
-            marks[index] = Exposure(mark.flight_hours, mark.flight_hours, reading.measured)
-            if reading.measured > logged_now.measured:
-                now = Exposure(
-                    now.flight_hours,
-                    mark.flight_hours + logged_now.measured_hours - mark.measured_hours,
-                    reading.measured + logged_now.measured - mark.measured,
-                )
-    return now, marks
+    def records_to(day: float) -> int:
+        return int(np.searchsorted(days, day, side="right"))
+
+    marks = []
+    unlogged = more_covered = more_amount = 0.0
+    for reading in readings:
+        before = records_to(reading.day)
+        # The next day's records may be a month or an opening balance that spans the reading.
+        spanning = records_to(days[before]) if before < len(days) else before
+        if reading.flight_hours is None:
+            position = float(logged[before])
+            flown = position + unlogged
+        else:
+            flown = reading.flight_hours
+            explained = float(logged[max(spanning, records_to(hours_complete_to))])
+            unlogged = max(unlogged, flown - explained)
+            position = flown - unlogged
+            spanning = min(int(np.searchsorted(logged, position)), len(days))
+        own_covered, own_amount = (float(np.interp(position, logged, x)) for x in (covered, amount))
+        if reading.measured is None:
+            marks.append(Exposure(flown, own_covered + more_covered, own_amount + more_amount))
+            continue
+        marks.append(Exposure(flown, flown, reading.measured))
+        explained = float(amount[max(spanning, records_to(measured_complete_to))])
+        if reading.measured - explained > more_amount:
+            more_covered, more_amount = flown - own_covered, reading.measured - explained
+
+    flown, own_covered, own_amount = float(logged[-1]), float(covered[-1]), float(amount[-1])
+    now = Exposure(flown + unlogged, own_covered + more_covered, own_amount + more_amount)
+    return Trace(now, marks, unlogged)
 
 
 @dataclass(frozen=True, slots=True)

@@ -34,8 +34,16 @@ class Visit(NamedTuple):
         """None stands for all."""
         return max((f.details_inspected or 0 for f in self.findings), default=0) or None
 
+    @property
+    def is_inspection(self) -> bool:
+        """A repair logged on its own has to carry a result, but no one looked at the rest."""
+        return self.details_inspected is not None or any(
+            (finding.result, finding.action) != ("no_crack", "repaired")
+            for finding in self.findings
+        )
+
     def covers(self, details: int | None) -> bool:
-        return (self.details_inspected or math.inf) >= (details or 0)
+        return self.is_inspection and (self.details_inspected or math.inf) >= (details or 0)
 
     def repairs(self, detail: str) -> bool:
         """Whether it repairs a crack of an earlier day. One that names no detail repairs all."""
@@ -104,8 +112,9 @@ class Part:
             )
             repaired_next |= {detail: True for detail in details if visit.repairs(detail)}
             repaired_next |= {crack.detail: False for crack in cracks}
-            age = ageing.credited(visit.at, self.installed)
-            inspections.insert(0, Inspection(age, visit.details_inspected, cracks))
+            if visit.is_inspection:
+                age = ageing.credited(visit.at, self.installed)
+                inspections.insert(0, Inspection(age, visit.details_inspected, cracks))
         return tuple(sorted(inspections, key=lambda inspection: inspection.age))
 
 

@@ -1,7 +1,7 @@
 """Test articles and aircraft, put on the location's basis."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -15,6 +15,10 @@ from fleetrel.analysis.life_data import LifeData
 from fleetrel.analysis.parts import Part, split_into_parts
 from fleetrel.assess.inputs import Airframe, Article, Inputs
 from fleetrel.text import listed
+
+_BEHIND_HOURS = 10
+_BEHIND_SHARE = 0.1
+_LEAST_SEVERITY = 0.05
 
 
 class LifeRow(NamedTuple):
@@ -37,6 +41,15 @@ class Aircraft:
     severity: float
     retired: bool
     active: int | None
+
+    @property
+    def has_unlogged_hours(self) -> bool:
+        """More than a logbook that is a little behind would explain."""
+        totals = self.airframe.totals
+        return totals.unlogged_hours > max(_BEHIND_HOURS, _BEHIND_SHARE * totals.now.flight_hours)
+
+    def is_too_gentle(self, inputs: Inputs) -> bool:
+        return inputs.location.basis == "equivalent_hours" and self.severity < _LEAST_SEVERITY
 
 
 @dataclass(frozen=True)
@@ -103,7 +116,7 @@ def age_fleet(inputs: Inputs) -> AgedFleet:
         service=_life_data(rows.kept[len(weights) :]),
         active=ActiveParts(row.astype(np.intp), *ages),
     )
-    warnings = rows.warnings(inputs) + _record_warnings(inputs)
+    warnings = rows.warnings(inputs) + _record_warnings(inputs, aircraft)
     return AgedFleet(evidence, tuple(rows.kept), tuple(aircraft), rows.obstacles(inputs), warnings)
 
 
@@ -200,15 +213,22 @@ def _life_data(rows: Sequence[LifeRow]) -> LifeData:
     )
 
 
-def _record_warnings(inputs: Inputs) -> tuple[str, ...]:
-    backwards = [
-        airframe.tail
-        for airframe in inputs.airframes
-        if any(
-            later.at.flight_hours < earlier.at.flight_hours - 1
-            for earlier, later in pairwise(airframe.totals.visits)
-        )
-    ]
-    if not backwards:
-        return ()
-    return (f"The flight hours on the findings of {listed(backwards)} run backwards.",)
+def _record_warnings(inputs: Inputs, fleet: Sequence[Aircraft]) -> tuple[str, ...]:
+    def runs_backwards(aircraft: Aircraft) -> bool:
+        hours = (visit.at.flight_hours for visit in aircraft.airframe.totals.visits)
+        return any(later < earlier - 1 for earlier, later in pairwise(hours))
+
+    doubts: dict[str, Callable[[Aircraft], bool]] = {
+        "The flight hours on the findings of {} run backwards.": runs_backwards,
+        "The findings of {} show far more hours than are logged, and they count in the lives: "
+        "check them, or log the flying.": lambda aircraft: aircraft.has_unlogged_hours,
+        f"The damage of {{}} is under {_LEAST_SEVERITY:.0%} of the reference rate: check its unit, "
+        "and that each damage record covers all the hours of its usage record.": (
+            lambda aircraft: aircraft.is_too_gentle(inputs)
+        ),
+    }
+    return tuple(
+        sentence.format(listed(tails))
+        for sentence, applies in doubts.items()
+        if (tails := [aircraft.airframe.tail for aircraft in fleet if applies(aircraft)])
+    )

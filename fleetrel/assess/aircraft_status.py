@@ -85,6 +85,12 @@ def _add_age(status: AircraftStatus, aircraft: Aircraft, inputs: Inputs) -> None
     status.part_age, status.severity = aircraft.age, aircraft.severity
     if basis != "flights":
         status.equivalent_hours = aircraft.ageing.charged(now)
+    if aircraft.is_too_gentle(inputs):
+        status.say(
+            "Its damage is implausibly low for its hours, so its margin may be far too long."
+        )
+    if aircraft.has_unlogged_hours:
+        status.say(f"Findings show {totals.unlogged_hours:,.1f} h that no usage record has.")
     if basis != "flight_hours" and now.gap_hours:
         lacking = "flights" if basis == "flights" else "damage"
         status.say(f"{now.gap_hours:,.1f} h have no {lacking} recorded and are charged as a gap.")

@@ -34,6 +34,7 @@ class Totals(NamedTuple):
     last_logged: dt.date | None
     hours_per_day: float | None
     visits: tuple[Visit, ...]
+    unlogged_hours: float = 0.0
 
 
 class Airframe(NamedTuple):

@@ -26,8 +26,8 @@ def keep_assessment(
     connection: Connection, location_id: int, inputs: Inputs, outcome: Outcome
 ) -> int | None:
     """Returns the new assessment's id, or None if the latest one already says the same."""
-    # The day matters only through the states that it leads to.
-    digest = inputs.digest(program_version(), *(status.state for status in outcome.statuses))
+    # The day matters only through the states and notes that it leads to.
+    digest = inputs.digest(program_version(), *(f"{s.state} {s.note}" for s in outcome.statuses))
     latest = results.latest_assessment(connection, location_id)
     if latest and latest.digest == digest:
         return None

@@ -5,7 +5,7 @@ import time
 from dataclasses import dataclass
 from functools import partial
 
-from sqlalchemy import Connection, Engine
+from sqlalchemy import Connection, Engine, text
 
 from fleetrel.assess.evaluate import evaluate
 from fleetrel.assess.inputs import TOTALS
@@ -15,6 +15,7 @@ from fleetrel.errors import FleetrelError
 from fleetrel.store import results, schema, work
 from fleetrel.store.connection import explain_failure
 from fleetrel.store.queries import require_fleet
+from fleetrel.version import program_version
 
 log = logging.getLogger("fleetrel")
 
@@ -58,11 +59,18 @@ def assess_location(engine: Engine, location_id: int, *, by_hand: bool = False) 
 def assess_pending(
     engine: Engine, fleet: str | None = None, *, rebuild: bool = False
 ) -> list[Attempt]:
-    """Do the pending work here and now. With `rebuild`, start from every record."""
+    """Do the pending work here and now. With `rebuild`, start from every record.
+
+    Results of an earlier day or of another release count as work: there may be no scheduler.
+    """
     with engine.begin() as connection:
         require_fleet(connection, fleet)
         if rebuild:
             work.request_rebuild(connection, fleet=fleet)
+        else:
+            today = connection.scalar(text("SELECT date_part('epoch', now() - current_date)"))
+            work.request_rebuild(connection, fleet=fleet, older_than_seconds=today)
+            work.request_rebuild(connection, fleet=fleet, unless_made_by=program_version())
         locations = work.pending_locations(connection, fleet)
     attempts = [assess_location(engine, location_id, by_hand=True) for location_id in locations]
     with engine.begin() as connection:

@@ -1,5 +1,6 @@
 """Rebuilding aircraft's totals, each from its own records."""
 
+import datetime as dt
 import math
 from collections.abc import Sequence
 from itertools import groupby
@@ -32,11 +33,11 @@ def rebuild_totals(
     totals = {}
     for sums in flying.read_sums(connection, location_id, settings.basis, aircraft_ids):
         found = findings.get(sums.aircraft_id, [])
+        now = Exposure(sums.flight_hours, sums.measured_hours, sums.measured)
+        total = Totals(now, sums.last_logged, sums.hours_per_day, ())
         if found or (sums.has_spectra and settings.damage):
-            now, visits = _trace(connection, location_id, settings, sums.aircraft_id, found)
-        else:
-            now, visits = Exposure(sums.flight_hours, sums.measured_hours, sums.measured), ()
-        totals[sums.aircraft_id] = Totals(now, sums.last_logged, sums.hours_per_day, visits)
+            total = _traced(connection, location_id, settings, sums.aircraft_id, found, total)
+        totals[sums.aircraft_id] = total
     return totals
 
 
@@ -59,13 +60,14 @@ def same_totals(one: Any, other: Any) -> bool:
     return bool(one == other)
 
 
-def _trace(
+def _traced(
     connection: Connection,
     location_id: int,
     settings: LocationSettings,
     aircraft_id: int,
     findings: Sequence[Row[Any]],
-) -> tuple[Exposure, tuple[Visit, ...]]:
+    summed: Totals,
+) -> Totals:
     records = flying.read_records(connection, location_id, settings.basis, aircraft_id)
     measured = records["measured"].astype(float)
     if settings.damage:
@@ -75,24 +77,36 @@ def _trace(
         measured[from_loads] = [damages[spectrum_id] for spectrum_id in ids]
 
     days = {date: list(rows) for date, rows in groupby(findings, attrgetter("date"))}
+    here = {date: [r for r in rows if r.location_id == location_id] for date, rows in days.items()}
+
+    def given(date: dt.date, column: str) -> float | None:
+        own = _greatest(here[date], column)
+        return _greatest(days[date], column) if own is None else own
+
     readings = [
         Reading(
             (date - flying.EPOCH).days,
-            _given(rows, "flight_hours"),
-            _given(rows, "flights") if settings.basis == "flights" else None,
+            given(date, "flight_hours"),
+            given(date, "flights") if settings.basis == "flights" else None,
         )
-        for date, rows in days.items()
+        for date in days
     ]
-    now, marks = trace(
-        records["day"].astype(float), records["hours"].astype(float), measured, readings
+    now, marks, unlogged_hours = trace(
+        records["day"].astype(float),
+        records["hours"].astype(float),
+        measured,
+        readings,
+        *flying.read_last_totals(connection, aircraft_id),
     )
     finding = attrgetter(*Finding._fields)
-    return now, tuple(
+    visits = tuple(
         Visit(date, mark, tuple(Finding(*finding(row)) for row in rows))
-        for (date, rows), mark in zip(days.items(), marks, strict=True)
+        for (date, rows), mark in zip(here.items(), marks, strict=True)
+        if rows
     )
+    return summed._replace(now=now, visits=visits, unlogged_hours=unlogged_hours)
 
 
-def _given(rows: Sequence[Row[Any]], column: str) -> float | None:
+def _greatest(rows: Sequence[Row[Any]], column: str) -> float | None:
     values = (getattr(row, column) for row in rows)
     return max((float(value) for value in values if value is not None), default=None)

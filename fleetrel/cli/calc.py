@@ -2,7 +2,7 @@
 
 import typer
 
-from fleetrel.cli import calc_factors, calc_lives, calc_scatter
+from fleetrel.cli import calc_economy, calc_factors, calc_lives, calc_scatter
 
 app = typer.Typer(
     help="The methods alone, with no database.\n\n"
@@ -10,5 +10,5 @@ app = typer.Typer(
     no_args_is_help=True,
     rich_markup_mode=None,
 )
-for module in (calc_factors, calc_lives, calc_scatter):
+for module in (calc_factors, calc_lives, calc_scatter, calc_economy):
     app.add_typer(module.app)

@@ -12,7 +12,6 @@ import typer
 from fleetrel.cli import (
     admin,
     calc,
-    calc_economy,
     demo,
     evidence,
     importing,
@@ -78,7 +77,6 @@ for command in (
     admin.grant,
 ):
     app.command()(command)
-calc.app.add_typer(calc_economy.app)
 app.add_typer(calc.app, name="calc")
 
 

@@ -85,7 +85,14 @@ def _rounded(hours: object) -> float | None:
 def _remarks(row: Row) -> str:
     counts = ", ".join(f"{row[state]:,} {words}" for state, words in _STATES.items() if row[state])
     error = row["last_error"] and f"The last attempt failed: {row['last_error']}"
-    return " ".join(filter(None, [counts and f"{counts}.", row["note"], error]))
+    old = _is_old(row) and "The states are old: run `fleetrel assess`."
+    return " ".join(filter(None, [counts and f"{counts}.", old, row["note"], error]))
+
+
+def _is_old(row: Row) -> bool:
+    """Whether scheduled reassessments have been missed; states move with the calendar."""
+    allowed = max(2 * read_environment().reassess_seconds, 2 * 86_400)
+    return bool((row["seconds_since_checked"] or 0) > allowed)
 
 
 def _problems(row: Row) -> Iterator[str]:
@@ -94,6 +101,9 @@ def _problems(row: Row) -> Iterator[str]:
         yield f"{place} has failed: {row['last_error']}"
     elif row["is_stale"]:
         yield f"{place} is stale"
+    elif _is_old(row):
+        days = row["seconds_since_checked"] // 86_400
+        yield f"{place} has not been reassessed for {days:.0f} days"
     for state in "cracked", "exceeded":
         if row[state]:
             yield f"{place} has {row[state]:,} aircraft {_STATES[state]}"

@@ -73,6 +73,13 @@ class Job:
             return f"{missing}; import the usage first"
 
         self.batch.refuse(orphans, "date", cause)
+        opening = flown["total_hours"].where(flown["total_hours"] == flown["flight_hours"])
+        self.batch.warn(
+            dated[opening > HOURS_A_DAY].drop_duplicates(FLIGHT_KEY),
+            "date",
+            "this is the aircraft's first reading of totals, so the row is taken to cover all its "
+            "earlier flying; if it is one flight's, log an opening balance before it",
+        )
         return usage
 
 

@@ -173,7 +173,7 @@ def check_findings(job: Job) -> None:
     job.refuse_future_dates()
     job.refuse_totals_beyond_calendar("flight_hours")
     job.warn_of_dates_before_service(batch.accepted)
-    _warn_of_hours_below_usage(job)
+    _warn_of_hours_far_from_usage(job)
 
 
 def _settle_crack_sizes(job: Job) -> None:
@@ -196,7 +196,7 @@ def _settle_crack_sizes(job: Job) -> None:
     frame["crack_mm"] = size.where(size > 0)
 
 
-def _warn_of_hours_below_usage(job: Job) -> None:
+def _warn_of_hours_far_from_usage(job: Job) -> None:
     """A finding's hours are the airframe's total, which is easily taken for something else."""
     rows = job.batch.accepted.dropna(subset="flight_hours").sort_values("date")
     usage = job.store.of_aircraft(USAGE, rows["aircraft_id"].unique().tolist()).sort_values("date")
@@ -214,5 +214,15 @@ def _warn_of_hours_below_usage(job: Job) -> None:
         lambda row: (
             f"{shown(row.flight_hours)} h should be the airframe's total, but "
             f"{shown(row.logged)} h are logged before this date"
+        ),
+    )
+    in_all = usage.groupby("aircraft_id")["flight_hours"].sum()
+    rows = rows.assign(logged=rows["aircraft_id"].map(in_all))
+    job.batch.warn(
+        rows[rows["flight_hours"] > 1.1 * rows["logged"] + 10],
+        "flight_hours",
+        lambda row: (
+            f"{shown(row.flight_hours)} h is far more than the {shown(row.logged)} h that are "
+            "logged, and will count as flown"
         ),
     )

@@ -11,6 +11,7 @@ from sqlalchemy import Connection, Row, text
 from fleetrel.store.connection import SCHEMA
 
 RECENT_DAYS = 365
+_PACE_DAYS = 28  # less than that after a pause is no pace
 EPOCH = dt.date(2000, 1, 1)  # of PostgreSQL's binary dates
 
 # Flights left out before a reading of total flights are in that reading, and so are no gap.
@@ -56,25 +57,32 @@ def read_sums(
     """The pace is that of the year up to the last record.
 
     It starts at the date of a record and leaves that one's hours out, as they may be an opening
-    balance. With one date alone it is the mean since entering service.
+    balance. That is the last record before the year or, lest a long pause thin it out, the first
+    within it: whichever gives more. With one date alone it is the mean since entering service.
     """
     rows = connection.execute(
         text(f"""
             SELECT a.id, coalesce(t.hours, 0), coalesce(m.hours, 0), coalesce(m.amount, 0), e.last,
-                coalesce(t.recent / nullif(e.last - p.start, 0),
+                coalesce(
+                    greatest(t.since_before / (e.last - p.before), CASE
+                        WHEN e.last > p.within
+                            AND (p.before IS NULL OR e.last - p.within >= {_PACE_DAYS})
+                        THEN t.since_within / (e.last - p.within) END),
                     CASE WHEN e.last > a.entered_service
                         THEN t.hours / (e.last - a.entered_service) END),
                 EXISTS (SELECT FROM {SCHEMA}.load_spectrum WHERE aircraft_id = a.id OFFSET 0)
             FROM {SCHEMA}.aircraft a,
+            LATERAL (SELECT max(date) AS last FROM {SCHEMA}.usage WHERE aircraft_id = a.id) e,
             LATERAL (
-                SELECT min(date) AS first, max(date) AS last
-                FROM {SCHEMA}.usage WHERE aircraft_id = a.id) e,
-            LATERAL (
-                SELECT coalesce(max(date), e.first) AS start FROM {SCHEMA}.usage
-                WHERE aircraft_id = a.id AND date <= e.last - {RECENT_DAYS}) p,
+                SELECT (SELECT max(date) FROM {SCHEMA}.usage
+                        WHERE aircraft_id = a.id AND date <= e.last - {RECENT_DAYS}) AS before,
+                    (SELECT min(date) FROM {SCHEMA}.usage
+                        WHERE aircraft_id = a.id AND date > e.last - {RECENT_DAYS}) AS within
+                OFFSET 0) p,
             LATERAL (
                 SELECT sum(flight_hours) AS hours,
-                    sum(flight_hours) FILTER (WHERE date > p.start) AS recent
+                    sum(flight_hours) FILTER (WHERE date > p.before) AS since_before,
+                    sum(flight_hours) FILTER (WHERE date > p.within) AS since_within
                 FROM {SCHEMA}.usage WHERE aircraft_id = a.id) t,
             LATERAL ({_SUMS[basis]}) m (hours, amount)
             WHERE a.id = ANY (:aircraft)
@@ -121,13 +129,29 @@ def read_spectra(connection: Connection, ids: Sequence[int]) -> Iterator[Spectru
             yield Spectrum(spectrum_id, *(e["value"].astype(np.float64) for e in elements))
 
 
+def read_last_totals(connection: Connection, aircraft_id: int) -> tuple[float, float]:
+    """The days since EPOCH of its last logged totals of hours and of flights, or -inf."""
+    days = (
+        f"coalesce(max(date - :epoch) FILTER (WHERE {total} IS NOT NULL), '-Infinity'::float8)"
+        for total in ("total_hours", "total_flights")
+    )
+    query = text(f"""
+        SELECT {", ".join(days)} FROM {SCHEMA}.usage
+        WHERE aircraft_id = :aircraft AND (total_hours IS NOT NULL OR total_flights IS NOT NULL)
+    """)
+    hours, flights = connection.execute(query, {"aircraft": aircraft_id, "epoch": EPOCH}).one()
+    return hours, flights
+
+
 def read_findings(
     connection: Connection, location_id: int, aircraft_ids: Sequence[int]
 ) -> Sequence[Row[Any]]:
+    """Those at the location, and those elsewhere that give the airframe's totals."""
     return connection.execute(
         text(f"""
             SELECT * FROM {SCHEMA}.finding
-            WHERE location_id = :location AND aircraft_id = ANY (:aircraft)
+            WHERE aircraft_id = ANY (:aircraft)
+                AND (location_id = :location OR num_nonnulls(flight_hours, flights) > 0)
             ORDER BY aircraft_id, date, detail
         """),
         {"location": location_id, "aircraft": list(aircraft_ids)},

@@ -114,7 +114,7 @@ def location_overview(connection: Connection, fleet: str | None) -> list[Row]:
             a.remaining_flight_hours, a.limit_date, coalesce(a.due_soon, 0) AS due_soon,
             coalesce(a.exceeded, 0) AS exceeded, coalesce(a.cracked, 0) AS cracked,
             coalesce(a.unknown, 0) AS unknown, w.state AS work, w.is_stale, w.pending_since,
-            w.last_error, s.note
+            w.last_error, date_part('epoch', now() - w.checked_at) AS seconds_since_checked, s.note
         FROM public.assessment_status w
         JOIN public.latest_safe_lives s USING (fleet, location)
         LEFT JOIN (

@@ -254,6 +254,10 @@ BEGIN
     END IF;
     NEW.detail := coalesce(btrim(NEW.detail), '');
     NEW.action := coalesce(NEW.action, 'none');
+    IF NEW.action <> 'none' AND NEW.date > current_date + 1 THEN
+        RAISE check_violation USING MESSAGE = 'a repair or replacement cannot be in the future',
+            HINT = 'It would clear the aircraft at once: log it when it is done.';
+    END IF;
     IF TG_OP = 'INSERT' THEN
         INSERT INTO finding VALUES (aircraft_id_of(NEW.fleet, NEW.tail),
             location_id_of(NEW.fleet, NEW.location), NEW.date, NEW.detail, NEW.result,

@@ -117,6 +117,12 @@ BEGIN
     IF crosses_fleets THEN
         RAISE foreign_key_violation USING MESSAGE = 'aircraft and location are of different fleets';
     END IF;
+    IF TG_TABLE_NAME = 'finding' THEN
+        -- The airframe's totals on a finding count at every location.
+        INSERT INTO pending_change (fleet_id, aircraft_id)
+        SELECT fleet_id, id FROM aircraft WHERE id IN (
+            SELECT aircraft_id FROM changed WHERE num_nonnulls(flight_hours, flights) > 0);
+    END IF;
     NOTIFY fleetrel_changes;
     RETURN NULL;
 END $$;

@@ -10,9 +10,9 @@ from fleetrel.analysis.exposure import Ageing, Exposure, Reading, fleet_ageing, 
 GAP = math.nan
 
 
-def traced(records, *readings):
+def traced(records, *readings, **complete):
     days, hours, measured = np.array(records, dtype=float).reshape(-1, 3).T
-    return trace(days, hours, measured, [Reading(*reading) for reading in readings])
+    return trace(days, hours, measured, [Reading(*r) for r in readings], **complete)[:2]
 
 
 def test_a_gap_is_charged_above_its_rate_and_credited_below():
@@ -71,3 +71,18 @@ def test_flights_written_on_a_finding_win_and_never_exceed_the_present():
     assert (now.measured, marks[0].measured) == (300, 140)
     now, _ = traced([(10, 100, GAP), (20, 100, 150)], (10, 100, 900))
     assert now == (200, 200, 1050)
+
+
+def test_flights_beyond_the_logged_ones_are_carried_however_much_is_flown_later():
+    for later in 1499, 1501, 3500:
+        records = [(0, 500, 500), *((day, 1, 1) for day in range(200, 200 + later))]
+        now, marks = traced(records, (100, 500, 2000), (199 + later, None, None))
+        assert now.measured == marks[1].measured == 2000 + later
+        assert now.gap_hours == 0
+
+
+def test_later_airframe_totals_already_hold_the_hours_of_a_finding():
+    records = [(0, 500, 500), (20, 2, 2), (21, 2, 2), (30, 796, 796)]
+    complete = {"hours_complete_to": 30, "measured_complete_to": 30}
+    assert traced(records, (10, 1200, None), **complete)[0] == (1300, 1300, 1300)
+    assert traced(records, (10, None, 1200), **complete)[0] == (1300, 1300, 1300)

@@ -42,6 +42,7 @@ def lives(*lines, needs_inspection=False):
         (["200 no_crack", "400 no_crack", "700 crack"], [(400, 700)]),
         (["200 no_crack", "700 no_crack none H1", "700 crack none H2"], [(200, 700)]),
         (["200 no_crack", "400 no_crack none H1 3", "700 crack"], [(200, 700)]),
+        (["200 no_crack", "400 no_crack repaired H1", "700 crack"], [(200, 700)]),
         (["300 crack repaired", "500 no_crack", "700 failed"], [(0, 300)]),
         (["300 crack replaced"], [(0, 300), (700, SURVIVES)]),
         (["300 no_crack replaced", "500 no_crack", "900 crack"], [(300, SURVIVES), (200, 600)]),
@@ -78,4 +79,4 @@ def test_a_repair_logged_later_reaches_the_last_sighting_of_its_crack():
         "1 crack none H1", "2 crack none H1", "2 crack none H2", "3 no_crack repaired H1"
     )
     repaired = [[crack.repaired for crack in look.cracks] for look in part.inspections(HOURS)]
-    assert repaired == [[False], [True, False], []]
+    assert repaired == [[False], [True, False]]  # the repair itself is no inspection

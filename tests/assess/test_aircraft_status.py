@@ -3,6 +3,7 @@
 import datetime as dt
 import json
 
+import psycopg
 import pytest
 from pytest import approx
 
@@ -144,3 +145,50 @@ def test_recorded_loads_follow_the_sn_curve_with_no_new_import(apply, sql, cli, 
     apply(settings.replace("sn_exponent = 5.0", "sn_exponent = 4.0"))
     expected = sql("SELECT sum(count * (60 * range)^4) / 1e9 AS hours FROM load_cycles")[0]["hours"]
     assert status()["SR22"]["equivalent_hours"] == approx(expected)
+
+
+def test_hours_on_a_finding_count_at_every_location_and_are_questioned(he, apply, sql, assessed):
+    def fin():
+        return assessed("latest_aircraft_status WHERE location = 'fin'", "tail")["A1"]
+
+    apply(EQUIVALENT_HOURS + '[[location]]\nname = "fin"')
+    sql("INSERT INTO test_articles VALUES ('f', 'fin', 'T', 'failed', 10000)")
+    assert fin()["state"] == "ok"
+    find(sql, "A1", "2020-06-01", "no_crack", flight_hours=2500)
+    assert (fin()["flight_hours"], fin()["state"]) == (2500, "exceeded")
+    assert "1,700.0 h that no usage record has" in fin()["note"]
+    assert "A1 show far more hours than are logged" in assessed()["calibrated"]["note"]
+
+    fly(sql, "A1", "2020-07-01", 2)
+    sql("INSERT INTO usage_records VALUES ('f', 'A1', '2020-08-01', '', NULL, NULL, 2600)")
+    assert fin()["flight_hours"] == 2600
+    assert "no usage record" not in fin()["note"]
+
+
+def test_one_flights_damage_on_an_opening_balance_is_questioned(he, sql, status, assessed):
+    sql("UPDATE damage_records SET damage = 3e-4 WHERE tail = 'A1'")
+    assert "implausibly low" in status()["A1"]["note"]
+    assert "A1 is under 5% of the reference rate" in assessed()["calibrated"]["note"]
+
+
+def test_a_long_pause_does_not_thin_out_the_pace(he, sql, status, today):
+    sql("""INSERT INTO usage_records
+        SELECT 'f', 'A5', current_date - n, '', 2 FROM generate_series(0, 99) n""")
+    row = status()["A5"]
+    assert row["limit_date"] == today + dt.timedelta(int(row["remaining_flight_hours"] / 2))
+
+
+def test_a_planned_repair_cannot_clear_an_aircraft(he, sql, today):
+    with pytest.raises(psycopg.IntegrityError, match="in the future"):
+        find(sql, "A1", today + dt.timedelta(30), "crack", action="replaced")
+
+
+def test_assess_follows_the_calendar_with_no_scheduler(he, sql, status, cli):
+    status()
+    sql("""SET session_replication_role = replica;
+        UPDATE fleetrel_store.aircraft SET retired_on = current_date WHERE tail = 'A1';
+        UPDATE fleetrel_store.location_work
+        SET checked_at = now() - interval '3.5 days', rebuild_asked_at = current_date - 1""")
+    assert "not been reassessed for 3 days" in cli("status", "--check").err
+    assert status()["A1"]["state"] == "retired"
+    assert cli("status", "--check").status == 0

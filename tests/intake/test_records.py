@@ -110,3 +110,19 @@ def test_a_finding_below_the_logged_hours_is_warned_of(hours, warnings, load):
     load("usage", USAGE)
     result = load("findings", f"tail,location,date,result,FH\nN1,wing-root,{DAYS[-1]},ok,{hours}\n")
     assert len(result.warnings) == warnings
+
+
+def test_damage_on_an_opening_reading_is_warned_of(load):
+    load("usage", "tail,date,total_hours\nN1,2024-01-01,3001.5\nN1,2024-01-02,3003\n")
+    rows = "N1,2024-01-01,wing-root,3e-4\nN1,2024-01-02,wing-root,3e-4\n"
+    (warning,) = load("damage", "tail,date,location,damage\n" + rows).warnings
+    assert warning.row == 2
+    assert "all its earlier flying" in str(warning)
+
+
+def test_a_finding_with_far_more_hours_than_are_logged_is_warned_of(load):
+    load("usage", "tail,date,flight_hours\nN1,2024-01-01,900\n")
+    rows = "N1,wing-root,2024-02-01,no_crack,920\nN1,wing-root,2025-06-01,no_crack,9000\n"
+    (warning,) = load("findings", "tail,location,date,result,flight_hours\n" + rows).warnings
+    assert warning.row == 3
+    assert "far more than the 900 h" in str(warning)
