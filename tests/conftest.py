@@ -4,6 +4,7 @@ from collections import namedtuple
 from urllib.parse import urlsplit
 
 import pytest
+from hypothesis import settings
 
 from fleetrel.cli.main import main
 from fleetrel.intake.apply import apply_settings
@@ -12,6 +13,9 @@ from fleetrel.settings.parse import validate
 from fleetrel.store.connection import make_engine
 from fleetrel.store.schema import migrate
 from tests.servers import broker_server, postgres_server, scratch_database, sql_client
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
+settings.load_profile("seeded")
 
 Outcome = namedtuple("Outcome", "status out err")
 

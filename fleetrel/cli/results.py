@@ -85,7 +85,7 @@ def _rounded(hours: object) -> float | None:
 def _remarks(row: Row) -> str:
     counts = ", ".join(f"{row[state]:,} {words}" for state, words in _STATES.items() if row[state])
     error = row["last_error"] and f"The last attempt failed: {row['last_error']}"
-    old = _is_old(row) and "The states are old: run `fleetrel assess`."
+    old = "The states are old: run `fleetrel assess`." if _is_old(row) else None
     return " ".join(filter(None, [counts and f"{counts}.", old, row["note"], error]))
 
 
