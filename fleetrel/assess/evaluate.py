@@ -9,6 +9,7 @@ from typing import TypeVar
 from fleetrel.analysis.economy.assessment import assess_economy
 from fleetrel.analysis.economy.results import EconomyAssessment
 from fleetrel.analysis.lives import assess_lives
+from fleetrel.analysis.notes import note_of
 from fleetrel.analysis.results import FleetForecast, LifeAssessment, SafeLife
 from fleetrel.assess.ages import LifeRow, age_fleet, part_histories, why_no_age
 from fleetrel.assess.aircraft_status import AircraftStatus, aircraft_statuses
@@ -62,8 +63,7 @@ def evaluate(
 
 
 def _warned(result: Noted, warnings: tuple[str, ...]) -> Noted:
-    note = result.note or ""
-    return replace(result, note=" ".join([*warnings, note]).strip() or None)
+    return replace(result, note=note_of([*warnings, result.note]))
 
 
 def _economy(inputs: Inputs, stored: Callable[[str], EconomyAssessment | None]) -> Economy | None:
@@ -84,5 +84,5 @@ def _economy(inputs: Inputs, stored: Callable[[str], EconomyAssessment | None]) 
     warning = (
         f"Not updated: the findings of {listed(ageless)} have no age, as {why_no_age(inputs)}."
     )
-    design = replace(result.lives[0], note=f"{warning} {result.lives[0].note or ''}".strip())
+    design = replace(result.lives[0], note=note_of([warning, result.lives[0].note]))
     return Economy(digest, replace(result, lives=(design,)))

@@ -9,6 +9,7 @@ from fleetrel.assess.totals import rebuild_totals, same_totals, spectrum_damages
 from fleetrel.settings import FleetSettings, LocationSettings
 from fleetrel.settings.parse import validate
 from fleetrel.store import work
+from fleetrel.store.connection import one_snapshot
 from fleetrel.store.models import Aircraft, Fleet, LoadSpectrum, Location, TestArticle
 from fleetrel.store.result_models import AircraftTotal
 
@@ -24,8 +25,7 @@ class Snapshot:
 
 def read_snapshot(connection: Connection, location_id: int) -> Snapshot:
     """Everything as of one instant. The caller holds the location's lock."""
-    with connection.begin():
-        connection.execute(text("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"))
+    with one_snapshot(connection):
         connection.execute(text("SET LOCAL jit = off"))  # compiling costs more than these queries
         location = connection.execute(select(Location).where(Location.id == location_id)).one()
         fleet = connection.execute(select(Fleet).where(Fleet.id == location.fleet_id)).one()

@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from pydantic import ValidationError
-from sqlalchemy import Connection, Engine, Row, select, text
+from sqlalchemy import Connection, Engine, Row, select
 
 from fleetrel.analysis.economy.results import EconomyAssessment
 from fleetrel.assess.evaluate import Outcome, evaluate
@@ -17,6 +17,7 @@ from fleetrel.assess.keep import forecast_row
 from fleetrel.errors import InputError
 from fleetrel.store import result_models as stored
 from fleetrel.store import results
+from fleetrel.store.connection import one_snapshot
 from fleetrel.store.models import Fleet, Location, LocationWork
 from fleetrel.store.queries import require_fleet
 
@@ -63,8 +64,7 @@ def verify(
 
     economies: dict[str, EconomyAssessment] = {}  # computed here, never read from the database
     for id_, fleet_name, location_name in chosen:
-        with engine.begin() as connection:
-            connection.execute(text("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"))
+        with engine.connect() as connection, one_snapshot(connection):
             assessment = connection.execute(select(stored.Assessment).filter_by(id=id_)).one()
             try:
                 outcome = evaluate(Inputs.unpack(assessment.inputs), economies.get)

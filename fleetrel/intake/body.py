@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fleetrel.intake.cells import trimmed
-from fleetrel.intake.faults import Fault, counted, quoted, refusal
+from fleetrel.intake.faults import Fault, quoted, refusal
 from fleetrel.intake.header import Header, HeaderFinder
 from fleetrel.intake.spec import Cell, word_key
+from fleetrel.text import counted
 
 Row = list[Cell]
 BATCH_ROWS = 20_000

@@ -73,7 +73,3 @@ def quoted(value: object) -> str:
     """A cell as a message quotes it."""
     text = str(value).strip()
     return f"'{printable(text if len(text) <= 60 else text[:57] + '...')}'"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

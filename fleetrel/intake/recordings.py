@@ -10,13 +10,14 @@ import pandas as pd
 from fleetrel.analysis.exceedances import pair_exceedances
 from fleetrel.analysis.rainflow import Spectrum, count_cycles
 from fleetrel.intake.batch import shown
-from fleetrel.intake.faults import Fault, counted, refusal
+from fleetrel.intake.faults import Fault, refusal
 from fleetrel.intake.header import name_and_unit
 from fleetrel.intake.kinds import KEY_NAMES
 from fleetrel.intake.names import folded
 from fleetrel.intake.options import ImportOptions, Kind
 from fleetrel.intake.spec import word_key
 from fleetrel.intake.table import Table
+from fleetrel.text import counted
 
 _OFFSET_COLUMN = {Kind.history: "load", Kind.cycles: "mean", Kind.exceedances: "level"}
 _SORTED_SAMPLES = 20  # so many loads that never turn were sorted, not flown

@@ -3,6 +3,8 @@
 import datetime as dt
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
+from fleetrel.text import counted
+
 MISSING = "–"
 
 
@@ -42,7 +44,7 @@ def change(share: float) -> str:
 
 
 def count(number: float, noun: str = "") -> str:
-    return f"{number:,.0f} {noun if number == 1 or not noun else noun + 's'}".strip()
+    return counted(number, noun) if noun else f"{number:,.0f}"
 
 
 def moment(when: dt.datetime | None) -> str:

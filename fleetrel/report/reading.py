@@ -11,7 +11,7 @@ from sqlalchemy import Connection, Engine
 
 from fleetrel.analysis.results import ProbabilityPlot
 from fleetrel.report.history import Entry
-from fleetrel.store.connection import SCHEMA
+from fleetrel.store.connection import SCHEMA, one_snapshot
 from fleetrel.store.queries import Row, fetch, require_fleet
 from fleetrel.store.result_models import FleetForecast, SafeLife
 from fleetrel.store.results import rows_of, unpack
@@ -111,8 +111,7 @@ class FleetResults:
 
 def read_fleet(engine: Engine, fleet: str) -> FleetResults:
     """One snapshot, so that an assessment stored meanwhile is in all of the page or none."""
-    snapshot = engine.execution_options(isolation_level="REPEATABLE READ", postgresql_readonly=True)
-    with snapshot.begin() as connection:
+    with engine.connect() as connection, one_snapshot(connection):
         require_fleet(connection, fleet)
 
         def rows(query: str) -> list[Row]:

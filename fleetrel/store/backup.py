@@ -16,7 +16,7 @@ from sqlalchemy import Connection, Engine, MetaData, Table, func, select, text, 
 
 from fleetrel.errors import FleetrelError, InputError
 from fleetrel.store import access, schema, work
-from fleetrel.store.connection import SCHEMA, driver
+from fleetrel.store.connection import SCHEMA, driver, one_snapshot
 from fleetrel.store.models import LocationWork
 
 _FORMAT = "fleetrel backup 1"
@@ -106,8 +106,11 @@ def _copy(table: Table, columns: list[str], direction: sql.SQL) -> sql.Composed:
 
 def _dump(engine: Engine, archive: zipfile.ZipFile) -> dict[str, int]:
     tables: dict[str, dict[str, Any]] = {}
-    with engine.begin() as connection, driver(connection).cursor() as cursor:
-        connection.execute(text("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"))
+    with (
+        engine.connect() as connection,
+        one_snapshot(connection),
+        driver(connection).cursor() as cursor,
+    ):
         cursor.execute(_PORTABLE_TEXT)
         revision = schema.current_revision(connection)
         schema.refuse_newer(revision)

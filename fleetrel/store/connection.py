@@ -1,12 +1,14 @@
 """Connecting to PostgreSQL, and the names that clients of one database agree on."""
 
 import getpass
+from collections.abc import Iterator
+from contextlib import contextmanager
 from enum import IntEnum
 from typing import Any, cast
 
 import psycopg
 from psycopg.conninfo import conninfo_to_dict
-from sqlalchemy import Connection, Engine, create_engine
+from sqlalchemy import Connection, Engine, create_engine, text
 from sqlalchemy.exc import DBAPIError
 
 from fleetrel.errors import FleetrelError, InputError
@@ -56,6 +58,14 @@ def make_engine(url: str) -> Engine:
 def driver(connection: Connection) -> psycopg.Connection[Any]:
     """psycopg's own connection, for COPY and for SQL that is to go as it is."""
     return cast("psycopg.Connection[Any]", connection.connection.driver_connection)
+
+
+@contextmanager
+def one_snapshot(connection: Connection) -> Iterator[None]:
+    """A read-only transaction that sees everything as of one instant."""
+    with connection.begin():
+        connection.execute(text("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"))
+        yield
 
 
 def _client_name() -> str:
