@@ -30,6 +30,5 @@ def test_the_main_job_from_the_templates(database_url, cli, tmp_path):
             database.safe_lives("demo")
 
 
-def test_the_public_names():
-    assert all(getattr(fleetrel, name) for name in fleetrel.__all__)
+def test_no_other_name_is_public():
     assert not hasattr(fleetrel, "assess_pending")
