@@ -18,8 +18,8 @@ from fleetrel.analysis.economy.model import (
     Initiation,
     PlanGoal,
 )
+from fleetrel.analysis.economy.outputs import exceedance_at
 from fleetrel.analysis.economy.plan import plan_inspections
-from fleetrel.analysis.economy.results import exceedance_at
 
 CHEN = EconomyModel(
     details=100,

@@ -22,12 +22,12 @@ from fleetrel.analysis import (
     assess_lives,
     gibbs_sample,
 )
-from fleetrel.analysis.forecast import (
+from fleetrel.analysis.safe_life.forecast import (
     PartsAtRisk,
     hierarchical_forecast,
     part_failure_probabilities,
 )
-from fleetrel.analysis.gibbs import GibbsSample
+from fleetrel.analysis.safe_life.gibbs import GibbsSample
 
 SHAPE, CONFIDENCE, HOURS = 4.0, 0.9, 100.0
 BATCHES = 20

@@ -7,9 +7,9 @@ import numpy as np
 from pylife.stress.rainflow import FourPointDetector, LoopValueRecorder
 from scipy.signal import lfilter
 
-from fleetrel.analysis.damage import DamageModel, cycle_damage
-from fleetrel.analysis.life_data import Floats
-from fleetrel.analysis.rainflow import count_cycles
+from fleetrel.analysis.arrays import Floats
+from fleetrel.analysis.loads.damage import DamageModel, cycle_damage
+from fleetrel.analysis.loads.rainflow import count_cycles
 
 SAMPLES = 10_000_000
 REPEATS = 5

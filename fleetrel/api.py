@@ -9,8 +9,8 @@ from typing import Any, Self, TypeVar
 from fleetrel.assess.run import assess_pending, require_success
 from fleetrel.environment import read_environment
 from fleetrel.intake.apply import apply_settings
-from fleetrel.intake.importer import import_files
-from fleetrel.intake.options import ImportOptions
+from fleetrel.intake.files.options import ImportOptions
+from fleetrel.intake.records.importer import import_files
 from fleetrel.local.servers import open_database
 from fleetrel.settings import load_settings
 from fleetrel.store import health, queries

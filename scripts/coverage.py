@@ -17,9 +17,9 @@ from scipy import stats
 from scipy.optimize import brentq
 
 from fleetrel.analysis import LifeData, LifeModel, NoEstimateError, fit_life, scatter_factor
-from fleetrel.analysis.checks import model_warnings
-from fleetrel.analysis.evidence import Distribution
-from fleetrel.analysis.profile import life_bound
+from fleetrel.analysis.fitting.distribution import Distribution
+from fleetrel.analysis.fitting.profile import life_bound
+from fleetrel.analysis.safe_life.checks import model_warnings
 
 RELIABILITY = 0.99865
 CONFIDENCE = 0.90

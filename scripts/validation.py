@@ -13,9 +13,9 @@ from dataclasses import dataclass
 from fleetrel import analysis
 from fleetrel.analysis import HierarchicalPrior, LifeModel
 from fleetrel.analysis.economy.life import economic_life
-from fleetrel.analysis.economy.results import exceedance_at
-from fleetrel.analysis.fuzzy import Triangular
-from fleetrel.analysis.scatter_estimates import sigma_from_squares
+from fleetrel.analysis.economy.outputs import exceedance_at
+from fleetrel.analysis.safe_life.fuzzy import Triangular
+from fleetrel.analysis.scatter.estimates import sigma_from_squares
 from tests.analysis import life_examples as examples
 from tests.analysis.economy.examples import chen
 from tests.reference_data import DATA

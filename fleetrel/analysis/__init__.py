@@ -8,40 +8,45 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from fleetrel.analysis.bayes import (
+    from fleetrel.analysis.fitting.calibrated import CalibratedBound
+    from fleetrel.analysis.fitting.fit import LifeFit, fit_life
+    from fleetrel.analysis.fitting.life_data import LifeData
+    from fleetrel.analysis.fitting.profile import ProfileBound
+    from fleetrel.analysis.fitting.summary import summarise_fit
+    from fleetrel.analysis.guards import NoEstimateError
+    from fleetrel.analysis.safe_life.assessment import assess_lives
+    from fleetrel.analysis.safe_life.bayes import (
         bayes_life,
         lognormal_bayes_factor,
         simulate_true_reliability,
         weibull_bayes_factor,
         weibull_bayes_reliability,
     )
-    from fleetrel.analysis.calibrated import CalibratedBound
-    from fleetrel.analysis.evidence import ActiveParts, Evidence, HierarchicalPrior, LifeModel
-    from fleetrel.analysis.fit import LifeFit, fit_life
-    from fleetrel.analysis.fuzzy import fuzzy_life
-    from fleetrel.analysis.gibbs import gibbs_sample
-    from fleetrel.analysis.guards import NoEstimateError
-    from fleetrel.analysis.hierarchical import HierarchicalPosterior
-    from fleetrel.analysis.life_data import LifeData
-    from fleetrel.analysis.lives import assess_lives
-    from fleetrel.analysis.presets import (
+    from fleetrel.analysis.safe_life.evidence import (
+        ActiveParts,
+        Evidence,
+        HierarchicalPrior,
+        LifeModel,
+    )
+    from fleetrel.analysis.safe_life.fuzzy import fuzzy_life
+    from fleetrel.analysis.safe_life.gibbs import gibbs_sample
+    from fleetrel.analysis.safe_life.hierarchical import HierarchicalPosterior
+    from fleetrel.analysis.safe_life.outputs import FleetForecast, LifeAssessment, SafeLife
+    from fleetrel.analysis.scatter.estimates import order_statistic_shape, pooled_sigma
+    from fleetrel.analysis.scatter.factors import (
+        freudenthal_factor,
+        required_test,
+        scatter_factor,
+        tolerance_factor,
+    )
+    from fleetrel.analysis.scatter.presets import (
         material_scatter,
         rate_class,
         reliability_preset,
         shape_from_sigma,
         sigma_from_shape,
     )
-    from fleetrel.analysis.profile import ProfileBound
-    from fleetrel.analysis.results import FleetForecast, LifeAssessment, SafeLife
-    from fleetrel.analysis.scatter_estimates import order_statistic_shape, pooled_sigma
-    from fleetrel.analysis.scatter_factors import (
-        freudenthal_factor,
-        required_test,
-        scatter_factor,
-        tolerance_factor,
-    )
-    from fleetrel.analysis.summary import summarise_fit
-    from fleetrel.analysis.three_parameter import fit_three_parameter
+    from fleetrel.analysis.scatter.three_parameter import fit_three_parameter
 
 __all__ = [
     "ActiveParts",
@@ -82,40 +87,40 @@ __all__ = [
 ]
 
 _MODULES = {
-    "bayes": (
+    "safe_life.bayes": (
         "bayes_life",
         "lognormal_bayes_factor",
         "simulate_true_reliability",
         "weibull_bayes_factor",
         "weibull_bayes_reliability",
     ),
-    "calibrated": ("CalibratedBound",),
-    "evidence": ("ActiveParts", "Evidence", "HierarchicalPrior", "LifeModel"),
-    "fit": ("LifeFit", "fit_life"),
-    "fuzzy": ("fuzzy_life",),
-    "gibbs": ("gibbs_sample",),
+    "fitting.calibrated": ("CalibratedBound",),
+    "safe_life.evidence": ("ActiveParts", "Evidence", "HierarchicalPrior", "LifeModel"),
+    "fitting.fit": ("LifeFit", "fit_life"),
+    "safe_life.fuzzy": ("fuzzy_life",),
+    "safe_life.gibbs": ("gibbs_sample",),
     "guards": ("NoEstimateError",),
-    "hierarchical": ("HierarchicalPosterior",),
-    "life_data": ("LifeData",),
-    "lives": ("assess_lives",),
-    "presets": (
+    "safe_life.hierarchical": ("HierarchicalPosterior",),
+    "fitting.life_data": ("LifeData",),
+    "safe_life.assessment": ("assess_lives",),
+    "scatter.presets": (
         "material_scatter",
         "rate_class",
         "reliability_preset",
         "shape_from_sigma",
         "sigma_from_shape",
     ),
-    "profile": ("ProfileBound",),
-    "results": ("FleetForecast", "LifeAssessment", "SafeLife"),
-    "scatter_estimates": ("order_statistic_shape", "pooled_sigma"),
-    "scatter_factors": (
+    "fitting.profile": ("ProfileBound",),
+    "safe_life.outputs": ("FleetForecast", "LifeAssessment", "SafeLife"),
+    "scatter.estimates": ("order_statistic_shape", "pooled_sigma"),
+    "scatter.factors": (
         "freudenthal_factor",
         "required_test",
         "scatter_factor",
         "tolerance_factor",
     ),
-    "summary": ("summarise_fit",),
-    "three_parameter": ("fit_three_parameter",),
+    "fitting.summary": ("summarise_fit",),
+    "scatter.three_parameter": ("fit_three_parameter",),
 }
 
 if not TYPE_CHECKING:  # or type checkers would accept any misspelt name

@@ -29,10 +29,6 @@ def require_at_least(minimum: float, **values: float) -> None:
             raise InputError(f"{name} must be a finite number of at least {minimum:g}, not {value}")
 
 
-def unknown_distribution(name: str) -> InputError:
-    return InputError(f"unknown distribution {name!r}; choose lognormal or weibull")
-
-
 def from_log(log_value: float) -> float:
     """The exponential, refused where it would round to 0 or infinity."""
     if not abs(log_value) < _LARGEST_LOG:

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fleetrel.analysis.ageing.exposure import NEW, Ageing, Exposure, fleet_ageing
+from fleetrel.analysis.ageing.parts import Part, split_into_parts
 from fleetrel.analysis.economy.inspections import PartHistory
-from fleetrel.analysis.evidence import ActiveParts, Evidence
-from fleetrel.analysis.exposure import NEW, Ageing, Exposure, fleet_ageing
-from fleetrel.analysis.life_data import LifeData
-from fleetrel.analysis.parts import Part, split_into_parts
+from fleetrel.analysis.fitting.life_data import LifeData
+from fleetrel.analysis.safe_life.evidence import ActiveParts, Evidence
 from fleetrel.assess.inputs import Airframe, Article, Inputs
 from fleetrel.text import listed
 

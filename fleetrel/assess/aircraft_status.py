@@ -4,8 +4,8 @@ import datetime as dt
 import math
 from dataclasses import dataclass
 
-from fleetrel.analysis.economy.results import EconomyAssessment, InspectionPlan, exceedance_at
-from fleetrel.analysis.results import PartRisks
+from fleetrel.analysis.economy.outputs import EconomyAssessment, InspectionPlan, exceedance_at
+from fleetrel.analysis.safe_life.outputs import PartRisks
 from fleetrel.assess.ages import Aircraft, why_no_age
 from fleetrel.assess.inputs import Inputs, Totals
 from fleetrel.settings.economy import EconomySettings

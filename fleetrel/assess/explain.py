@@ -6,11 +6,11 @@ from typing import Any, get_args
 
 from sqlalchemy import Connection, select
 
-from fleetrel.analysis.evidence import Method
+from fleetrel.analysis.safe_life.evidence import Method
 from fleetrel.assess.ages import LifeRow, reference_damage_per_hour
 from fleetrel.assess.inputs import Inputs
 from fleetrel.errors import InputError
-from fleetrel.store import results
+from fleetrel.store import assessments
 from fleetrel.store.queries import Row, fetch, find_location
 from fleetrel.store.result_models import Assessment, Economy, FleetForecast, SafeLife
 
@@ -47,9 +47,9 @@ def explain(
     before = {
         life["method"]: life["safe_life"]
         for previous in earlier
-        for life in results.rows_of(connection, SafeLife, previous.id)
+        for life in assessments.rows_of(connection, SafeLife, previous.id)
     }
-    lives = results.rows_of(connection, SafeLife, stored.id)
+    lives = assessments.rows_of(connection, SafeLife, stored.id)
     lives.sort(key=lambda life: get_args(Method).index(life["method"]))
     economy = connection.scalar(select(Economy.result).filter_by(id=stored.economy_id)) or {}
     summary = "SELECT * FROM public.assessments WHERE assessment_id = :id"
@@ -57,9 +57,11 @@ def explain(
         assessment=fetch(connection, summary, id=stored.id)[0]
         | {"unit": stored.unit, "governing": stored.governing},
         ageing=_ageing_steps(Inputs.unpack(stored.inputs)),
-        life_data=[LifeRow(*row)._asdict() for row in json.loads(results.unpack(stored.life_data))],
+        life_data=[
+            LifeRow(*row)._asdict() for row in json.loads(assessments.unpack(stored.life_data))
+        ],
         safe_lives=[life | {"before": before.get(life["method"])} for life in lives],
-        forecasts=[_scalars(f) for f in results.rows_of(connection, FleetForecast, stored.id)],
+        forecasts=[_scalars(f) for f in assessments.rows_of(connection, FleetForecast, stored.id)],
         economic_lives=[_scalars(life) for life in economy.get("lives", ())],
         inspection_plan=economy.get("plan"),
     )

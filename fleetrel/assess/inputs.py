@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from pydantic import TypeAdapter
 
-from fleetrel.analysis.exposure import Exposure
-from fleetrel.analysis.parts import Visit
+from fleetrel.analysis.ageing.exposure import Exposure
+from fleetrel.analysis.ageing.parts import Visit
 from fleetrel.settings import FleetSettings, LocationSettings
-from fleetrel.store import results
+from fleetrel.store import assessments
 
 
 class Article(NamedTuple):
@@ -52,11 +52,11 @@ class Inputs:
     airframes: tuple[Airframe, ...]
 
     def pack(self) -> bytes:
-        return results.pack(_INPUTS.dump_json(self))
+        return assessments.pack(_INPUTS.dump_json(self))
 
     @staticmethod
     def unpack(stored: bytes) -> "Inputs":
-        return _INPUTS.validate_json(results.unpack(stored))
+        return _INPUTS.validate_json(assessments.unpack(stored))
 
     def digest(self, *more: str) -> str:
         """The same for the same records and settings, whatever the day."""

@@ -7,12 +7,12 @@ from functools import partial
 
 from sqlalchemy import Connection, Engine, text
 
-from fleetrel.assess.evaluate import evaluate
+from fleetrel.assess.compute import evaluate
 from fleetrel.assess.inputs import TOTALS
-from fleetrel.assess.keep import keep_assessment, stored_economy
+from fleetrel.assess.persist import keep_assessment, stored_economy
 from fleetrel.assess.snapshot import read_snapshot
 from fleetrel.errors import FleetrelError
-from fleetrel.store import results, schema, work
+from fleetrel.store import assessments, schema, work
 from fleetrel.store.connection import explain_failure
 from fleetrel.store.queries import require_fleet
 from fleetrel.version import program_version
@@ -83,7 +83,7 @@ def require_success(attempts: list[Attempt]) -> None:
         raise FleetrelError("\n".join(f"{a.fleet}/{a.location} {a.outcome}" for a in failed))
 
 
-def _attempt(connection: Connection, place: work.Place) -> Attempt:
+def _attempt(connection: Connection, place: work.NamedLocation) -> Attempt:
     started = time.perf_counter()
     assessment_id = error = None
     try:
@@ -105,7 +105,7 @@ def _assess(connection: Connection, location_id: int) -> int | None:
     outcome = evaluate(snapshot.inputs, partial(stored_economy, connection, location_id))
     totals = {key: new and TOTALS.dump_json(new) for key, new in snapshot.new_totals.items()}
     with connection.begin():
-        results.keep_totals(connection, location_id, totals)
+        assessments.keep_totals(connection, location_id, totals)
         assessment_id = keep_assessment(connection, location_id, snapshot.inputs, outcome)
         work.finish(connection, location_id, snapshot.pending)
     return assessment_id

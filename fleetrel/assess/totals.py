@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection, Row
 
-from fleetrel.analysis.damage import DamageModel, cycle_damage
-from fleetrel.analysis.exposure import Exposure, Reading, trace
-from fleetrel.analysis.parts import Finding, Visit
+from fleetrel.analysis.ageing.exposure import Exposure, Reading, trace
+from fleetrel.analysis.ageing.parts import Finding, Visit
+from fleetrel.analysis.loads.damage import DamageModel, cycle_damage
 from fleetrel.assess.inputs import Totals
 from fleetrel.settings import LocationSettings
-from fleetrel.store import flying
+from fleetrel.store import usage
 
 
 def rebuild_totals(
@@ -27,11 +27,11 @@ def rebuild_totals(
     findings = {
         aircraft_id: list(rows)
         for aircraft_id, rows in groupby(
-            flying.read_findings(connection, location_id, aircraft_ids), attrgetter("aircraft_id")
+            usage.read_findings(connection, location_id, aircraft_ids), attrgetter("aircraft_id")
         )
     }
     totals = {}
-    for sums in flying.read_sums(connection, location_id, settings.basis, aircraft_ids):
+    for sums in usage.read_sums(connection, location_id, settings.basis, aircraft_ids):
         found = findings.get(sums.aircraft_id, [])
         now = Exposure(sums.flight_hours, sums.measured_hours, sums.measured)
         total = Totals(now, sums.last_logged, sums.hours_per_day, ())
@@ -47,7 +47,7 @@ def spectrum_damages(
     """Miner's sum of each stored spectrum."""
     return {
         spectrum.id: float(cycle_damage(*spectrum[1:], model).sum())
-        for spectrum in flying.read_spectra(connection, ids)
+        for spectrum in usage.read_spectra(connection, ids)
     }
 
 
@@ -68,7 +68,7 @@ def _traced(
     findings: Sequence[Row[Any]],
     summed: Totals,
 ) -> Totals:
-    records = flying.read_records(connection, location_id, settings.basis, aircraft_id)
+    records = usage.read_records(connection, location_id, settings.basis, aircraft_id)
     measured = records["measured"].astype(float)
     if settings.damage:
         from_loads = np.isnan(measured) & (records["spectrum"] > 0)  # a damage given wins
@@ -85,7 +85,7 @@ def _traced(
 
     readings = [
         Reading(
-            (date - flying.EPOCH).days,
+            (date - usage.EPOCH).days,
             given(date, "flight_hours"),
             given(date, "flights") if settings.basis == "flights" else None,
         )
@@ -96,7 +96,7 @@ def _traced(
         records["hours"].astype(float),
         measured,
         readings,
-        *flying.read_last_totals(connection, aircraft_id),
+        *usage.read_last_totals(connection, aircraft_id),
     )
     finding = attrgetter(*Finding._fields)
     visits = tuple(

@@ -10,13 +10,13 @@ from typing import Any
 from pydantic import ValidationError
 from sqlalchemy import Connection, Engine, Row, select
 
-from fleetrel.analysis.economy.results import EconomyAssessment
-from fleetrel.assess.evaluate import Outcome, evaluate
+from fleetrel.analysis.economy.outputs import EconomyAssessment
+from fleetrel.assess.compute import Outcome, evaluate
 from fleetrel.assess.inputs import Inputs
-from fleetrel.assess.keep import forecast_row
+from fleetrel.assess.persist import forecast_row
 from fleetrel.errors import InputError
+from fleetrel.store import assessments
 from fleetrel.store import result_models as stored
-from fleetrel.store import results
 from fleetrel.store.connection import one_snapshot
 from fleetrel.store.models import Fleet, Location, LocationWork
 from fleetrel.store.queries import require_fleet
@@ -81,13 +81,15 @@ def verify(
 def _kept(connection: Connection, assessment: Row[Any]) -> dict[str, Any]:
     aircraft = [
         dict(zip(arrays, values, strict=True))
-        for arrays in results.rows_of(connection, stored.AircraftHistory, assessment.id)
+        for arrays in assessments.rows_of(connection, stored.AircraftHistory, assessment.id)
         for values in zip(*arrays.values(), strict=True)
     ]
     kept = {
-        "life_data": json.loads(results.unpack(assessment.life_data)),
-        "safe_life": _by("method", results.rows_of(connection, stored.SafeLife, assessment.id)),
-        "forecast": _by("model", results.rows_of(connection, stored.FleetForecast, assessment.id)),
+        "life_data": json.loads(assessments.unpack(assessment.life_data)),
+        "safe_life": _by("method", assessments.rows_of(connection, stored.SafeLife, assessment.id)),
+        "forecast": _by(
+            "model", assessments.rows_of(connection, stored.FleetForecast, assessment.id)
+        ),
         "aircraft": _by("tail", aircraft),
         "economy": connection.scalar(
             select(stored.Economy.result).filter_by(id=assessment.economy_id)

@@ -18,7 +18,7 @@ from typing import Annotated
 import typer
 
 from fleetrel.errors import InputError
-from fleetrel.intake.options import DateOrder, DecimalMark, FileOptions
+from fleetrel.intake.files.options import DateOrder, DecimalMark, FileOptions
 
 EncodingOption = Annotated[
     str | None,

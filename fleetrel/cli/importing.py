@@ -22,18 +22,18 @@ from fleetrel.cli.file_options import (
 )
 from fleetrel.cli.output import Format, FormatOption, print_rows, say
 from fleetrel.errors import InputError
-from fleetrel.intake.faults import (
+from fleetrel.intake.files.faults import (
     FAULTS_SHOWN,
     Fault,
     FaultyInputError,
     first_lines,
     write_faults,
 )
-from fleetrel.intake.options import ImportOptions, Kind
+from fleetrel.intake.files.options import ImportOptions, Kind
 from fleetrel.text import printable
 
 if TYPE_CHECKING:
-    from fleetrel.intake.importer import ImportResult
+    from fleetrel.intake.records.importer import ImportResult
 
 _QUIET_SECONDS = 2.0
 _ALL_FAULTS = "--faults FILE.csv lists them all."
@@ -108,7 +108,7 @@ def import_command(
       fleetrel import history garmin_log.csv --fleet trainer --tail N123 --record 2
       fleetrel import cycles rig.csv --fleet trainer --location wing-root --article FT1
     """
-    from fleetrel.intake.importer import import_files
+    from fleetrel.intake.records.importer import import_files
 
     if faults and faults.exists() and any(f.exists() and faults.samefile(f) for f in files):
         raise InputError(f"--faults would overwrite {faults}, which is being imported")

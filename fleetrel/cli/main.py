@@ -9,16 +9,7 @@ from typing import Annotated
 
 import typer
 
-from fleetrel.cli import (
-    admin,
-    calc,
-    demo,
-    evidence,
-    importing,
-    report,
-    results,
-    service,
-)
+from fleetrel.cli import admin, calc, demo, evidence, importing, report, service, status
 from fleetrel.cli.context import close_databases
 from fleetrel.cli.output import say, show
 from fleetrel.errors import FleetrelError, InputError
@@ -62,8 +53,8 @@ for command in (
     service.down,
     service.assess,
     service.wait,
-    results.status,
-    results.sql,
+    status.status,
+    status.sql,
     report.report,
     evidence.explain,
     evidence.verify,

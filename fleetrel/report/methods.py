@@ -1,6 +1,6 @@
 """The safe-life methods in plain words."""
 
-from fleetrel.analysis.results import CONFIDENCE_SHORTFALL
+from fleetrel.analysis.safe_life.outputs import CONFIDENCE_SHORTFALL
 from fleetrel.report.numbers import at_most, count, percent, probability_at_most
 from fleetrel.report.reading import Assessment
 from fleetrel.store.queries import Row

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, Engine
 
-from fleetrel.analysis.results import ProbabilityPlot
+from fleetrel.analysis.safe_life.outputs import ProbabilityPlot
 from fleetrel.report.history import Entry
+from fleetrel.store.assessments import rows_of, unpack
 from fleetrel.store.connection import SCHEMA, one_snapshot
 from fleetrel.store.queries import Row, fetch, require_fleet
 from fleetrel.store.result_models import FleetForecast, SafeLife
-from fleetrel.store.results import rows_of, unpack
 
 # Gravest first. An unknown limit might be a near one, so it comes before ok.
 STATES = ("cracked", "exceeded", "due_soon", "unknown", "ok", "retired")

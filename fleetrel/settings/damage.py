@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from fleetrel.settings.base import Positive, Table
 
 if TYPE_CHECKING:
-    from fleetrel.analysis.damage import DamageModel
+    from fleetrel.analysis.loads.damage import DamageModel
 
 
 class DamageSettings(Table):
@@ -54,6 +54,6 @@ class DamageSettings(Table):
         return self
 
     def model(self) -> "DamageModel":
-        from fleetrel.analysis.damage import DamageModel  # numpy is slow to import
+        from fleetrel.analysis.loads.damage import DamageModel  # numpy is slow to import
 
         return DamageModel(**self.model_dump())

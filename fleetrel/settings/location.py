@@ -4,8 +4,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, PlainValidator, model_validator
 
-from fleetrel.analysis.evidence import Distribution, HierarchicalPrior, LifeModel, Method
-from fleetrel.analysis.presets import (
+from fleetrel.analysis.fitting.distribution import Distribution
+from fleetrel.analysis.safe_life.evidence import HierarchicalPrior, LifeModel, Method
+from fleetrel.analysis.scatter.presets import (
     DEFAULT_CONFIDENCE,
     DEFAULT_RELIABILITY,
     material_scatter,

@@ -92,8 +92,10 @@ def require_fleet(connection: Connection, fleet: str | None) -> None:
 
 def find_location(connection: Connection, fleet: str, location: str) -> int:
     require_fleet(connection, fleet)
-    rows = fetch(connection, f"SELECT * FROM {SCHEMA}.standing WHERE fleet = :fleet", fleet=fleet)
-    ids = {row["location"]: row["location_id"] for row in rows}
+    query = f"""
+        SELECT l.name, l.id FROM {SCHEMA}.location l JOIN {SCHEMA}.fleet f ON f.id = l.fleet_id
+        WHERE f.name = :fleet"""
+    ids = {row["name"]: row["id"] for row in fetch(connection, query, fleet=fleet)}
     _require(f"location of {fleet}", location, list(ids))
     return int(ids[location])
 

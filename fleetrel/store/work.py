@@ -23,7 +23,7 @@ _WORTH_TRYING = f"""
     ELSE (SELECT count(*) FROM {_OWN_ROWS}) > w.changes_tried END"""
 
 
-class Place(NamedTuple):
+class NamedLocation(NamedTuple):
     location_id: int
     fleet: str
     location: str
@@ -130,8 +130,9 @@ def pending_locations(connection: Connection, fleet: str | None = None) -> list[
     rows = _run(
         connection,
         f"""
-        SELECT location_id FROM {SCHEMA}.standing
-        WHERE is_stale AND fleet = coalesce(:fleet, fleet) ORDER BY fleet, location
+        SELECT l.id FROM {SCHEMA}.location l JOIN {SCHEMA}.fleet f ON f.id = l.fleet_id
+        JOIN public.assessment_status s ON (s.fleet, s.location) = (f.name, l.name)
+        WHERE s.is_stale AND f.name = coalesce(:fleet, f.name) ORDER BY f.name, l.name
         """,
         fleet=fleet,
     )
@@ -154,7 +155,9 @@ def location_lock(connection: Connection, location_id: int, *, wait: bool) -> It
                 _run(connection, "SELECT pg_advisory_unlock_all()")
 
 
-def begin_attempt(connection: Connection, location_id: int, *, capped: bool) -> Place | None:
+def begin_attempt(
+    connection: Connection, location_id: int, *, capped: bool
+) -> NamedLocation | None:
     """Count an attempt; commit it first, or a task that kills its worker would never be counted.
 
     None if there is nothing to do, or with `capped` if it has been tried enough.
@@ -173,7 +176,7 @@ def begin_attempt(connection: Connection, location_id: int, *, capped: bool) -> 
         """,
         id=location_id,
     ).first()
-    return Place(*row) if row else None
+    return NamedLocation(*row) if row else None
 
 
 def read_pending(connection: Connection, fleet_id: int, location_id: int) -> Pending:

@@ -10,7 +10,7 @@ from tests.reference_data import reference_file
 
 OWN_COMMANDS = {
     name: command
-    for module in (calc.calc_factors, calc.calc_lives, calc.calc_scatter)
+    for module in (calc.factors, calc.lives, calc.scatter)
     for name, command in typer.main.get_command(module.app).commands.items()
 }
 WEIBULL = "--distribution weibull --shape 4"

@@ -7,7 +7,7 @@ import pytest
 from openpyxl import Workbook
 from typer.testing import CliRunner
 
-from fleetrel.cli.calc_economy import app
+from fleetrel.cli.calc.economy import app
 from fleetrel.errors import InputError
 from tests.analysis.economy.examples import CHEN_TOML
 from tests.reference_data import reference_file
@@ -179,6 +179,6 @@ def test_help_has_an_example(command):
 
 
 def test_importing_the_commands_loads_no_heavy_library():
-    script = "import sys, fleetrel.cli.calc_economy; print(*sys.modules)"
+    script = "import sys, fleetrel.cli.calc.economy; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout
     assert not {b"numpy", b"scipy", b"pandas", b"pydantic"} & set(loaded.split())

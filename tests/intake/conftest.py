@@ -2,8 +2,8 @@ import itertools
 
 import pytest
 
-from fleetrel.intake.faults import FaultyInputError
-from fleetrel.intake.importer import ImportOptions, import_files
+from fleetrel.intake.files.faults import FaultyInputError
+from fleetrel.intake.records.importer import ImportOptions, import_files
 
 SETTINGS = """
 [fleet]

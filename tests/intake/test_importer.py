@@ -8,7 +8,7 @@ from datetime import date
 import pytest
 
 from fleetrel.errors import FleetrelError, InputError
-from fleetrel.intake.importer import ImportOptions, import_files
+from fleetrel.intake.records.importer import ImportOptions, import_files
 from fleetrel.store import access, imports
 from fleetrel.store.connection import make_engine
 

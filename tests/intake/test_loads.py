@@ -4,8 +4,8 @@ from datetime import date
 
 import pytest
 
-from fleetrel.intake import body
-from fleetrel.intake.options import FileOptions
+from fleetrel.intake.files import body
+from fleetrel.intake.files.options import FileOptions
 from tests.reference_data import reference_file
 
 FLIGHT = {"tail": "N1", "date": date(2024, 1, 31)}

@@ -10,9 +10,9 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from fleetrel.intake.columns import FaultyInputError, FileOptions, read_columns
-from fleetrel.intake.kinds import COLUMNS
-from fleetrel.intake.options import Kind
+from fleetrel.intake.files.columns import FaultyInputError, FileOptions, read_columns
+from fleetrel.intake.files.options import Kind
+from fleetrel.intake.records.kinds import COLUMNS
 
 # The cases are small already, and shrinking one takes minutes.
 seeded = settings(

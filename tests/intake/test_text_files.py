@@ -8,11 +8,11 @@ from datetime import date
 import pytest
 
 from fleetrel.errors import InputError
-from fleetrel.intake import body, limits
-from fleetrel.intake.columns import Column, Fault, FaultyInputError, FileOptions, read_columns
-from fleetrel.intake.faults import write_faults
-from fleetrel.intake.kinds import COLUMNS
-from fleetrel.intake.options import Kind
+from fleetrel.intake.files import body, limits
+from fleetrel.intake.files.columns import Column, Fault, FaultyInputError, FileOptions, read_columns
+from fleetrel.intake.files.faults import write_faults
+from fleetrel.intake.files.options import Kind
+from fleetrel.intake.records.kinds import COLUMNS
 from tests.reference_data import reference_file
 
 HEADER = "tail,date,flight_hours,flights\n"

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
-from fleetrel.intake import limits
-from fleetrel.intake.columns import FileOptions, read_columns
-from fleetrel.intake.kinds import COLUMNS
-from fleetrel.intake.options import Kind
+from fleetrel.intake.files import limits
+from fleetrel.intake.files.columns import FileOptions, read_columns
+from fleetrel.intake.files.options import Kind
+from fleetrel.intake.records.kinds import COLUMNS
 
 HEADER = ["Tail", "Date", "Hours", "Landings"]
 ROW = ["N1", date(2024, 1, 31), 1.5, 1]

@@ -84,7 +84,8 @@ def command_lines(command=None, name="fleetrel"):
             spellings = [*parameter.opts, *parameter.secondary_opts]
         for spelling in spellings:
             start = f"{name} {spelling}"
-            yield f"{start}: {'a flag' if getattr(parameter, 'is_flag', False) else 'takes a value'}"
+            is_flag = getattr(parameter, "is_flag", False)
+            yield f"{start}: {'a flag' if is_flag else 'takes a value'}"
             if parameter.required:
                 yield f"{start}: required"
             elif parameter.default not in (None, False) and not callable(parameter.default):

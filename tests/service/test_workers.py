@@ -2,7 +2,7 @@
 
 import logging
 
-from fleetrel.assess import keep
+from fleetrel.assess import persist
 from fleetrel.environment import read_environment
 from fleetrel.workers.app import PING, make_app
 from fleetrel.workers.logs import log_formatter
@@ -22,7 +22,7 @@ def test_a_worker_refuses_anything_but_json(outside, broker_url):
 def test_a_worker_that_starts_redoes_the_results_of_another_release(outside, cli, monkeypatch):
     outside.run("migrate")
     outside.apply(ONE_LOCATION)
-    monkeypatch.setattr(keep, "program_version", lambda: "0.0.1")
+    monkeypatch.setattr(persist, "program_version", lambda: "0.0.1")
     assert cli("assess").status == 0
     outside.spawn("worker")
     outside.spawn("scheduler")

@@ -6,8 +6,8 @@ from dataclasses import replace
 from fleetrel.analysis.economy.inspections import PartHistory
 from fleetrel.analysis.economy.life import economic_life
 from fleetrel.analysis.economy.model import EconomyModel
+from fleetrel.analysis.economy.outputs import EconomicLife, EconomyAssessment
 from fleetrel.analysis.economy.plan import plan_inspections
-from fleetrel.analysis.economy.results import EconomicLife, EconomyAssessment
 from fleetrel.analysis.economy.update import ScaleEstimate, update_scale
 from fleetrel.analysis.notes import note_of
 

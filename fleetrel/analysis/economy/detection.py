@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fleetrel.analysis.arrays import Floats
 from fleetrel.analysis.economy.growth import growth_time, log_size
 from fleetrel.analysis.economy.model import EconomyModel
-from fleetrel.analysis.life_data import Floats
 
 # Keeps logarithms finite for cracks of no size, and for those past the blow-up time.
 _MAX_LOG_ODDS = 60.0

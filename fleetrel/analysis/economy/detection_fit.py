@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 from scipy.special import expit, log_expit, logit, ndtri
 
-from fleetrel.analysis.life_data import Floats
+from fleetrel.analysis.arrays import Floats
 from fleetrel.analysis.notes import note_of
 from fleetrel.errors import InputError
 

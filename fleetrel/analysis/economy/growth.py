@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import boxcox
 
+from fleetrel.analysis.arrays import Floats
 from fleetrel.analysis.economy.model import EconomyModel, Growth
-from fleetrel.analysis.life_data import Floats
 
 # Growth faster or slower than this many deviations (one crack in 10⁹) is left out.
 Z_LIMIT = 6.0

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
+from fleetrel.analysis.arrays import Floats
 from fleetrel.analysis.economy.growth import GrowthPaths, time_between, variance_ratio
 from fleetrel.analysis.economy.model import Growth
-from fleetrel.analysis.life_data import Floats
 from fleetrel.analysis.notes import note_of
 from fleetrel.errors import InputError
 

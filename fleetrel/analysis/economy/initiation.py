@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fleetrel.analysis.arrays import Floats
 from fleetrel.analysis.economy.growth import growth_time
 from fleetrel.analysis.economy.model import EconomyModel, Initiation
-from fleetrel.analysis.life_data import Floats
 
 # The cumulative hazard by which all but one detail in 10⁹ have cracked.
 LAST_HAZARD = 21.0

@@ -10,7 +10,7 @@ from scipy.optimize import brentq, minimize_scalar
 from scipy.special import expit, logit
 
 from fleetrel.analysis.economy.model import Costs, EconomyModel
-from fleetrel.analysis.economy.results import EconomicLife, EconomyPoint, ExceedanceTable
+from fleetrel.analysis.economy.outputs import EconomicLife, EconomyPoint, ExceedanceTable
 from fleetrel.analysis.economy.sizes import CrackSizes, Exceedance
 from fleetrel.analysis.notes import note_of
 

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.special import logsumexp
 
+from fleetrel.analysis.arrays import Floats
 from fleetrel.analysis.economy.detection import detected, missed
 from fleetrel.analysis.economy.growth import GrowthPaths, growth_time, quantile_reached
 from fleetrel.analysis.economy.initiation import cumulative_hazard
@@ -22,7 +23,6 @@ from fleetrel.analysis.economy.misses import middles, time_grid
 from fleetrel.analysis.economy.model import EconomyModel
 from fleetrel.analysis.economy.sizes import path_step
 from fleetrel.analysis.economy.spells import Spell
-from fleetrel.analysis.life_data import Floats
 
 _CHUNK = 256  # spells at a time, so that the arrays stay in the processor's cache
 _LAG_KNOTS = 300

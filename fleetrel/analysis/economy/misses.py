@@ -7,11 +7,11 @@ follow from its path and from τ, the time from its initiation to the latest of 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fleetrel.analysis.arrays import Floats
 from fleetrel.analysis.economy.detection import detection_knots
 from fleetrel.analysis.economy.growth import GrowthPaths
 from fleetrel.analysis.economy.initiation import LAST_HAZARD, age_at_hazard
 from fleetrel.analysis.economy.model import EconomyModel
-from fleetrel.analysis.life_data import Floats
 
 
 def time_grid(model: EconomyModel, oldest: float, refinement: float = 1.0) -> Floats:

@@ -7,11 +7,11 @@ from functools import cache
 import numpy as np
 from scipy.optimize import minimize
 
+from fleetrel.analysis.arrays import Floats
 from fleetrel.analysis.economy.model import EconomyModel, PlanGoal
-from fleetrel.analysis.economy.results import InspectionPlan
+from fleetrel.analysis.economy.outputs import InspectionPlan
 from fleetrel.analysis.economy.schedule import Maintenance, Outcome, Schedule
 from fleetrel.analysis.economy.sizes import Exceedance
-from fleetrel.analysis.life_data import Floats
 from fleetrel.analysis.notes import note_of
 
 MAX_INSPECTIONS = 100

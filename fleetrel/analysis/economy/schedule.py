@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fleetrel.analysis.arrays import Floats
 from fleetrel.analysis.economy.detection import missed
 from fleetrel.analysis.economy.growth import GrowthPaths, growth_time
 from fleetrel.analysis.economy.initiation import initiated
@@ -16,7 +17,6 @@ from fleetrel.analysis.economy.life import maintenance_cost
 from fleetrel.analysis.economy.misses import middles, time_grid
 from fleetrel.analysis.economy.model import EconomyModel
 from fleetrel.analysis.economy.sizes import path_step
-from fleetrel.analysis.life_data import Floats
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
+from fleetrel.analysis.arrays import Floats
 from fleetrel.analysis.economy.detection import detected, detection_knots, missed
 from fleetrel.analysis.economy.growth import GrowthPaths, growth_time, quantile_reached
 from fleetrel.analysis.economy.initiation import LAST_HAZARD, age_at_hazard, initiated
 from fleetrel.analysis.economy.model import EconomyModel
-from fleetrel.analysis.life_data import Floats
 
 
 class Exceedance:

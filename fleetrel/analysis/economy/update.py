@@ -9,11 +9,11 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import CubicHermiteSpline
 
+from fleetrel.analysis.arrays import Floats
 from fleetrel.analysis.economy.inspections import PartHistory
 from fleetrel.analysis.economy.likelihood import ScaleLikelihood, impossible
 from fleetrel.analysis.economy.model import EconomyModel
 from fleetrel.analysis.economy.spells import Spell, Spells, split_into_spells
-from fleetrel.analysis.life_data import Floats
 from fleetrel.errors import InputError
 
 # The scale is sought within this factor of its design value.

@@ -9,7 +9,7 @@ from fleetrel.analysis.economy.assessment import assess_economy
 from fleetrel.analysis.economy.inspections import Crack, Inspection, PartHistory
 from fleetrel.analysis.economy.life import economic_life
 from fleetrel.analysis.economy.model import PlanGoal
-from fleetrel.analysis.economy.results import EconomyAssessment
+from fleetrel.analysis.economy.outputs import EconomyAssessment
 from tests.analysis.economy.examples import CHEN, chen
 
 CLEAN = [PartHistory(f"N{i}", (Inspection(8000.0, None, ()),)) for i in range(3)]

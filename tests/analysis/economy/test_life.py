@@ -5,7 +5,7 @@ from scipy.optimize import brentq
 from scipy.special import ndtr
 
 from fleetrel.analysis.economy.life import economic_life, economy_at, paying_windows
-from fleetrel.analysis.economy.results import exceedance_at
+from fleetrel.analysis.economy.outputs import exceedance_at
 from fleetrel.analysis.economy.sizes import CrackSizes, Exceedance
 from tests.analysis.economy.examples import CHEN, chen
 

@@ -1,0 +1,1 @@
+"""From flying and findings to the age of each part."""

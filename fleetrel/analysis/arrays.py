@@ -1,0 +1,7 @@
+"""Short names for the array types of the analysis."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]

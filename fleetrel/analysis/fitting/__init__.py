@@ -1,0 +1,1 @@
+"""Censored life data, their likelihood, and confidence bounds on a life."""

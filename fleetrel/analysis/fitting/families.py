@@ -1,0 +1,166 @@
+"""The two life distributions as one family: z = (ln t − location) / scale has a standard form.
+
+Lognormal: z is normal, the median is e^location and σ of log10 life is scale / ln 10.
+Weibull: S(t) = exp(−(t/η)^α), with η = e^location and α = 1 / scale.
+"""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+from scipy import special
+
+from fleetrel.analysis.arrays import Floats
+from fleetrel.analysis.fitting.distribution import Distribution, unknown_distribution
+from fleetrel.analysis.guards import require_positive
+
+# Beyond this the survival probability is exp(−e^300): zero for any purpose, but sums stay finite.
+_LARGEST_Z = 300.0
+
+
+class Family(ABC):
+    """Functions of z. A hazard here is per unit of z, not per hour."""
+
+    distribution: Distribution
+    scatter_name: str
+    central_name: str
+
+    @abstractmethod
+    def scale(self, scatter: float) -> float:
+        """The scale of ln life for a σ or a shape."""
+
+    @abstractmethod
+    def scatter(self, scale: float) -> float: ...
+
+    @abstractmethod
+    def quantile(self, probability: float) -> float: ...
+
+    @abstractmethod
+    def log_pdf(self, z: Floats) -> Floats: ...
+
+    @abstractmethod
+    def log_pdf_slopes(self, z: Floats) -> tuple[Floats, Floats]:
+        """The first and second derivatives."""
+
+    @abstractmethod
+    def log_sf(self, z: Floats) -> Floats: ...
+
+    @abstractmethod
+    def log_sf_slopes(self, z: Floats) -> tuple[Floats, Floats]: ...
+
+    @abstractmethod
+    def log_cdf(self, z: Floats) -> Floats: ...
+
+    def log_hazard(self, z: Floats, log_sf: Floats) -> Floats:
+        """Given `log_sf` at z, which the caller has and which is dear to compute."""
+        return self.log_pdf(z) - log_sf
+
+    def log_cumulative_hazard(self, z: Floats) -> Floats:
+        # Far to the left −ln S underflows, and equals F to the last digit.
+        return np.where(z < -36, self.log_cdf(z), np.log(-self.log_sf(np.maximum(z, -36))))
+
+    def log_between(self, low: Floats, high: Floats) -> Floats:
+        """ln(F(high) − F(low)), from whichever tail keeps its digits."""
+        left = high < 0
+        larger = np.where(left, self.log_cdf(high), self.log_sf(low))
+        smaller = np.where(left, self.log_cdf(low), self.log_sf(high))
+        return log_difference(larger, smaller)
+
+
+class _Lognormal(Family):
+    distribution = "lognormal"
+    scatter_name = "sigma"
+    central_name = "median life"
+
+    def scale(self, scatter: float) -> float:
+        require_positive(sigma=scatter)
+        return scatter * math.log(10)
+
+    def scatter(self, scale: float) -> float:
+        return scale / math.log(10)
+
+    def quantile(self, probability: float) -> float:
+        return float(special.ndtri(probability))
+
+    def log_pdf(self, z: Floats) -> Floats:
+        return -0.5 * (z * z + math.log(2 * math.pi))
+
+    def log_pdf_slopes(self, z: Floats) -> tuple[Floats, Floats]:
+        return -z, np.full_like(z, -1.0)
+
+    def log_sf(self, z: Floats) -> Floats:
+        return self.log_cdf(-z)
+
+    def log_sf_slopes(self, z: Floats) -> tuple[Floats, Floats]:
+        hazard = math.sqrt(2 / math.pi) / special.erfcx(z / math.sqrt(2))
+        return -hazard, np.clip(hazard * (z - hazard), -1, 0)
+
+    def log_cdf(self, z: Floats) -> Floats:
+        return np.asarray(special.log_ndtr(z))
+
+
+class _Weibull(Family):
+    distribution = "weibull"
+    scatter_name = "shape"
+    central_name = "characteristic life"
+
+    def scale(self, scatter: float) -> float:
+        require_positive(shape=scatter)
+        return 1 / scatter
+
+    def scatter(self, scale: float) -> float:
+        return 1 / scale
+
+    def quantile(self, probability: float) -> float:
+        return math.log(-math.log1p(-probability))
+
+    def log_pdf(self, z: Floats) -> Floats:
+        return np.minimum(z, _LARGEST_Z) + self.log_sf(z)
+
+    def log_pdf_slopes(self, z: Floats) -> tuple[Floats, Floats]:
+        log_sf = self.log_sf(z)
+        return 1 + log_sf, log_sf
+
+    def log_sf(self, z: Floats) -> Floats:
+        return -np.exp(np.minimum(z, _LARGEST_Z))
+
+    def log_sf_slopes(self, z: Floats) -> tuple[Floats, Floats]:
+        log_sf = self.log_sf(z)
+        return log_sf, log_sf
+
+    def log_cdf(self, z: Floats) -> Floats:
+        return np.where(z < -36, z, np.log(-np.expm1(self.log_sf(np.maximum(z, -36)))))
+
+    def log_hazard(self, z: Floats, log_sf: Floats) -> Floats:
+        return z
+
+    def log_cumulative_hazard(self, z: Floats) -> Floats:
+        return z
+
+
+LOGNORMAL: Family = _Lognormal()
+WEIBULL: Family = _Weibull()
+
+
+def family_of(distribution: str) -> Family:
+    for family in (LOGNORMAL, WEIBULL):
+        if family.distribution == distribution:
+            return family
+    raise unknown_distribution(distribution)
+
+
+def log_age(ages: Floats) -> Floats:
+    """ln t, which is −∞ at age 0."""
+    with np.errstate(divide="ignore"):
+        return np.log(ages)
+
+
+def log_difference(larger: Floats, smaller: Floats) -> Floats:
+    """ln(e^larger − e^smaller), kept finite where the two round to the same number."""
+    return larger + np.log(-np.expm1(np.minimum(smaller - larger, -1e-300)))
+
+
+def log_sum(terms: Floats, counts: Floats) -> Floats:
+    """ln Σ count·e^term along the last axis; several times faster than scipy's logsumexp."""
+    top = terms.max(axis=-1, keepdims=True)
+    return np.asarray(top[..., 0] + np.log(np.exp(terms - top) @ counts))

@@ -1,0 +1,166 @@
+"""Maximum likelihood for censored lives (He 2–5), with the scatter known or estimated."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fleetrel.analysis.arrays import Floats
+from fleetrel.analysis.fitting.distribution import Distribution
+from fleetrel.analysis.fitting.families import (
+    WEIBULL,
+    Family,
+    family_of,
+    log_age,
+    log_difference,
+    log_sum,
+)
+from fleetrel.analysis.fitting.life_data import LifeData
+from fleetrel.analysis.fitting.likelihood import (
+    Likelihood,
+    Peak,
+    require_exposure,
+    require_positive_lives,
+)
+from fleetrel.analysis.guards import NoEstimateError, from_log, require_probability
+
+_GIVE_SCATTER = "give the scatter (sigma or shape) instead of estimating it"
+
+
+@dataclass(frozen=True)
+class LifeFit:
+    """A fitted distribution: ln life has this `location` and `scale`.
+
+    `central_life` is the lognormal median or the Weibull characteristic life, and `scatter` is σ
+    of log10 life or the Weibull shape. `log_likelihood` takes densities per unit of age.
+    """
+
+    distribution: Distribution
+    location: float
+    scale: float
+    log_likelihood: float
+    scatter_estimated: bool
+
+    @property
+    def family(self) -> Family:
+        return family_of(self.distribution)
+
+    @property
+    def central_life(self) -> float:
+        return from_log(self.location)
+
+    @property
+    def scatter(self) -> float:
+        return self.family.scatter(self.scale)
+
+    def life(self, reliability: float) -> float:
+        """The age that this share of parts outlives: a best estimate, with no confidence."""
+        require_probability(reliability=reliability)
+        return from_log(self.location + self.scale * self.family.quantile(1 - reliability))
+
+    def cumulative_hazard(self, ages: Floats) -> Floats:
+        """−ln S(t)."""
+        return -self.family.log_sf((log_age(ages) - self.location) / self.scale)
+
+
+def fit_life(data: LifeData, distribution: Distribution, scatter: float | None = None) -> LifeFit:
+    """Fit by maximum likelihood. `scatter` is σ or the shape; None has it estimated.
+
+    Raises NoEstimateError, with the cause and what to try, where there is no finite maximum.
+    """
+    family = family_of(distribution)
+    scale = None if scatter is None else family.scale(scatter)
+    require_positive_lives(data)
+    require_exposure(data)
+    if not data.failed.any():
+        raise NoEstimateError(
+            "nothing has failed, so the likelihood has no finite maximum; with sigma or shape "
+            "given, the calibrated method still bounds the life"
+        )
+    if scale is None:
+        _require_spread(data)
+        peak = joint_peak(data, family)
+    else:
+        peak = location_peak(data, family, scale)
+    if not peak.converged:
+        raise NoEstimateError(
+            "the likelihood has no finite maximum: failures do not grow more likely with age in "
+            "these records; check the ages" + (f", or {_GIVE_SCATTER}" if scale is None else "")
+        )
+    from_log(peak.location)
+    return LifeFit(distribution, peak.location, peak.scale, peak.log_likelihood, scale is None)
+
+
+def log_exposure(data: LifeData, shape: float) -> float:
+    """ln Σ(t^α − entry^α) over the ages survived, the Weibull's sufficient statistic (Ito 2)."""
+    rows = data.exposed
+    if not rows.any():
+        return -math.inf
+    spans = log_difference(shape * np.log(data.lower[rows]), shape * log_age(data.entry[rows]))
+    return float(log_sum(spans, data.count[rows]))
+
+
+def rough_location(data: LifeData, family: Family, scale: float) -> float:
+    """A start from which no unit is absurdly far in the upper tail; exact for plain Weibull."""
+    middle = np.where(data.failed, (data.lower + data.upper) / 2, data.lower)
+    shape = 1 / scale if family is WEIBULL else 1 / (2 * scale)
+    exposure = log_exposure(LifeData(middle, data.upper, data.count, data.entry), shape)
+    return (exposure - math.log(data.n_failures or 1)) / shape
+
+
+def location_peak(data: LifeData, family: Family, scale: float) -> Peak:
+    """The maximum over the location, for data with a failure and some exposure."""
+    return Likelihood(data, family).maximise_location(rough_location(data, family, scale), scale)
+
+
+def scatter_can_vanish(data: LifeData) -> bool:
+    """Whether one common life for all units would explain every row."""
+    return bool(data.lower.max() <= data.upper.min())
+
+
+def joint_peak(data: LifeData, family: Family) -> Peak:
+    """The maximum over both parameters, for data whose scatter cannot vanish."""
+    if family is WEIBULL and not data.has_intervals and not data.entry.any():
+        return _weibull_peak(data)
+    failed = data.failed
+    ages = np.log(np.append((data.lower[failed] + data.upper[failed]) / 2, data.lower.max()))
+    scale = float(ages.std()) or 1.0
+    return Likelihood(data, family).maximise(rough_location(data, family, scale), scale)
+
+
+def _require_spread(data: LifeData) -> None:
+    if scatter_can_vanish(data):
+        raise NoEstimateError(
+            "the likelihood has no finite maximum: no unit is known to have outlived the first "
+            f"failure, so the records are best explained by no scatter at all; {_GIVE_SCATTER}"
+        )
+
+
+def _weibull_peak(data: LifeData) -> Peak:
+    """Exact failures and survivors: He 4 put into He 5 leaves one equation, rising in α."""
+    used = data.lower > 0
+    count, y = data.count[used], np.log(data.lower[used])
+    oldest = float(y.max())
+    y -= oldest  # so that t^α cannot overflow
+    failures = count * data.failed[used]
+    r = float(failures.sum())
+    mean_failure = float(failures @ y) / r
+    if mean_failure == 0:  # ages that differ only in their last digit
+        return Peak(oldest, 0.0, math.inf, converged=False)
+    moments = np.stack([count, count * y, count * y * y])
+
+    low, high = -1 / mean_failure, math.inf
+    shape = 2 * low
+    for _ in range(200):
+        total, first, second = (moments @ np.exp(shape * y)).tolist()
+        mean = first / total
+        excess = mean - mean_failure - 1 / shape
+        step = excess / (second / total - mean**2 + 1 / shape**2)
+        if converged := abs(step) <= 1e-11 * shape:
+            break
+        low, high = (low, shape) if excess > 0 else (shape, high)
+        shape = shape - step if low < shape - step < high else (low + high) / 2
+
+    log_mean = math.log(total / r)
+    value = r * (math.log(shape) - log_mean + (shape - 1) * mean_failure - oldest - 1)
+    return Peak(oldest + log_mean / shape, 1 / shape, value, converged)

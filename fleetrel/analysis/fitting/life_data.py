@@ -1,0 +1,105 @@
+"""Censored lives, the input of every life estimate."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fleetrel.analysis.arrays import Floats, Mask
+from fleetrel.errors import InputError
+
+
+@dataclass(frozen=True)
+class LifeData:
+    """Each row is `count` units with life in (`lower`, `upper`], observed from age `entry`.
+
+    Equal ends are an exact failure, and an infinite `upper` is a survivor.
+    """
+
+    lower: Floats
+    upper: Floats
+    count: Floats
+    entry: Floats
+
+    def __post_init__(self) -> None:
+        lower, upper, count, entry = columns = (self.lower, self.upper, self.count, self.entry)
+        if any(column.shape != (lower.size,) for column in columns):
+            raise InputError("lower, upper, count and entry must be lists of one length")
+        for valid, rule in (
+            ((lower >= 0) & (lower < np.inf), "lower must be a finite age of 0 or more"),
+            (upper >= lower, "upper must be lower or more (infinite for a survivor)"),
+            ((count > 0) & (count < np.inf), "count must be positive and finite"),
+            ((entry >= 0) & (entry <= lower), "entry must lie between 0 and lower"),
+        ):
+            if not valid.all():
+                raise InputError(f"life {int(valid.argmin()) + 1}: {rule}")
+
+    @classmethod
+    def from_intervals(
+        cls, lower: ArrayLike, upper: ArrayLike, count: ArrayLike = 1, entry: ArrayLike = 0
+    ) -> Self:
+        """From lists or arrays; a single number stands for every row."""
+        try:
+            columns = [np.array(c, dtype=np.float64, ndmin=1) for c in (lower, upper, count, entry)]
+            columns = list(np.broadcast_arrays(*columns))
+        except (TypeError, ValueError) as error:
+            raise InputError(f"lives must be numbers in lists of one length: {error}") from None
+        return cls(*columns)
+
+    @classmethod
+    def from_ages(cls, failures: ArrayLike = (), survivors: ArrayLike = ()) -> Self:
+        """From the ages of exact failures and of survivors."""
+        return cls.join(
+            cls.from_intervals(failures, failures), cls.from_intervals(survivors, np.inf)
+        )
+
+    @classmethod
+    def join(cls, *parts: "LifeData") -> Self:
+        return cls(
+            np.concatenate([part.lower for part in parts]),
+            np.concatenate([part.upper for part in parts]),
+            np.concatenate([part.count for part in parts]),
+            np.concatenate([part.entry for part in parts]),
+        )
+
+    def __len__(self) -> int:
+        return self.lower.size
+
+    def __getitem__(self, rows: Mask | NDArray[np.intp]) -> "LifeData":
+        return LifeData(self.lower[rows], self.upper[rows], self.count[rows], self.entry[rows])
+
+    @property
+    def failed(self) -> Mask:
+        return self.upper < np.inf
+
+    @property
+    def exact(self) -> Mask:
+        return np.equal(self.upper, self.lower)
+
+    @property
+    def exposed(self) -> Mask:
+        """Rows seen to be sound over some span of age: only these bound a life from below."""
+        return self.lower > self.entry
+
+    @property
+    def has_intervals(self) -> bool:
+        return bool((self.failed & ~self.exact).any())
+
+    @property
+    def n_failures(self) -> float:
+        return float(self.count @ self.failed)
+
+    @property
+    def n_survivors(self) -> float:
+        return float(self.count @ ~self.failed)
+
+    def merged(self) -> "LifeData":
+        """Sorted, with equal rows counted together: faster, and alike for any row order."""
+        if not len(self):
+            return self
+        order = np.lexsort((self.entry, self.upper, self.lower))
+        keys = np.stack([self.lower, self.upper, self.entry])[:, order]
+        starts = np.flatnonzero(np.r_[True, (keys[:, 1:] != keys[:, :-1]).any(axis=0)])
+        lower, upper, entry = keys[:, starts]
+        return LifeData(lower, upper, np.add.reduceat(self.count[order], starts), entry)

@@ -1,0 +1,1 @@
+"""Crack risk: the probability that a part fails on a single flight."""

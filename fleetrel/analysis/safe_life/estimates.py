@@ -1,0 +1,68 @@
+"""The estimates that several methods at one location share, each made once."""
+
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+from fleetrel.analysis.fitting.families import family_of
+from fleetrel.analysis.fitting.fit import fit_life
+from fleetrel.analysis.fitting.life_data import LifeData
+from fleetrel.analysis.fitting.profile import life_bound
+from fleetrel.analysis.guards import NoEstimateError
+from fleetrel.analysis.safe_life.evidence import Evidence, LifeModel
+from fleetrel.analysis.safe_life.hierarchical import HierarchicalPosterior
+from fleetrel.analysis.scatter.presets import shape_from_sigma
+
+_T = TypeVar("_T")
+
+
+class _Once(Generic[_T]):
+    """Calls `make` when first asked, and repeats its result or its refusal after that."""
+
+    def __init__(self, make: Callable[[], _T]) -> None:
+        self._make = make
+        self._outcome: _T | NoEstimateError | None = None
+
+    def __call__(self) -> _T:
+        if self._outcome is None:
+            try:
+                self._outcome = self._make()
+            except NoEstimateError as error:
+                self._outcome = error
+        if isinstance(self._outcome, NoEstimateError):
+            raise self._outcome
+        return self._outcome
+
+
+class SharedEstimates:
+    """`fit()`, `bound()` and `posterior()` raise NoEstimateError where the lives give none."""
+
+    def __init__(self, evidence: Evidence, model: LifeModel) -> None:
+        self.evidence = evidence
+        self.model = model
+        self.family = family_of(model.distribution)
+        self.lives = lives = LifeData.join(evidence.tests, evidence.service).merged()
+        self.fit = _Once(lambda: fit_life(lives, model.distribution, model.scatter))
+        self.bound = _Once(lambda: life_bound(lives, model.distribution, model.scatter))
+        self.posterior = _Once(lambda: HierarchicalPosterior(lives, self.shape(), model.prior))
+
+    def scatter(self) -> float:
+        return self.model.scatter or self.fit().scatter
+
+    def shape(self) -> float:
+        if self.model.distribution == "weibull":
+            return self.scatter()
+        return shape_from_sigma(self.scatter())
+
+    def scatter_caveats(self) -> list[str]:
+        """For a method that has no way to allow for the error of an estimated scatter."""
+        if self.model.scatter is not None:
+            return []
+        return [f"The estimated {self.family.scatter_name} is taken as if it were known."]
+
+    def hierarchical_caveats(self) -> list[str]:
+        caveats = self.scatter_caveats()
+        if not self.lives.failed.any():
+            caveats.append("Nothing has failed, so the prior drives the result.")
+        if self.model.distribution == "lognormal":
+            caveats.append(f"Uses a Weibull of shape {self.shape():.4g} for sigma (Ito 53).")
+        return caveats

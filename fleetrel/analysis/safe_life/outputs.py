@@ -1,0 +1,93 @@
+"""What the life methods give. A number that cannot be had is None, and `note` says why."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from fleetrel.analysis.arrays import Floats
+from fleetrel.analysis.notes import Note
+from fleetrel.analysis.safe_life.evidence import Method
+
+# A life whose achieved confidence is further than this below that asked for is said to fall short.
+CONFIDENCE_SHORTFALL = 0.005
+
+
+@dataclass(frozen=True)
+class SafeLife:
+    """One method's life. `steps` are sentences, with their numbers, that lead to it."""
+
+    method: Method
+    n_failures: int
+    n_survivors: int
+    safe_life: float | None = None
+    central_life: float | None = None
+    scatter_factor: float | None = None
+    sigma: float | None = None
+    shape: float | None = None
+    achieved_confidence: float | None = None
+    note: str | None = None
+    steps: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
+
+
+@dataclass(frozen=True)
+class ForecastPoint:
+    """First failures in the fleet once every aircraft has flown `flight_hours` more."""
+
+    flight_hours: float
+    reliability: float
+    expected_failures: float
+    failures_lower: int
+    failures_upper: int
+
+
+@dataclass(frozen=True)
+class FleetForecast:
+    """`at_horizon` is at the fleet's forecast hours; `curve` runs from 0 to beyond them.
+
+    The prediction intervals are central, at the model's confidence. `failure_rate` is the
+    expected failures per flight hour of a part at risk, and `rate_class` is from Ito's table 6.
+    """
+
+    model: Literal["pooled", "hierarchical"]
+    at_horizon: ForecastPoint | None = None
+    curve: tuple[ForecastPoint, ...] = ()
+    failure_rate: float | None = None
+    rate_class: str | None = None
+    note: str | None = None
+    notes: tuple[Note, ...] = ()
+
+
+@dataclass(frozen=True)
+class PartRisks:
+    """The hierarchical posterior of each active part; NaN where there is none."""
+
+    failure_probability: Floats
+    characteristic_life: Floats
+    characteristic_life_lower: Floats
+
+
+@dataclass(frozen=True)
+class ProbabilityPlot:
+    """At most a few hundred points: the data's plotting positions, the fit and its bound.
+
+    At each of `probabilities`, `fitted` is the fitted life and `bound` the calibrated one.
+    Either is empty where it cannot be had.
+    """
+
+    failure_ages: tuple[float, ...] = ()
+    failure_probabilities: tuple[float, ...] = ()
+    probabilities: tuple[float, ...] = ()
+    fitted: tuple[float, ...] = ()
+    bound: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class LifeAssessment:
+    """Every method at one location. `warnings` are the model checks that the records fail."""
+
+    safe_lives: tuple[SafeLife, ...]
+    forecasts: tuple[FleetForecast, ...]
+    parts: PartRisks
+    plot: ProbabilityPlot
+    warnings: tuple[str, ...]
+    notes: tuple[Note, ...] = ()

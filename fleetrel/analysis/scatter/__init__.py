@@ -1,0 +1,1 @@
+"""Ito's estimators of scatter, and the classical scatter factors."""

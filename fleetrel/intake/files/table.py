@@ -1,0 +1,225 @@
+"""Reading the declared columns of one file, whatever its dialect, with all its faults."""
+
+import hashlib
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fleetrel.errors import InputError
+from fleetrel.intake.files import limits
+from fleetrel.intake.files.body import Body, Row
+from fleetrel.intake.files.cells import DateReader, NumberReader, TextReader
+from fleetrel.intake.files.conventions import date_convention, decimal_convention
+from fleetrel.intake.files.delimited import Delimited, check_row_count
+from fleetrel.intake.files.encoding import likeliest_by_language, possible_encodings
+from fleetrel.intake.files.faults import Fault, FaultyInputError, quoted, refusal
+from fleetrel.intake.files.header import Header, HeaderFinder
+from fleetrel.intake.files.options import FileOptions
+from fleetrel.intake.files.spec import Column
+from fleetrel.intake.files.workbook import OLE_MARK, ZIP_MARK, open_sheet
+
+
+@dataclass(frozen=True)
+class Table:
+    """What a file holds.
+
+    Attributes:
+        frame: The declared columns that the file has, indexed by row number. Numbers are floats,
+            dates are datetime64 and text is categorical. An empty or faulty cell is missing.
+        headers: Each of those columns' header, as the file spells it.
+        faults: What is wrong with single rows. They are still in `frame`.
+        notes: What was passed over or decided, for the user to see.
+    """
+
+    file: str
+    sha256: str
+    frame: pd.DataFrame
+    headers: dict[str, str]
+    faults: list[Fault]
+    notes: list[Fault]
+
+
+def read_table(
+    path: str | Path,
+    columns: Sequence[Column],
+    options: FileOptions | None = None,
+    known_names: Collection[str] = (),
+    progress: Callable[[float], None] | None = None,
+) -> Table:
+    """Read a CSV, TSV or xlsx file. Raises `FaultyInputError` if no row of it can be trusted.
+
+    `known_names` are texts that cells may hold: finding one settles an uncertain code page.
+    `progress` is called with the share of the file that has been read.
+    """
+    options = options or FileOptions()
+    finder = HeaderFinder(columns, options.columns)
+    if unknown := options.columns.keys() - finder.columns.keys():
+        names = ", ".join(finder.columns)
+        raise InputError(f"--column names {quoted(min(unknown))}, which is none of {names}")
+    data = _read_bytes(Path(path))
+    reading = _Reading(str(path), data, finder, options, progress or (lambda share: None))
+    return reading.workbook() if data.startswith(ZIP_MARK) else reading.text(known_names)
+
+
+def _read_bytes(path: Path) -> bytes:
+    """The whole file at once, so that its digest is that of what was parsed."""
+    try:
+        too_large = path.stat().st_size > limits.MAX_FILE_BYTES
+        with path.open("rb") as file:
+            data = b"" if too_large else file.read(limits.MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise refusal(str(path), f"the file cannot be read: {error.strerror}") from None
+    if too_large or len(data) > limits.MAX_FILE_BYTES:
+        size = f"{limits.MAX_FILE_BYTES / 2**20:,.0f} MiB"
+        raise refusal(str(path), f"the file is larger than {size}; split it")
+    if data.startswith(OLE_MARK):
+        cause = "the workbook is in the old xls format or has a password; save it as xlsx or CSV"
+        raise refusal(str(path), cause)
+    return data
+
+
+@dataclass(frozen=True)
+class _Reading:
+    file: str
+    data: bytes
+    finder: HeaderFinder
+    options: FileOptions
+    progress: Callable[[float], None]
+
+    def workbook(self) -> Table:
+        sheet, notes = open_sheet(self.file, self.data, self.options.sheet, self.finder)
+        table = self._table(sheet.header, sheet.rows(), None, lambda row: row / sheet.height)
+        return replace(table, notes=notes + table.notes)
+
+    def text(self, known_names: Collection[str]) -> Table:
+        check_row_count(self.file, self.data)
+        encodings = possible_encodings(self.file, self.data, self.options.encoding)
+        sources = [Delimited.open(self.file, self.data, e, self.finder) for e in encodings.names]
+        best_fit = max(source.header.fit for source in sources)
+        sources = [source for source in sources if source.header.fit == best_fit]
+        if len(sources) == 1 and encodings.plausible:
+            return self._delimited(sources[0])
+        tables: dict[str, Table] = {}
+        refusals = []
+        for source in sources:
+            try:
+                tables[source.encoding] = table = self._delimited(source)
+            except FaultyInputError as error:
+                refusals.append(error)
+                continue
+            if not table.faults and not _foreign_texts(table):
+                return table  # the code page touches nothing that is kept
+        if not tables:
+            raise refusals[0]
+        return self._settle_encoding(tables, encodings.plausible, known_names)
+
+    def _settle_encoding(
+        self, tables: dict[str, Table], plausible: bool, known_names: Collection[str]
+    ) -> Table:
+        """The reading with the fewest faults and the most known names, unless another differs."""
+        known = {name.casefold() for name in known_names}
+        texts = {name: _foreign_texts(table) for name, table in tables.items()}
+        fit = {
+            name: (-len(table.faults), sum(text.casefold() in known for text in texts[name]))
+            for name, table in tables.items()
+        }
+        best, *rivals = [name for name in tables if fit[name] == max(fit.values())]
+        rivals = [name for name in rivals if texts[name] != texts[best]]
+        doubtful = [text for text in texts[best] if text.casefold() not in known]
+        if not rivals and (plausible or not doubtful):
+            return tables[best]
+        if plausible and (name := likeliest_by_language(self.data, [best, *rivals])):
+            return tables[name]
+        differing = [text for text in texts[best] if any(text not in texts[r] for r in rivals)]
+        row, column = place = texts[best][(differing or doubtful or list(texts[best]))[0]]
+        meanings = " or ".join(
+            f"{quoted(text)} (--encoding {name})"
+            for name in (best, *rivals)
+            for text, at in texts[name].items()
+            if at == place
+        )
+        cause = f"the file is not UTF-8 and its encoding is uncertain: the cell may be {meanings}"
+        raise refusal(self.file, f"{cause}. Name the encoding, or save as UTF-8", row, column)
+
+    def _delimited(self, source: Delimited) -> Table:
+        return self._table(
+            source.header,
+            source.rows(),
+            source.separator,
+            lambda row: source.bytes_read / len(self.data),
+        )
+
+    def _table(
+        self,
+        header: Header,
+        rows: Iterable[Row],
+        separator: str | None,
+        share_read: Callable[[int], float],
+    ) -> Table:
+        self.finder.check(self.file, header)
+        headers = {name: header.cells[place] for name, place in header.places.items()}
+        decimal = decimal_convention(self.options.decimal)
+        order = date_convention(self.options.date_order)
+        readers: dict[str, TextReader | NumberReader | DateReader] = {}
+        for name, text in headers.items():
+            column = self.finder.columns[name]
+            if column.is_numeric:
+                readers[name] = NumberReader(self.file, text, column, decimal, separator == ",")
+            elif column.type == "date":
+                readers[name] = DateReader(self.file, text, column, order)
+            else:
+                readers[name] = TextReader(self.file, text, column)
+
+        body = Body(self.file, header, self.finder, delimited=separator is not None)
+        batches = [np.empty(0, np.int64)]
+        for numbers, cells in body.batches(rows):
+            batches.append(numbers)
+            for name, reader in readers.items():
+                reader.add(cells[name], numbers)
+            self.progress(share_read(int(numbers[-1])))
+        numbers = np.concatenate(batches)
+
+        def faults() -> list[Fault]:
+            broken = {fault.row for fault in body.faults}  # their cells may be out of place
+            of_cells = [f for r in readers.values() for f in r.faults if f.row not in broken]
+            return sorted(body.faults + of_cells, key=lambda fault: fault.row or 0)
+
+        mark_at, order_at = decimal.decide(self.file), order.decide(self.file)
+        if isinstance(mark_at, Fault) or isinstance(order_at, Fault):
+            undecided = [verdict for verdict in (mark_at, order_at) if isinstance(verdict, Fault)]
+            raise FaultyInputError(undecided + faults())
+        values: dict[str, Any] = {}
+        for name, reader in readers.items():
+            if isinstance(reader, NumberReader):
+                values[name] = reader.values(mark_at, numbers)
+            elif isinstance(reader, DateReader):
+                values[name] = reader.values(order_at)
+            else:
+                values[name] = reader.values()
+
+        notes = body.notes() + [note for r in readers.values() for note in r.notes.values()]
+        reasons = (decimal.reason(self.file, mark_at), order.reason(self.file, order_at))
+        notes += [reason for reason in reasons if reason]
+        if header.row > 1:
+            cause = "this row is taken as the header, and what is above it is passed over"
+            notes.insert(0, Fault(self.file, header.row, None, cause))
+        if ignored := self.finder.ignored(header) + body.unnamed_columns():
+            notes.append(Fault(self.file, None, None, f"ignored columns: {', '.join(ignored)}"))
+        frame = pd.DataFrame(values, index=pd.Index(numbers, name="row"), copy=False)
+        digest = hashlib.sha256(self.data).hexdigest()
+        return Table(self.file, digest, frame, headers, faults(), notes)
+
+
+def _foreign_texts(table: Table) -> dict[str, tuple[int, str]]:
+    """Each kept text that is not ASCII, with the row and the header where it first stands."""
+    texts: dict[str, tuple[int, str]] = {}
+    for name, cells in table.frame.select_dtypes("category").items():
+        firsts = cells.dropna().drop_duplicates()
+        for row, text in zip(firsts.index, firsts, strict=True):
+            if not text.isascii():
+                texts.setdefault(text, (row, table.headers[str(name)]))
+    return texts

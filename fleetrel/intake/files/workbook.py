@@ -1,0 +1,212 @@
+"""xlsx workbooks as rows of cells.
+
+calamine reads the values. It gives an error cell or an uncalculated formula as an empty cell, and
+knows nothing of a format that shows 12 as 0012, so the sheet's XML is searched for those.
+"""
+
+import html
+import io
+import posixpath
+import re
+import zipfile
+import zlib
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from xml.etree import ElementTree
+
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
+
+from fleetrel.intake.files import limits
+from fleetrel.intake.files.faults import Fault, quoted, refusal
+from fleetrel.intake.files.header import Header, HeaderFinder
+from fleetrel.intake.files.spec import Cell
+
+ZIP_MARK = b"PK\x03\x04"
+OLE_MARK = b"\xd0\xcf\x11\xe0"
+
+_FILLED_CELL = re.compile(rb"<(?:\w+:)?c(\s[^>]*)(?<!/)>([^<]*+(?:<(?!/?(?:\w+:)?c[\s>])[^<]*+)*+)")
+_REFERENCE = re.compile(rb"""\sr=["']([A-Za-z]+)(\d{1,18})""")
+_STYLE = re.compile(rb"""\ss=["'](\d+)""")
+_TYPE = re.compile(rb"""\st=["'](\w+)""")
+_FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
+_VALUE = re.compile(rb"<(?:\w+:)?v(?:\s[^>]*)?>([^<]+)")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One worksheet. `_mended` has, by row and column from 0, the cells that calamine misses."""
+
+    name: str
+    header: Header
+    _cells: CalamineSheet
+    _mended: dict[int, dict[int, str]]
+
+    @property
+    def height(self) -> int:
+        return self._cells.end[0] + 1 if self._cells.end else 0
+
+    def rows(self) -> Iterator[list[Cell]]:
+        """The rows below the header."""
+        for number, row in enumerate(_rows(self._cells, self._mended), 1):
+            if number > self.header.row:
+                yield row
+
+
+def open_sheet(
+    file: str, data: bytes, wanted: str | None, finder: HeaderFinder
+) -> tuple[Sheet, list[Fault]]:
+    """The sheet named `wanted`, or else the only one with the columns; and a note on the others."""
+    with _readable(file), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > limits.MAX_UNPACKED_WORKBOOK_BYTES:
+            size = f"{limits.MAX_UNPACKED_WORKBOOK_BYTES / 2**20:,.0f} MiB"
+            raise refusal(file, f"the workbook unpacks to more than {size}; save the sheet as CSV")
+        parts = _sheet_parts(archive)
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        visible = [
+            s.name for s in workbook.sheets_metadata if s.visible == SheetVisibleEnum.Visible
+        ]
+        if wanted is None:
+            names = [name for name in parts if name in visible]
+        else:
+            names = [name for name in parts if name.strip().casefold() == wanted.strip().casefold()]
+        if not names:
+            known = ", ".join(map(quoted, parts))
+            raise refusal(file, f"choose one of the workbook's sheets with --sheet: {known}")
+        paddings = _zero_paddings(archive)
+        sheets = []
+        for name in names:
+            mended = _scan(file, name, archive.read(parts[name]), paddings)
+            cells = workbook.get_sheet_by_name(name)
+            sheets.append(Sheet(name, finder.find(_rows(cells, mended)), cells, mended))
+    fitting = [sheet.name for sheet in sheets if sheet.header.fit[0]]
+    if len(fitting) > 1:
+        listed = ", ".join(map(quoted, fitting))
+        raise refusal(file, f"the sheets {listed} all have the columns; choose one with --sheet")
+    best = max(sheets, key=lambda sheet: (sheet.header.fit, bool(sheet.header.cells)))
+    others = [quoted(name) for name in parts if name != best.name and wanted is None]
+    cause = f"sheet {quoted(best.name)} is read, and not {', '.join(others)}"
+    return best, [Fault(file, None, None, cause)] if others else []
+
+
+@contextmanager
+def _readable(file: str) -> Iterator[None]:
+    try:
+        yield
+    except (
+        CalamineError,
+        zipfile.BadZipFile,
+        zlib.error,
+        ElementTree.ParseError,
+        EOFError,
+        KeyError,
+        RuntimeError,
+    ) as error:
+        cause = f"the file is not a readable xlsx workbook ({error}); save it again as xlsx or CSV"
+        raise refusal(file, cause) from error
+
+
+def _rows(sheet: CalamineSheet, mended: dict[int, dict[int, str]]) -> Iterator[list[Cell]]:
+    if sheet.start is None:
+        return
+    margin: list[Cell] = [""] * sheet.start[1]
+    for number, cells in enumerate(sheet.iter_rows()):
+        row = margin + [_cell(cell) if isinstance(cell, int) else cell for cell in cells]
+        for place, text in mended.get(number, {}).items():
+            if place < len(row):
+                row[place] = text
+        yield row
+
+
+def _cell(value: int) -> Cell:
+    return str(value).upper() if isinstance(value, bool) else float(value)
+
+
+def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
+    """Each worksheet's name, and the part of the archive that holds it."""
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    targets = {
+        link.attrib["Id"]: posixpath.normpath(posixpath.join("/xl", link.attrib["Target"]))[1:]
+        for link in links
+        if link.attrib["Type"].endswith("/worksheet")
+    }
+    parts = {}
+    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+        link_id = next((v for key, v in sheet.attrib.items() if key.endswith("}id")), None)
+        if link_id in targets:
+            parts[sheet.attrib["name"]] = targets[link_id]
+    return parts
+
+
+def _zero_paddings(archive: zipfile.ZipFile) -> dict[bytes, int]:
+    """The cell styles with a format such as 0000, and the digits that each one shows."""
+    if "xl/styles.xml" not in archive.namelist():
+        return {}
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    digits = {
+        code.get("numFmtId"): len(code.attrib["formatCode"])
+        for code in styles.iterfind("{*}numFmts/{*}numFmt")
+        if re.fullmatch("00+", code.attrib["formatCode"])
+    }
+    return {
+        str(index).encode(): digits[style.get("numFmtId")]
+        for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+        if style.get("numFmtId") in digits
+    }
+
+
+def _scan(
+    file: str, sheet: str, xml: bytes, paddings: dict[bytes, int]
+) -> dict[int, dict[int, str]]:
+    """The cells to mend. Refuses a sheet so far-flung that calamine would run out of memory."""
+    mended: dict[int, dict[int, str]] = defaultdict(dict)
+    places: dict[bytes, int] = {}
+    height = 0
+    for cell in _FILLED_CELL.finditer(xml):
+        attributes, content = cell.groups()
+        text = _true_text(attributes, content, paddings)
+        if not (reference := _REFERENCE.search(attributes)):
+            if text is not None:
+                cause = f"sheet {quoted(sheet)} has a cell with {quoted(text)} and no address"
+                raise refusal(file, f"{cause}; save it again as xlsx or CSV")
+            continue
+        letters, row = reference[1], int(reference[2])
+        if letters not in places:
+            places[letters] = _place(letters)
+        height = max(height, row)
+        if text is not None:
+            mended[row - 1][places[letters]] = text
+    width = max(places.values(), default=0) + 1
+    if height * width > limits.MAX_SHEET_CELLS:
+        raise refusal(
+            file,
+            f"sheet {quoted(sheet)} spans {height:,} rows and {width:,} columns, more than "
+            f"{limits.MAX_SHEET_CELLS:,} cells; delete stray cells, or save it as CSV",
+        )
+    return dict(mended)
+
+
+def _true_text(attributes: bytes, content: bytes, paddings: dict[bytes, int]) -> str | None:
+    """What the spreadsheet shows in the cell, if calamine would give something else."""
+    style = paddings and _STYLE.search(attributes)
+    padding = paddings.get(style[1]) if style else None
+    formula = _FORMULA.search(content)
+    if not (padding or formula or b'"e"' in attributes or b"'e'" in attributes):
+        return None
+    type_ = match[1] if (match := _TYPE.search(attributes)) else b"n"
+    value = match[1] if (match := _VALUE.search(content)) else b""
+    if type_ == b"e":
+        return html.unescape(value.decode(errors="replace")) or "#VALUE!"
+    if formula and not value and type_ not in (b"str", b"inlineStr"):
+        return "#UNCALCULATED!"
+    if padding and type_ == b"n" and value.isdigit():
+        return value.decode().zfill(padding)
+    return None
+
+
+def _place(letters: bytes) -> int:
+    number = 0
+    for letter in letters.upper()[:8]:
+        number = number * 26 + letter - ord("A") + 1
+    return number - 1

@@ -1,0 +1,1 @@
+"""The kinds of record, the rules that they must meet, and storing them."""

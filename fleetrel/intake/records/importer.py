@@ -1,0 +1,193 @@
+"""Importing files of one kind: all or nothing, in one transaction."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from sqlalchemy import Engine
+
+from fleetrel.errors import InputError
+from fleetrel.intake.files.faults import Fault, FaultyInputError, quoted
+from fleetrel.intake.files.options import FileOptions, ImportOptions, Kind
+from fleetrel.intake.records import checks, loads, usage
+from fleetrel.intake.records.batch import Batch, State
+from fleetrel.intake.records.job import Job
+from fleetrel.intake.records.names import Names
+from fleetrel.intake.records.sources import LOAD_KINDS, Progress, read_sources
+from fleetrel.store import imports
+from fleetrel.text import printable
+
+__all__ = ["FileOptions", "FileResult", "ImportOptions", "ImportResult", "Kind", "import_files"]
+
+_SPECTRA = (imports.FLIGHT_SPECTRA, imports.ARTICLE_SPECTRA)
+_KINDS: dict[Kind, tuple[Callable[[Job], None], tuple[imports.Target, ...]]] = {
+    Kind.aircraft: (checks.check_aircraft, (imports.AIRCRAFT,)),
+    Kind.usage: (usage.check_usage, (imports.USAGE,)),
+    Kind.damage: (checks.check_damage, (imports.DAMAGE,)),
+    Kind.tests: (checks.check_tests, (imports.TESTS,)),
+    Kind.findings: (checks.check_findings, (imports.FINDINGS,)),
+    **dict.fromkeys(LOAD_KINDS, (loads.check_loads, _SPECTRA)),
+}
+
+
+@dataclass(frozen=True)
+class FileResult:
+    """The counts of one file. For loads, all but `rows_read` count spectra and not rows.
+
+    `unchanged` records were stored already or repeat another row. `skipped` ones have a fault or
+    are empty recordings.
+    """
+
+    file_name: str
+    sha256: str
+    rows_read: int
+    added: int
+    replaced: int
+    unchanged: int
+    skipped: int
+
+
+@dataclass(frozen=True)
+class ImportResult:
+    """What an import stored, or in a dry run would store.
+
+    `faults` are those of the rows that `skip_invalid` left out. `warnings` concern records that
+    look wrong, and `notes` how a file was read. The user should see all three.
+    """
+
+    kind: Kind
+    dry_run: bool
+    files: tuple[FileResult, ...]
+    created_aircraft: tuple[str, ...]
+    faults: tuple[Fault, ...]
+    warnings: tuple[Fault, ...]
+    notes: tuple[Fault, ...]
+
+    @property
+    def added(self) -> int:
+        return sum(file.added for file in self.files)
+
+    @property
+    def replaced(self) -> int:
+        return sum(file.replaced for file in self.files)
+
+    @property
+    def unchanged(self) -> int:
+        return sum(file.unchanged for file in self.files)
+
+    @property
+    def skipped(self) -> int:
+        return sum(file.skipped for file in self.files)
+
+
+def import_files(
+    engine: Engine,
+    kind: Kind | str,
+    paths: Sequence[str | Path],
+    options: ImportOptions | None = None,
+    progress: Progress | None = None,
+) -> ImportResult:
+    """Check the files against each other and against what is stored, then store their records.
+
+    Raises `FaultyInputError`, an `InputError` that lists every fault, and then stores nothing.
+    """
+    if kind not in list(Kind):
+        raise InputError(f"{quoted(kind)} is no kind of record; choose one of {', '.join(Kind)}")
+    if isinstance(paths, str | Path) or not paths:
+        raise InputError("give a list of one or more files to import")
+    kind, options = Kind(kind), options or ImportOptions()
+    progress = progress or (lambda stage, share: None)
+    check, targets = _KINDS[kind]
+
+    sources = read_sources(kind, paths, options, _known_names(engine), progress)
+    if (batch := sources.batch) is None:
+        raise FaultyInputError(sources.refusals)
+    with imports.import_transaction(engine, commit=not options.dry_run) as store:
+        store.take_turn()
+        progress("checking", 0.0)
+        catalog = store.catalog()
+        job = Job(batch, Names(batch, catalog), catalog, store, options)
+        if options.fleet is not None:
+            job.names.require_fleet(options.fleet.strip())
+        job.names.find_fleets()
+        check(job)
+        if kind is Kind.history:
+            loads.warn_of_long_records(job)
+        faults = _in_order(sources.refusals + batch.faults, paths)
+        if faults:
+            _refuse_unless_skipping(faults, batch, options, bool(sources.refusals))
+        created = () if kind is Kind.aircraft else _create_aircraft(job)
+        for target in targets:
+            _write(job, target, partial(progress, "storing"))
+        files = _counts(batch, sources.rows_read)
+        for file in files:
+            store.log({"kind": kind.value, **asdict(file)})
+    notes = tuple(note for table in batch.tables for note in table.notes)
+    warnings = _in_order(batch.warnings, paths)
+    return ImportResult(kind, options.dry_run, files, created, faults, warnings, notes)
+
+
+def _known_names(engine: Engine) -> set[str]:
+    with imports.import_transaction(engine, commit=False) as store:
+        catalog = store.catalog()
+    return {
+        *catalog.fleets["name"],
+        *catalog.locations["name"],
+        *catalog.aircraft["tail"],
+        *catalog.articles["article"],
+    }
+
+
+def _in_order(remarks: list[Fault], paths: Sequence[str | Path]) -> tuple[Fault, ...]:
+    place = {str(path): number for number, path in enumerate(paths)}
+    return tuple(sorted(dict.fromkeys(remarks), key=lambda f: (place[f.file], f.row or 0)))
+
+
+def _refuse_unless_skipping(
+    faults: Sequence[Fault], batch: Batch, options: ImportOptions, unreadable_files: bool
+) -> None:
+    if unreadable_files or not batch.skippable or batch.faulty.all():
+        helpless = " --skip-invalid cannot get past this." if options.skip_invalid else ""
+        raise FaultyInputError(faults, f"Nothing was stored.{helpless}")
+    if not options.skip_invalid:
+        advice = "Nothing was stored. Correct the rows, or take the others with --skip-invalid."
+        raise FaultyInputError(faults, advice)
+
+
+def _create_aircraft(job: Job) -> tuple[str, ...]:
+    """Only those with a record to store: one whose rows were all skipped would look unflown."""
+    if not job.names.aircraft.created:
+        return ()
+    frame = job.batch.frame
+    provisional = [int(id_) for id_ in job.batch.accepted["aircraft_id"].unique() if id_ < 0]
+    if not provisional:
+        return ()
+    fleet_ids, tails = zip(*(job.names.aircraft.created[id_] for id_ in provisional), strict=True)
+    ids = pd.Series(job.store.add_aircraft(fleet_ids, tails), provisional)
+    frame["aircraft_id"] = frame["aircraft_id"].map(ids).fillna(frame["aircraft_id"]).astype(int)
+    return tails
+
+
+def _write(job: Job, target: imports.Target, progress: Callable[[float], None]) -> None:
+    rows = job.batch.accepted[list(target.columns)]
+    ids = [name for name, type_ in target.key.items() if type_ == "id"]
+    rows = rows[(rows[ids] > 0).all(axis=1)]  # a spectrum is a flight's or an article's
+    if not rows.empty:
+        replacing = bool((job.batch.state[rows.index] == State.CHANGED).any())
+        # In key order, the table's indexes grow at one end.
+        rows = rows.sort_values([name for name in target.key if target.key[name] != "text"])
+        job.store.write(target, rows, replacing, progress)
+
+
+def _counts(batch: Batch, rows_read: Sequence[int]) -> tuple[FileResult, ...]:
+    counts = np.zeros((len(batch.tables), len(State)), int)
+    np.add.at(counts, (batch.frame["file"], np.where(batch.faulty, State.GAP, batch.state)), 1)
+    return tuple(
+        FileResult(printable(table.file), table.sha256, rows, new, changed, same + repeats, skipped)
+        for table, rows, (new, changed, same, repeats, skipped) in zip(
+            batch.tables, rows_read, counts.tolist(), strict=True
+        )
+    )

@@ -1,0 +1,97 @@
+"""Records that share a key: with each other, and with those already stored."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fleetrel.intake.records.batch import Batch, State, shown
+
+# A workbook keeps 15 digits, so a value that has been through one is still the same value.
+_SAME_WITHIN = 1e-14
+
+
+def reconcile(
+    batch: Batch,
+    rows: pd.DataFrame,
+    stored: pd.DataFrame,
+    key: Sequence[str],
+    values: Sequence[str],
+    replace: bool,
+    key_words: str,
+    remedy: str = "",
+) -> None:
+    """Set the state of each of `rows`, a selection of the batch's sound rows.
+
+    Rows that contradict each other are all refused, because nothing says which is right.
+    The batch gains `stored_at`, the place in `stored` of the record with a row's key, or -1.
+    """
+    key, values = list(key), list(values)
+    rows = rows[key + values]
+    sharing = rows[rows.duplicated(key, keep=False)]
+    repeats = sharing.duplicated()
+    batch.state[sharing.index[repeats]] = State.REPEAT
+
+    places = stored[key].assign(stored_at=np.arange(len(stored)))
+    matches = rows[key].reset_index(names="at").merge(places, on=key)
+    stored_at = np.full(len(batch.frame), -1)
+    stored_at[matches["at"]] = matches["stored_at"]
+    batch.frame["stored_at"] = stored_at
+    matches = matches[batch.state[matches["at"]] != State.REPEAT]
+    same = np.ones(len(matches), bool)
+    for name in values:
+        same &= _same(rows.loc[matches["at"], name], stored[name].iloc[matches["stored_at"]])
+    batch.state[matches["at"]] = np.where(same, State.UNCHANGED, State.CHANGED)
+
+    rivals = sharing[~repeats]
+    rivals = rivals[rivals.duplicated(key, keep=False)]
+    groups = rivals.reset_index(names="at").set_axis(rivals.index).groupby(key)["at"]
+    first, last = groups.transform("first"), groups.transform("last")
+    other = first.where(first != rivals.index, last)
+    rivals = rivals[batch.state[rivals.index] != State.UNCHANGED]
+    for name, differing in _by_first_difference(rivals, rows.loc[other[rivals.index]], values):
+        batch.refuse(
+            differing.assign(rival=other[differing.index]),
+            name,
+            lambda row: (
+                f"{batch.place(row.rival, row.Index)} has the same {key_words}, but "
+                f"{row.difference}{remedy}"
+            ),
+        )
+
+    changed = rows[(batch.state[rows.index] == State.CHANGED) & ~batch.faulty[rows.index]]
+    if not replace:
+        before = stored.iloc[stored_at[changed.index]]
+        for name, differing in _by_first_difference(changed, before, values):
+            batch.refuse(
+                differing,
+                name,
+                lambda row: (
+                    f"a stored record has the same {key_words}, but {row.difference}; "
+                    "--replace overwrites it"
+                ),
+            )
+
+
+def _by_first_difference(
+    rows: pd.DataFrame, others: pd.DataFrame, values: Sequence[str]
+) -> list[tuple[str, pd.DataFrame]]:
+    """The rows by the first column in which each differs from its counterpart, put in words."""
+    found = []
+    for name in values:
+        differs = ~_same(rows[name], others[name]) | (name == values[-1])
+        words = [
+            "other loads" if name == "digest" else f"{name} {shown(theirs)}, not {shown(ours)}"
+            for ours, theirs in zip(rows[name][differs], others[name][differs], strict=True)
+        ]
+        found.append((name, rows[differs].assign(difference=words)))
+        rows, others = rows[~differs], others[~differs]
+    return found
+
+
+def _same(ours: "pd.Series[Any]", theirs: "pd.Series[Any]") -> np.ndarray:
+    if ours.dtype == np.float64:
+        return np.isclose(ours.to_numpy(), theirs.to_numpy(), _SAME_WITHIN, 0, equal_nan=True)
+    both_empty = ours.isna().to_numpy() & theirs.isna().to_numpy()
+    return np.asarray((ours.to_numpy() == theirs.to_numpy()) | both_empty)

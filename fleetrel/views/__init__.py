@@ -1,0 +1,1 @@
+"""Typed, read-only content that the report and the commands show."""

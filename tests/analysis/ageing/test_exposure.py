@@ -1,0 +1,88 @@
+"""Equivalent hours and the gap rule, against sums done by hand."""
+
+import math
+
+import numpy as np
+import pytest
+
+from fleetrel.analysis.ageing.exposure import Ageing, Exposure, Reading, fleet_ageing, trace
+
+GAP = math.nan
+
+
+def traced(records, *readings, **complete):
+    days, hours, measured = np.array(records, dtype=float).reshape(-1, 3).T
+    return trace(days, hours, measured, [Reading(*r) for r in readings], **complete)[:2]
+
+
+def test_a_gap_is_charged_above_its_rate_and_credited_below():
+    now = Exposure(flight_hours=300, measured_hours=100, measured=0.04)
+    (ageing,) = fleet_ageing([now], unit=2e-4, reference_rate=2e-4, gap_factor=1.5)
+    assert ageing.charged(now) == pytest.approx(200 + 200 * 2 * 1.5)
+    assert ageing.credited(now) == pytest.approx(200 + 200 * 2 / 1.5)
+    assert ageing.severity(now) == pytest.approx(800 / 300)
+
+
+def test_the_gap_rate_is_the_aircrafts_own_else_the_fleets_else_the_reference():
+    unmeasured = Exposure(10, 0, 0)
+    fleet = [Exposure(10, 10, 30), Exposure(30, 30, 10), unmeasured]
+    assert [a.gap_rate for a in fleet_ageing(fleet, 1, 7, 1.5)] == [3, 1 / 3, 1]
+    assert fleet_ageing([unmeasured], 1, 7, 1.5)[0].gap_rate == 7
+
+
+def test_records_of_no_damage_do_not_make_a_gap_harmless():
+    now = Exposure(100, 1, 0)
+    assert fleet_ageing([now], 1, 2, 1)[0].charged(now) == 198
+
+
+def test_an_unknown_rate_spoils_only_ages_that_have_a_gap():
+    ageing = Ageing(unit=1, gap_rate=math.nan, gap_factor=1.5)
+    assert ageing.charged(Exposure(10, 10 - 1e-13, 4)) == 4
+    assert math.isnan(ageing.charged(Exposure(10, 9, 4)))
+
+
+def test_a_finding_is_placed_by_its_hours_or_else_by_its_date():
+    records = [(10, 100, 1), (20, 100, GAP), (30, 100, 3)]
+    now, marks = traced(records, (5, 50, None), (20, None, None), (25, 250, None))
+    assert now == (300, 200, 4)
+    assert marks == [(50, 50, 0.5), (200, 100, 1), (250, 150, 2.5)]
+
+
+def test_hours_beyond_the_logged_usage_are_a_gap():
+    now, marks = traced([(10, 100, 1)], (20, 130, None))
+    assert now == marks[0] == (130, 100, 1)
+    assert traced([], (20, 130, None))[0] == (130, 0, 0)
+
+
+def test_flying_after_such_a_finding_adds_to_its_hours():
+    flights = [(day, 1, 0.1) for day in range(200)]
+    now, marks = traced(flights, (99, 5000, None), (149, None, None))
+    assert now.flight_hours == 5099  # the next day's record is taken to span the finding
+    assert marks[1].flight_hours == 5049
+
+
+def test_an_opening_balance_dated_after_a_finding_is_not_counted_twice():
+    now, marks = traced([(100, 800, 8)], (50, 500, None))
+    assert (now, marks[0]) == ((800, 800, 8), (500, 500, 5))
+
+
+def test_flights_written_on_a_finding_win_and_never_exceed_the_present():
+    now, marks = traced([(10, 100, 150), (20, 100, 150)], (10, 100, 140))
+    assert (now.measured, marks[0].measured) == (300, 140)
+    now, _ = traced([(10, 100, GAP), (20, 100, 150)], (10, 100, 900))
+    assert now == (200, 200, 1050)
+
+
+def test_flights_beyond_the_logged_ones_are_carried_however_much_is_flown_later():
+    for later in 1499, 1501, 3500:
+        records = [(0, 500, 500), *((day, 1, 1) for day in range(200, 200 + later))]
+        now, marks = traced(records, (100, 500, 2000), (199 + later, None, None))
+        assert now.measured == marks[1].measured == 2000 + later
+        assert now.gap_hours == 0
+
+
+def test_later_airframe_totals_already_hold_the_hours_of_a_finding():
+    records = [(0, 500, 500), (20, 2, 2), (21, 2, 2), (30, 796, 796)]
+    complete = {"hours_complete_to": 30, "measured_complete_to": 30}
+    assert traced(records, (10, 1200, None), **complete)[0] == (1300, 1300, 1300)
+    assert traced(records, (10, None, 1200), **complete)[0] == (1300, 1300, 1300)
