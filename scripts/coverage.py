@@ -20,6 +20,7 @@ from fleetrel.analysis import LifeData, LifeModel, NoEstimateError, fit_life, sc
 from fleetrel.analysis.fitting.distribution import Distribution
 from fleetrel.analysis.fitting.profile import life_bound
 from fleetrel.analysis.safe_life.checks import model_warnings
+from fleetrel.analysis.safe_life.wording import LifeNote
 
 RELIABILITY = 0.99865
 CONFIDENCE = 0.90
@@ -171,8 +172,10 @@ def alarm_rates(
 ) -> tuple[float, float]:
     """How often the scatter check, and the check of service against the tests, warn."""
     model = LifeModel(design.distribution, None if estimate else SCATTER[design.distribution])
-    found = [" ".join(model_warnings(*lives, model)) for lives in design.draws(runs, service_life)]
-    return sum("scatter than" in f for f in found) / runs, sum("earlier" in f for f in found) / runs
+    found = [model_warnings(*lives, model) for lives in design.draws(runs, service_life)]
+    kinds = (LifeNote.MORE_SCATTER, LifeNote.LESS_SCATTER, LifeNote.EARLY_SERVICE_FAILURES)
+    more, less, early = (sum(map(kind.is_among, found)) / runs for kind in kinds)
+    return more + less, early
 
 
 def _table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:

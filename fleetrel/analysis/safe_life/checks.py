@@ -18,14 +18,16 @@ from fleetrel.analysis.fitting.fit import (
 )
 from fleetrel.analysis.fitting.life_data import LifeData
 from fleetrel.analysis.guards import NoEstimateError
+from fleetrel.analysis.notes import Note
 from fleetrel.analysis.safe_life.evidence import LifeModel
+from fleetrel.analysis.safe_life.wording import LifeNote
 
 ALARM_LEVEL = 0.005
 # Ages are rounded and inspections shared, so a few failures can coincide with no meaning.
 _FAILURES_TO_SHOW_LESS_SCATTER = 10
 
 
-def model_warnings(tests: LifeData, service: LifeData, model: LifeModel) -> tuple[str, ...]:
+def model_warnings(tests: LifeData, service: LifeData, model: LifeModel) -> tuple[Note, ...]:
     """The checks that the records fail, the gravest first."""
     pooled = LifeData.join(tests, service)
     try:
@@ -35,28 +37,18 @@ def model_warnings(tests: LifeData, service: LifeData, model: LifeModel) -> tupl
     found = []
     p_value = early_service_p_value(tests, service, fit)
     if p_value is not None and p_value < ALARM_LEVEL:
-        found.append(
-            f"Service failures come much earlier than the tests predict ({_p(p_value)}). The tests "
-            "may not represent the fleet, and every life that uses them may be too long; review "
-            "the test spectrum and the failed parts."
-        )
+        found.append(LifeNote.EARLY_SERVICE_FAILURES(test=_p(p_value)))
     if model.scatter is not None:
         p_value = more_scatter_p_value(pooled, fit)
         assumed = f"{fit.family.scatter_name} {model.scatter:g}"
         if p_value is not None and p_value < ALARM_LEVEL:
-            found.append(
-                f"The records show more scatter than the assumed {assumed} ({_p(p_value)}), so "
-                "the safe lives may be too long; review the scatter or have it estimated."
-            )
+            found.append(LifeNote.MORE_SCATTER(assumed=assumed, test=_p(p_value)))
         elif (
             p_value is not None
             and 1 - p_value < ALARM_LEVEL
             and pooled.n_failures >= _FAILURES_TO_SHOW_LESS_SCATTER
         ):
-            found.append(
-                f"The records show less scatter than the assumed {assumed} ({_p(1 - p_value)}), so "
-                "failures may rise faster than forecast; review the scatter or have it estimated."
-            )
+            found.append(LifeNote.LESS_SCATTER(assumed=assumed, test=_p(1 - p_value)))
     return tuple(found)
 
 

@@ -8,8 +8,10 @@ from fleetrel.analysis.fitting.fit import fit_life
 from fleetrel.analysis.fitting.life_data import LifeData
 from fleetrel.analysis.fitting.profile import life_bound
 from fleetrel.analysis.guards import NoEstimateError
+from fleetrel.analysis.notes import Note
 from fleetrel.analysis.safe_life.evidence import Evidence, LifeModel
 from fleetrel.analysis.safe_life.hierarchical import HierarchicalPosterior
+from fleetrel.analysis.safe_life.wording import LifeNote
 from fleetrel.analysis.scatter.presets import shape_from_sigma
 
 _T = TypeVar("_T")
@@ -53,16 +55,16 @@ class SharedEstimates:
             return self.scatter()
         return shape_from_sigma(self.scatter())
 
-    def scatter_caveats(self) -> list[str]:
+    def scatter_caveats(self) -> list[Note]:
         """For a method that has no way to allow for the error of an estimated scatter."""
         if self.model.scatter is not None:
             return []
-        return [f"The estimated {self.family.scatter_name} is taken as if it were known."]
+        return [LifeNote.SCATTER_TAKEN_AS_KNOWN(scatter=self.family.scatter_name)]
 
-    def hierarchical_caveats(self) -> list[str]:
+    def hierarchical_caveats(self) -> list[Note]:
         caveats = self.scatter_caveats()
         if not self.lives.failed.any():
-            caveats.append("Nothing has failed, so the prior drives the result.")
+            caveats.append(LifeNote.PRIOR_DRIVES())
         if self.model.distribution == "lognormal":
-            caveats.append(f"Uses a Weibull of shape {self.shape():.4g} for sigma (Ito 53).")
+            caveats.append(LifeNote.WEIBULL_FOR_SIGMA(shape=self.shape()))
         return caveats

@@ -1,5 +1,6 @@
 """What is known of one location, and the model to judge it by."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
@@ -16,6 +17,17 @@ from fleetrel.errors import InputError
 Method = Literal[
     "test_only", "fused", "calibrated", "first_failure", "bayes", "fuzzy", "hierarchical"
 ]
+
+# In display order. Each description completes a sentence that begins with the method's name.
+METHODS: Mapping[Method, str] = {
+    "test_only": "uses the failed test articles and nothing from service",
+    "fused": "counts every survivor as a whole sample",
+    "calibrated": "weighs each survivor by what its age proves",
+    "first_failure": "asks the reliability of the whole fleet, not of each part",
+    "bayes": "averages over the uncertainty instead of bounding it",
+    "fuzzy": "uses the weighted test articles and nothing from service",
+    "hierarchical": "lets each part have a characteristic life of its own",
+}
 
 
 @dataclass(frozen=True)

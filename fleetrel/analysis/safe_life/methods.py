@@ -14,19 +14,20 @@ from fleetrel.analysis.fitting.fit import LifeFit, fit_life
 from fleetrel.analysis.fitting.life_data import LifeData
 from fleetrel.analysis.fitting.profile import ProfileBound
 from fleetrel.analysis.guards import NoEstimateError, from_log
-from fleetrel.analysis.notes import note_of, sentence
+from fleetrel.analysis.notes import Note, no_estimate, note_of
 from fleetrel.analysis.safe_life.bayes import bayes_life
 from fleetrel.analysis.safe_life.estimates import SharedEstimates
 from fleetrel.analysis.safe_life.evidence import Method
 from fleetrel.analysis.safe_life.fuzzy import fuzzy_life
 from fleetrel.analysis.safe_life.outputs import CONFIDENCE_SHORTFALL, SafeLife
+from fleetrel.analysis.safe_life.wording import LifeNote
 from fleetrel.analysis.scatter.factors import part_failure_probability, scatter_factor
 
 _FEW_FAILURES = 20
 
 
-def safe_lives(location: SharedEstimates) -> tuple[SafeLife, ...]:
-    tests, everything = location.evidence.tests, location.lives
+def safe_lives(estimates: SharedEstimates) -> tuple[SafeLife, ...]:
+    tests, everything = estimates.evidence.tests, estimates.lives
     methods: tuple[
         tuple[Method, LifeData, Callable[[SharedEstimates, LifeData, SafeLife], SafeLife]], ...
     ]
@@ -36,43 +37,46 @@ def safe_lives(location: SharedEstimates) -> tuple[SafeLife, ...]:
         ("calibrated", everything, _calibrated),
         ("first_failure", everything, _first_failure),
         ("bayes", everything, _bayes),
-        ("fuzzy", tests[_weighted(location)], _fuzzy),
+        ("fuzzy", tests[_weighted(estimates)], _fuzzy),
         ("hierarchical", everything, _hierarchical),
     )
     results = []
     for method, lives, compute in methods:
         row = SafeLife(method, round(lives.n_failures), round(lives.n_survivors))
-        row = _with_scatter(location, row, location.model.scatter)
+        row = _with_scatter(estimates, row, estimates.model.scatter)
         try:
-            results.append(_finish(location, compute(location, lives, row)))
+            row = _finish(estimates, compute(estimates, lives, row))
         except NoEstimateError as error:
-            results.append(replace(row, note=sentence(error)))
+            row = replace(row, notes=(no_estimate(error),))
+        results.append(replace(row, note=note_of(row.notes)))
     return tuple(results)
 
 
-def _test_only(location: SharedEstimates, lives: LifeData, row: SafeLife) -> SafeLife:
-    model = location.model
+def _test_only(estimates: SharedEstimates, lives: LifeData, row: SafeLife) -> SafeLife:
+    model = estimates.model
     if not len(lives):
         raise NoEstimateError("no test article has failed; use the calibrated method")
     if model.scatter is not None:
-        return _classical(location, fit_life(lives, model.distribution, model.scatter), lives, row)
+        return _classical(estimates, fit_life(lives, model.distribution, model.scatter), lives, row)
     bound = ProfileBound(lives, model.distribution)
     life = bound.life(1 - model.reliability, model.confidence)
-    steps = (_fit_step(bound.fit, lives), _profile_step(location, bound, life))
-    row = _with_fit(location, row, bound.fit)
-    return replace(row, safe_life=life, steps=steps, note=note_of(_profile_caveats(bound, lives)))
+    steps = (_fit_step(bound.fit, lives), _profile_step(estimates, bound, life))
+    row = _with_fit(estimates, row, bound.fit)
+    return replace(row, safe_life=life, steps=steps, notes=tuple(_profile_caveats(bound, lives)))
 
 
-def _fused(location: SharedEstimates, lives: LifeData, row: SafeLife) -> SafeLife:
-    caveats = location.scatter_caveats()
+def _fused(estimates: SharedEstimates, lives: LifeData, row: SafeLife) -> SafeLife:
+    caveats = estimates.scatter_caveats()
     if row.n_survivors:
-        caveats.append("Counts every survivor as a whole sample, as published.")
-    return replace(_classical(location, location.fit(), lives, row), note=note_of(caveats))
+        caveats.append(LifeNote.SURVIVORS_COUNTED_WHOLE())
+    return replace(_classical(estimates, estimates.fit(), lives, row), notes=tuple(caveats))
 
 
-def _classical(location: SharedEstimates, fit: LifeFit, lives: LifeData, row: SafeLife) -> SafeLife:
+def _classical(
+    estimates: SharedEstimates, fit: LifeFit, lives: LifeData, row: SafeLife
+) -> SafeLife:
     # A part with no age to its credit has not been in the sample at all.
-    model, n = location.model, float(lives.count[lives.failed | lives.exposed].sum())
+    model, n = estimates.model, float(lives.count[lives.failed | lives.exposed].sum())
     factor = scatter_factor(model.distribution, fit.scatter, n, model.reliability, model.confidence)
     life = from_log(fit.location - math.log(factor.scatter_factor))
     source = "Ito 11" if model.distribution == "weibull" else "Ito 35, He 10"
@@ -83,19 +87,19 @@ def _classical(location: SharedEstimates, fit: LifeFit, lives: LifeData, row: Sa
         f"= {factor.scatter_factor:.5g} ({source}).",
         f"The safe life is {_age(fit.central_life)} ÷ {factor.scatter_factor:.5g} = {_age(life)}.",
     )
-    return replace(_with_fit(location, row, fit), safe_life=life, steps=steps)
+    return replace(_with_fit(estimates, row, fit), safe_life=life, steps=steps)
 
 
-def _calibrated(location: SharedEstimates, lives: LifeData, row: SafeLife) -> SafeLife:
-    return _bounded(location, lives, row, 1 - location.model.reliability)
+def _calibrated(estimates: SharedEstimates, lives: LifeData, row: SafeLife) -> SafeLife:
+    return _bounded(estimates, lives, row, 1 - estimates.model.reliability)
 
 
-def _first_failure(location: SharedEstimates, lives: LifeData, row: SafeLife) -> SafeLife:
-    fleet_size, reliability = location.evidence.active.row.size, location.model.reliability
+def _first_failure(estimates: SharedEstimates, lives: LifeData, row: SafeLife) -> SafeLife:
+    fleet_size, reliability = estimates.evidence.active.row.size, estimates.model.reliability
     if not fleet_size:
         raise NoEstimateError("no aircraft is in service, so there is no first failure to wait for")
     probability = part_failure_probability(reliability, fleet_size)
-    row = _bounded(location, lives, row, probability)
+    row = _bounded(estimates, lives, row, probability)
     step = (
         f"For no failure among {fleet_size:,} parts with probability {reliability}, each may fail "
         f"with probability 1 − R^(1/M) = {probability:.4g} (Ito 10)."
@@ -104,18 +108,18 @@ def _first_failure(location: SharedEstimates, lives: LifeData, row: SafeLife) ->
 
 
 def _bounded(
-    location: SharedEstimates, lives: LifeData, row: SafeLife, probability: float
+    estimates: SharedEstimates, lives: LifeData, row: SafeLife, probability: float
 ) -> SafeLife:
-    bound, confidence = location.bound(), location.model.confidence
+    bound, confidence = estimates.bound(), estimates.model.confidence
     life = bound.life(probability, confidence)
     steps, caveats = [], []
     with suppress(NoEstimateError):
-        row = _with_fit(location, row, location.fit())
-        steps.append(_fit_step(location.fit(), lives))
+        row = _with_fit(estimates, row, estimates.fit())
+        steps.append(_fit_step(estimates.fit(), lives))
     if not row.n_failures:
-        caveats.append("Nothing has failed: this is a zero-failure bound, with no central life.")
+        caveats.append(LifeNote.ZERO_FAILURE_BOUND())
     if isinstance(bound, ProfileBound):
-        steps.append(_profile_step(location, bound, life, probability))
+        steps.append(_profile_step(estimates, bound, life, probability))
         caveats += _profile_caveats(bound, lives)
     else:
         lower = bound.location(confidence)
@@ -130,38 +134,38 @@ def _bounded(
         safe_life=life,
         achieved_confidence=confidence,
         steps=tuple(steps),
-        note=note_of(caveats),
+        notes=tuple(caveats),
     )
 
 
-def _bayes(location: SharedEstimates, lives: LifeData, row: SafeLife) -> SafeLife:
-    model, bound = location.model, location.bound()
+def _bayes(estimates: SharedEstimates, lives: LifeData, row: SafeLife) -> SafeLife:
+    model, bound = estimates.model, estimates.bound()
     if not isinstance(bound, CalibratedBound):
-        bound = CalibratedBound(lives, model.distribution, location.scatter())
+        bound = CalibratedBound(lives, model.distribution, estimates.scatter())
     life = bayes_life(bound, model.reliability)
     steps = (
-        _fit_step(location.fit(), lives),
+        _fit_step(estimates.fit(), lives),
         f"Under a flat prior on its logarithm, the {bound.family.central_name} has posterior "
         f"median {_age(from_log(bound.posterior().quantile(0.5)))}.",
         f"The reliability averaged over that posterior falls to {model.reliability} at "
         f"{_age(life)} (Ito 21 and 43). No confidence level enters.",
     )
-    row = _with_fit(location, row, location.fit())
-    return replace(row, safe_life=life, steps=steps, note=note_of(location.scatter_caveats()))
+    row = _with_fit(estimates, row, estimates.fit())
+    return replace(row, safe_life=life, steps=steps, notes=tuple(estimates.scatter_caveats()))
 
 
-def _fuzzy(location: SharedEstimates, lives: LifeData, row: SafeLife) -> SafeLife:
-    model = location.model
+def _fuzzy(estimates: SharedEstimates, lives: LifeData, row: SafeLife) -> SafeLife:
+    model = estimates.model
     if model.distribution != "weibull":
         raise NoEstimateError("the fuzzy method is defined for the Weibull distribution only")
     if not len(lives):
         raise NoEstimateError("no test article has weights; give some, such as 0.9;0.8")
-    weights = [each for each in location.evidence.test_weights if each]
-    levels = (location.shape(), model.reliability, model.confidence)
+    weights = [each for each in estimates.evidence.test_weights if each]
+    levels = (estimates.shape(), model.reliability, model.confidence)
     result = fuzzy_life(lives, weights, *levels)
-    caveats = location.scatter_caveats()
+    caveats = estimates.scatter_caveats()
     if result.safe_life > fuzzy_life(lives, [()] * len(lives), *levels).safe_life:
-        caveats.append("The weights lengthen the life, because they discount the shorter tests.")
+        caveats.append(LifeNote.WEIGHTS_LENGTHEN())
     steps = (
         f"The weighted articles have characteristic life {_age(result.characteristic_life)}.",
         f"At the left end of the 0.5 cut, the weights shorten each life and leave "
@@ -173,14 +177,14 @@ def _fuzzy(location: SharedEstimates, lives: LifeData, row: SafeLife) -> SafeLif
         row,
         safe_life=result.safe_life,
         central_life=result.characteristic_life,
-        shape=location.shape(),
+        shape=estimates.shape(),
         steps=steps,
-        note=note_of(caveats),
+        notes=tuple(caveats),
     )
 
 
-def _hierarchical(location: SharedEstimates, lives: LifeData, row: SafeLife) -> SafeLife:
-    model, posterior = location.model, location.posterior()
+def _hierarchical(estimates: SharedEstimates, lives: LifeData, row: SafeLife) -> SafeLife:
+    model, posterior = estimates.model, estimates.posterior()
     new_part = LifeData.from_ages(survivors=0)
     median, lower = posterior.characteristic_lives(new_part, 0.5, model.confidence)[:, 0].tolist()
     life = from_log(math.log(lower) + WEIBULL.quantile(1 - model.reliability) / posterior.shape)
@@ -194,47 +198,45 @@ def _hierarchical(location: SharedEstimates, lives: LifeData, row: SafeLife) -> 
         f"With the latter, reliability {model.reliability} holds to {_age(life)} (Ito 5.2.3).",
     )
     return replace(
-        _with_scatter(location, row, location.scatter()),
+        _with_scatter(estimates, row, estimates.scatter()),
         safe_life=life,
         central_life=median,
         shape=posterior.shape,
         steps=steps,
-        note=note_of(location.hierarchical_caveats()),
+        notes=tuple(estimates.hierarchical_caveats()),
     )
 
 
-def _finish(location: SharedEstimates, row: SafeLife) -> SafeLife:
+def _finish(estimates: SharedEstimates, row: SafeLife) -> SafeLife:
     """Add the scatter factor, and the confidence that all the evidence gives to this life."""
-    model, life = location.model, row.safe_life or math.nan
+    model, life = estimates.model, row.safe_life or math.nan
     if row.central_life is not None:
         row = replace(row, scatter_factor=from_log(math.log(row.central_life) - math.log(life)))
     if row.achieved_confidence is not None:
         return row
     try:
-        achieved = location.bound().confidence(life, 1 - model.reliability)
+        achieved = estimates.bound().confidence(life, 1 - model.reliability)
     except NoEstimateError as error:
-        return replace(row, note=note_of([row.note, f"No achieved confidence: {error}."]))
+        return replace(row, notes=(*row.notes, LifeNote.NO_ACHIEVED_CONFIDENCE(reason=error)))
     if achieved < model.confidence - CONFIDENCE_SHORTFALL:
-        shortfall = (
-            f"The records support it with confidence {achieved:.2f}, not {model.confidence}."
-        )
-        row = replace(row, note=note_of([row.note, shortfall]))
+        shortfall = LifeNote.CONFIDENCE_SHORTFALL(achieved=achieved, asked=model.confidence)
+        row = replace(row, notes=(*row.notes, shortfall))
     step = f"On all the records, that life has confidence {achieved:.4f}."
     return replace(row, achieved_confidence=achieved, steps=(*row.steps, step))
 
 
-def _weighted(location: SharedEstimates) -> Mask:
-    return np.array([bool(each) for each in location.evidence.test_weights], dtype=np.bool_)
+def _weighted(estimates: SharedEstimates) -> Mask:
+    return np.array([bool(each) for each in estimates.evidence.test_weights], dtype=np.bool_)
 
 
-def _with_scatter(location: SharedEstimates, row: SafeLife, scatter: float | None) -> SafeLife:
-    if location.model.distribution == "weibull":
+def _with_scatter(estimates: SharedEstimates, row: SafeLife, scatter: float | None) -> SafeLife:
+    if estimates.model.distribution == "weibull":
         return replace(row, shape=scatter)
     return replace(row, sigma=scatter)
 
 
-def _with_fit(location: SharedEstimates, row: SafeLife, fit: LifeFit) -> SafeLife:
-    row = _with_scatter(location, row, location.model.scatter or fit.scatter)
+def _with_fit(estimates: SharedEstimates, row: SafeLife, fit: LifeFit) -> SafeLife:
+    row = _with_scatter(estimates, row, estimates.model.scatter or fit.scatter)
     return replace(row, central_life=fit.central_life)
 
 
@@ -248,9 +250,9 @@ def _fit_step(fit: LifeFit, lives: LifeData) -> str:
 
 
 def _profile_step(
-    location: SharedEstimates, bound: ProfileBound, life: float, probability: float | None = None
+    estimates: SharedEstimates, bound: ProfileBound, life: float, probability: float | None = None
 ) -> str:
-    model = location.model
+    model = estimates.model
     return (
         f"By {'the non-central t (Ito A2)' if bound.is_exact else 'profile likelihood'}, with "
         f"confidence {model.confidence} a share of at most "
@@ -258,12 +260,12 @@ def _profile_step(
     )
 
 
-def _profile_caveats(bound: ProfileBound, lives: LifeData) -> list[str]:
+def _profile_caveats(bound: ProfileBound, lives: LifeData) -> list[Note]:
     if bound.is_exact:
         return []
-    caveats = ["The scatter is estimated, and the profile-likelihood bound is approximate."]
+    caveats = [LifeNote.PROFILE_APPROXIMATE()]
     if lives.n_failures < _FEW_FAILURES:
-        caveats.append(f"With under {_FEW_FAILURES} failures it tends to be optimistic.")
+        caveats.append(LifeNote.PROFILE_OPTIMISTIC(failures=_FEW_FAILURES))
     return caveats
 
 

@@ -8,6 +8,7 @@ from fleetrel.analysis.safe_life.checks import (
     model_warnings,
     more_scatter_p_value,
 )
+from fleetrel.analysis.safe_life.wording import LifeNote
 from scripts.coverage import Design, Fleet, Programme, alarm_rates
 from tests.analysis.life_examples import HE_SECOND_FLEET, HE_TEST, NOTHING, survivors
 
@@ -24,12 +25,13 @@ def test_hes_fleet_raises_no_warning(model):
 def test_early_cracks_warn_that_the_test_does_not_represent_the_fleet(model, tests):
     cracks = LifeData.from_intervals([0, 500], [600, 700])
     warnings = model_warnings(tests, LifeData.join(HE_SECOND_FLEET, cracks), model)
-    assert "much earlier than the tests" in warnings[0]
+    assert "much earlier than the tests" in warnings[0].text
+    assert LifeNote.EARLY_SERVICE_FAILURES.is_among(warnings)
 
 
 def test_service_that_outlasts_the_tests_is_not_called_early():
     warnings = model_warnings(HE_TEST, LifeData.from_ages([20_000, 22_000]), MODELS[0])
-    assert not any("earlier" in warning for warning in warnings)
+    assert not LifeNote.EARLY_SERVICE_FAILURES.is_among(warnings)
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -37,7 +39,7 @@ def test_service_that_outlasts_the_tests_is_not_called_early():
 def test_the_wrong_scatter_is_noticed(model, true_shape, verdict):
     lives = LifeData.from_ages(5000 * np.random.default_rng(1).weibull(true_shape, 20))
     (warning,) = model_warnings(NOTHING, lives, model)
-    assert verdict in warning
+    assert verdict in warning.text
 
 
 def test_two_close_failures_are_no_proof_of_less_scatter():

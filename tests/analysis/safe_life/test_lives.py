@@ -6,7 +6,8 @@ import pytest
 from scipy import stats
 
 from fleetrel.analysis import Evidence, LifeData, LifeModel, assess_lives
-from fleetrel.analysis.safe_life.evidence import Method
+from fleetrel.analysis.safe_life.evidence import METHODS, Method
+from fleetrel.analysis.safe_life.wording import LifeNote
 from tests.analysis.life_examples import (
     HE_FIRST_FLEET,
     HE_SECOND_FLEET,
@@ -63,6 +64,21 @@ def test_bearing_cage():
     assert (row.n_failures, row.n_survivors) == (6, 1697)
     assert "approximate" in row.note
     assert "no test article" in rows["test_only"].note.lower()
+
+
+def test_the_methods_are_described_in_their_order():
+    assert tuple(METHODS) == get_args(Method)
+
+
+def test_every_note_is_also_given_by_code():
+    service = LifeData.join(HE_SECOND_FLEET, LifeData.from_intervals([0, 500], [600, 700]))
+    assessment = assess(HE_TEST, service, MODELS[0])
+    for row in (*assessment.safe_lives, *assessment.forecasts):
+        assert (row.note or "") == " ".join(note.text for note in row.notes)
+    assert LifeNote.SURVIVORS_COUNTED_WHOLE.is_among(by_method(assessment)["fused"].notes)
+    assert by_method(assessment)["fuzzy"].notes[0].code == "no_estimate"
+    assert assessment.warnings == tuple(note.text for note in assessment.notes)
+    assert LifeNote.EARLY_SERVICE_FAILURES.is_among(assessment.notes)
 
 
 def test_first_failure():
