@@ -10,12 +10,20 @@ from numpy.typing import NDArray
 from fleetrel.analysis.arrays import Floats
 from fleetrel.analysis.fitting.distribution import Distribution, unknown_distribution
 from fleetrel.analysis.fitting.life_data import LifeData
-from fleetrel.analysis.guards import require_positive, require_probability
+from fleetrel.analysis.guards import require_at_least, require_positive, require_probability
 from fleetrel.analysis.scatter.presets import DEFAULT_CONFIDENCE, DEFAULT_RELIABILITY
 from fleetrel.errors import InputError
 
 Method = Literal[
-    "test_only", "fused", "calibrated", "first_failure", "bayes", "fuzzy", "hierarchical"
+    "test_only",
+    "fused",
+    "calibrated",
+    "first_failure",
+    "bayes",
+    "fuzzy",
+    "hierarchical",
+    "service_only",
+    "factored",
 ]
 
 # In display order. Each description completes a sentence that begins with the method's name.
@@ -27,6 +35,8 @@ METHODS: Mapping[Method, str] = {
     "bayes": "averages over the uncertainty instead of bounding it",
     "fuzzy": "uses the weighted test articles and nothing from service",
     "hierarchical": "lets each part have a characteristic life of its own",
+    "service_only": "uses the service lives and no test life",
+    "factored": "divides the mean test life by a prescribed factor",
 }
 
 
@@ -47,13 +57,19 @@ class HierarchicalPrior:
 
 @dataclass(frozen=True)
 class LifeModel:
-    """`scatter` is σ of log10 life or the Weibull shape; None has it estimated."""
+    """How lives are distributed at a location, and what is asked of a safe life.
+
+    `scatter` is σ of log10 life or the Weibull shape; None has it estimated. A share `reliability`
+    of parts must outlive the safe life, with `confidence`. `prior` serves the hierarchical method.
+    `required_factor` is a prescribed scatter factor, 1 or more; it adds the method `factored`.
+    """
 
     distribution: Distribution
     scatter: float | None
     reliability: float = DEFAULT_RELIABILITY
     confidence: float = DEFAULT_CONFIDENCE
     prior: HierarchicalPrior = field(default_factory=HierarchicalPrior)
+    required_factor: float | None = None
 
     def __post_init__(self) -> None:
         if self.distribution not in get_args(Distribution):
@@ -61,6 +77,8 @@ class LifeModel:
         if self.scatter is not None:
             require_positive(scatter=self.scatter)
         require_probability(reliability=self.reliability, confidence=self.confidence)
+        if self.required_factor is not None:
+            require_at_least(1, required_factor=self.required_factor)
 
 
 @dataclass(frozen=True)

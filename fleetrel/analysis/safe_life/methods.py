@@ -1,4 +1,4 @@
-"""The seven safe lives of a location, each with the steps that lead to it."""
+"""The safe lives of a location, each with the steps that lead to it."""
 
 import math
 from collections.abc import Callable
@@ -17,21 +17,23 @@ from fleetrel.analysis.guards import NoEstimateError, from_log
 from fleetrel.analysis.notes import Note, no_estimate, note_of
 from fleetrel.analysis.safe_life.bayes import bayes_life
 from fleetrel.analysis.safe_life.estimates import SharedEstimates
-from fleetrel.analysis.safe_life.evidence import Method
+from fleetrel.analysis.safe_life.evidence import Evidence, Method
+from fleetrel.analysis.safe_life.factored import mean_test_life
 from fleetrel.analysis.safe_life.fuzzy import fuzzy_life
 from fleetrel.analysis.safe_life.outputs import CONFIDENCE_SHORTFALL, SafeLife
 from fleetrel.analysis.safe_life.wording import LifeNote
 from fleetrel.analysis.scatter.factors import part_failure_probability, scatter_factor
 
 _FEW_FAILURES = 20
+_FAILURES_FOR_OWN_SCATTER = 3
+
+_Compute = Callable[[SharedEstimates, LifeData, SafeLife], SafeLife]
 
 
 def safe_lives(estimates: SharedEstimates) -> tuple[SafeLife, ...]:
+    """A row for each method, in the order of `METHODS`; `factored` only if a factor is set."""
     tests, everything = estimates.evidence.tests, estimates.lives
-    methods: tuple[
-        tuple[Method, LifeData, Callable[[SharedEstimates, LifeData, SafeLife], SafeLife]], ...
-    ]
-    methods = (
+    methods: list[tuple[Method, LifeData, _Compute]] = [
         ("test_only", tests[tests.failed], _test_only),
         ("fused", everything, _fused),
         ("calibrated", everything, _calibrated),
@@ -39,7 +41,10 @@ def safe_lives(estimates: SharedEstimates) -> tuple[SafeLife, ...]:
         ("bayes", everything, _bayes),
         ("fuzzy", tests[_weighted(estimates)], _fuzzy),
         ("hierarchical", everything, _hierarchical),
-    )
+        ("service_only", estimates.evidence.service, _service_only),
+    ]
+    if estimates.model.required_factor is not None:
+        methods.append(("factored", tests, _factored))
     results = []
     for method, lives, compute in methods:
         row = SafeLife(method, round(lives.n_failures), round(lives.n_survivors))
@@ -204,6 +209,42 @@ def _hierarchical(estimates: SharedEstimates, lives: LifeData, row: SafeLife) ->
         shape=posterior.shape,
         steps=steps,
         notes=tuple(estimates.hierarchical_caveats()),
+    )
+
+
+def _service_only(estimates: SharedEstimates, lives: LifeData, row: SafeLife) -> SafeLife:
+    model, notes = estimates.model, []
+    if not lives.exposed.any():
+        raise NoEstimateError("no part is known to have stayed sound in service for any time")
+    evidence = Evidence(LifeData.from_ages(), (), lives, estimates.evidence.active)
+    service = SharedEstimates(evidence, model)
+    if model.scatter is None and len(estimates.evidence.tests):
+        own_scatter = None
+        with suppress(NoEstimateError):
+            own_scatter = service.scatter()
+        if own_scatter is None or lives.n_failures < _FAILURES_FOR_OWN_SCATTER:
+            service = SharedEstimates(evidence, replace(model, scatter=estimates.scatter()))
+            notes = [LifeNote.SCATTER_BORROWED(scatter=estimates.family.scatter_name)]
+    row = _calibrated(service, lives, _with_scatter(service, row, service.model.scatter))
+    # As for every other method, the achieved confidence is judged on all the records.
+    return replace(row, achieved_confidence=None, notes=(*notes, *row.notes))
+
+
+def _factored(estimates: SharedEstimates, lives: LifeData, row: SafeLife) -> SafeLife:
+    factor, mean = estimates.model.required_factor or math.nan, mean_test_life(lives)
+    life = mean.life / factor
+    steps = (
+        f"The geometric mean of {mean.n_failures:,.0f} failed and {mean.n_run_outs:,.0f} unfailed "
+        f"test articles is {_age(mean.life)}.",
+        f"With the required factor, the safe life is {_age(mean.life)} ÷ {factor:g} = "
+        f"{_age(life)}. No scatter, reliability or confidence enters.",
+    )
+    return replace(
+        _with_scatter(estimates, row, None),
+        safe_life=life,
+        central_life=mean.life,
+        steps=steps,
+        notes=(LifeNote.RUN_OUTS_COUNTED(count=mean.n_run_outs),) if mean.n_run_outs else (),
     )
 
 

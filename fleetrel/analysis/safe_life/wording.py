@@ -20,6 +20,14 @@ class LifeNote(Wording):
     WEIGHTS_LENGTHEN = "The weights lengthen the life, because they discount the shorter tests."
     PRIOR_DRIVES = "Nothing has failed, so the prior drives the result."
     WEIBULL_FOR_SIGMA = "Uses a Weibull of shape {shape:.4g} for sigma (Ito 53)."
+    SCATTER_BORROWED = (
+        "Too few service parts have failed to estimate the {scatter}, so it comes from the tests "
+        "and service together."
+    )
+    RUN_OUTS_COUNTED = (
+        "Counts unfailed test articles ({count:,.0f}) at the ages they have reached, so the life "
+        "rises as they are tested further."
+    )
     NO_ACHIEVED_CONFIDENCE = "No achieved confidence: {reason}."
     CONFIDENCE_SHORTFALL = "The records support it with confidence {achieved:.2f}, not {asked}."
 

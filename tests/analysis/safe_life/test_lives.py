@@ -81,6 +81,43 @@ def test_every_note_is_also_given_by_code():
     assert LifeNote.EARLY_SERVICE_FAILURES.is_among(assessment.notes)
 
 
+@pytest.mark.parametrize("model", MODELS)
+def test_service_only_is_calibrated_without_the_tests(model):
+    service = mixed_lives(np.random.default_rng(1))
+    row = by_method(assess(LifeData.from_ages([20_000, 24_000]), service, model))["service_only"]
+    alone = by_method(assess(NOTHING, service, model))["calibrated"]
+    assert (row.safe_life, row.n_failures) == (pytest.approx(alone.safe_life), alone.n_failures)
+
+
+@pytest.mark.parametrize("model", MODELS[2:])
+def test_service_only_borrows_the_scatter_that_one_crack_cannot_give(model):
+    tests = LifeData.from_ages([19_000, 20_000, 22_000, 24_000])
+    assessment = assess(tests, LifeData.join(survivors(9, 800), CRACK), model)
+    rows = by_method(assessment)
+    assert LifeNote.EARLY_SERVICE_FAILURES.is_among(assessment.notes)
+    assert LifeNote.SCATTER_BORROWED.is_among(rows["service_only"].notes)
+    assert 0 < rows["service_only"].safe_life < 800
+
+
+@pytest.mark.parametrize(
+    ("failures", "run_outs", "mean"),
+    [
+        ([8000, 18_000], [], 12_000),
+        ([8000, 18_000], [50_000, 0], 12_000),
+        ([16_000], [50_000, 9000], 12_000),
+        ([16_000], [9000, 13_000], 12_000),
+        ([], [8000, 18_000], 12_000),
+    ],
+)
+def test_factored_divides_the_mean_test_life_and_no_run_out_lengthens_it(failures, run_outs, mean):
+    tests = LifeData.from_ages(failures, run_outs)
+    rows = by_method(assess(tests, HE_FIRST_FLEET, replace(MODELS[0], required_factor=4)))
+    row = rows["factored"]
+    assert (row.safe_life, row.scatter_factor) == pytest.approx((mean / 4, 4))
+    assert LifeNote.RUN_OUTS_COUNTED.is_among(row.notes) == (len(failures) < 2)
+    assert "factored" not in by_method(assess(tests, HE_FIRST_FLEET, MODELS[0]))
+
+
 def test_first_failure():
     rows = by_method(assess(HE_TEST, survivors(16, 2000), MODELS[1]))
     assert rows["first_failure"].safe_life == pytest.approx(rows["calibrated"].safe_life / 2)
@@ -108,7 +145,7 @@ def test_test_only_estimates_the_scatter_from_the_tests_alone():
 def test_with_no_failure_only_the_bounds_and_the_prior_give_a_life():
     rows = by_method(assess(survivors(1, 9000), survivors(10, 1000), MODELS[1]))
     given = [method for method, row in rows.items() if row.safe_life]
-    assert given == ["calibrated", "first_failure", "hierarchical"]
+    assert given == ["calibrated", "first_failure", "hierarchical", "service_only"]
     assert rows["calibrated"].central_life is None
 
 
@@ -123,7 +160,7 @@ def test_with_no_failure_only_the_bounds_and_the_prior_give_a_life():
     ],
 )
 def test_too_little_data_gives_every_row_with_the_reason(model, service, cause):
-    assessment = assess(NOTHING, service, model)
+    assessment = assess(NOTHING, service, replace(model, required_factor=4))
     assert tuple(by_method(assessment)) == get_args(Method)
     assert all(row.safe_life is None and row.note for row in assessment.safe_lives)
     assert cause in by_method(assessment)["calibrated"].note
