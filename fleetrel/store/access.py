@@ -10,6 +10,7 @@ from sqlalchemy import Connection, text
 
 from fleetrel.errors import InputError
 from fleetrel.store.connection import SCHEMA
+from fleetrel.store.definitions import public_views
 
 Role = Literal["reader", "logger", "engineer"]
 ROLES: dict[str, Role] = {role: role for role in get_args(Role)}
@@ -22,26 +23,7 @@ RECORD_VIEWS = (
     "findings",
     "load_cycles",
 )
-VIEWS = (
-    "latest_safe_lives",
-    "latest_aircraft_limits",
-    "latest_aircraft_status",
-    "latest_fleet_reliability",
-    "latest_failure_forecasts",
-    "latest_economic_lives",
-    "latest_economic_curves",
-    "latest_inspection_plans",
-    "assessment_status",
-    "events",
-    "assessments",
-    "safe_life_history",
-    "aircraft_status_history",
-    "import_history",
-    "record_history",
-    *RECORD_VIEWS,
-    "fleets",
-    "location_settings",
-)
+VIEWS = public_views()
 _RECORD_TABLES = ("aircraft", "usage", "damage", "test_article", "finding", "load_spectrum")
 _NAME_BYTES = 63  # PostgreSQL cuts a longer name without a word
 

@@ -1,13 +1,21 @@
 """The schema's revision: checking it, and upgrading it through Alembic."""
 
+from pathlib import Path
+from typing import TYPE_CHECKING
+
 from sqlalchemy import Connection, Engine, func, select, text
 
 from fleetrel.errors import FleetrelError
+from fleetrel.migrations import versions
 from fleetrel.store import access, work
 from fleetrel.store.connection import SCHEMA, Lock
 
-# Listed here because importing Alembic would slow every command. A test holds the two together.
-REVISIONS = ("0001", "0002")
+if TYPE_CHECKING:
+    from alembic.config import Config
+
+# Read from the names of the files, rNNNN_title.py: importing Alembic would slow every command.
+_VERSIONS = Path(versions.__file__).parent
+REVISIONS = tuple(sorted(file.name[1:5] for file in _VERSIONS.glob("r[0-9][0-9][0-9][0-9]_*.py")))
 HEAD = REVISIONS[-1]
 
 
@@ -48,13 +56,22 @@ def lock_schema(connection: Connection) -> None:
     connection.execute(select(func.pg_advisory_xact_lock(int(Lock.SCHEMA), 0)))
 
 
+def alembic_config() -> "Config":
+    """What alembic.ini says, for an installed program, which has no such file."""
+    from alembic.config import Config
+
+    config = Config()
+    config.set_main_option("script_location", "fleetrel.migrations:")
+    config.set_main_option("file_template", "r%%(rev)s_%%(slug)s")
+    return config
+
+
 def upgrade(connection: Connection, revision: str = HEAD) -> None:
     """Run the migrations up to `revision` in the caller's transaction."""
     from alembic import command
-    from alembic.config import Config
 
-    config = Config(attributes={"connection": connection})
-    config.set_main_option("script_location", "fleetrel.migrations:")
+    config = alembic_config()
+    config.attributes["connection"] = connection
     connection.execute(text(f"CREATE SCHEMA IF NOT EXISTS {SCHEMA}"))
     command.upgrade(config, revision)
 

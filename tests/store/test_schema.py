@@ -3,9 +3,9 @@
 import threading
 from pathlib import Path
 
+import psycopg
 import pytest
 from alembic.autogenerate import compare_metadata
-from alembic.config import Config
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from pytest import approx
@@ -13,6 +13,8 @@ from pytest import approx
 from fleetrel.store import result_models, schema
 from fleetrel.store.access import RECORD_VIEWS, VIEWS
 from fleetrel.store.connection import SCHEMA, make_engine
+from scripts.catalog import differences, read_catalog
+from scripts.revision import RELEASED, catalog_of_files
 from tests.fleets import count, find, fly, load_he
 from tests.servers import sql_client
 
@@ -45,10 +47,19 @@ def assert_whole(url, records, cli):
 
 
 def test_the_listed_revisions_are_alembics():
-    config = Config()
-    config.set_main_option("script_location", "fleetrel.migrations:")
+    config = schema.alembic_config()
     walked = [script.revision for script in ScriptDirectory.from_config(config).walk_revisions()]
     assert tuple(reversed(walked)) == schema.REVISIONS
+
+
+def test_the_migrated_schema_is_that_of_the_sql_files(server_url, database_url):
+    """If not, `python -m scripts.revision` drafts what is missing."""
+    with psycopg.connect(database_url) as connection:
+        migrated = read_catalog(connection)
+    assert "\n\n".join(differences(migrated, catalog_of_files(server_url))) == ""
+    assert {name for name in migrated["view"] if name.startswith("public.")} == {
+        f"public.{view}" for view in VIEWS
+    }
 
 
 def test_the_migrated_schema_is_that_of_the_models(engine):
@@ -111,9 +122,17 @@ def test_a_migration_that_fails_leaves_nothing(empty_database_url, cli):
 )
 def test_what_a_release_stored_still_opens(empty_database_url, cli, file, tmp_path):
     """Each file is a backup of He's example, with a synthetic crack, loads and a plan added."""
+    engine = make_engine(empty_database_url)
+    with engine.begin() as connection:
+        schema.upgrade(connection, file.stem)
+        views = connection.exec_driver_sql(
+            "SELECT viewname FROM pg_views WHERE schemaname = 'public'"
+        )
+        released_views = views.scalars().all()
+    engine.dispose()
     assert cli("restore", file).status == 0
     with sql_client(empty_database_url) as sql:
-        assert all(count(sql, view) for view in VIEWS)
+        assert all(count(sql, view) for view in released_views)
         first = sql("SELECT * FROM safe_life_history WHERE is_governing ORDER BY assessment_id")[0]
         assert first["safe_life"] == approx(1531.9, abs=0.05)
         for stored in sql("SELECT assessment_id FROM assessments"):
@@ -125,5 +144,6 @@ def test_what_a_release_stored_still_opens(empty_database_url, cli, file, tmp_pa
         assert count(sql, "latest_aircraft_status WHERE state = 'cracked'") == 1
 
 
-def test_the_present_revision_has_such_a_backup():
-    assert (Path(__file__).parent / "released" / f"{schema.HEAD}.zip").exists()
+def test_each_released_revision_has_such_a_backup():
+    stored = sorted(file.stem for file in (Path(__file__).parent / "released").glob("*.zip"))
+    assert stored == list(RELEASED)

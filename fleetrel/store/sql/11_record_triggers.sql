@@ -1,0 +1,269 @@
+-- Change capture, correction history and airframe totals, in the writer's own transaction.
+
+-- A reading of airframe totals stands for whatever the records before it do not account for.
+CREATE FUNCTION rebalance_totals(aircraft_ids integer[]) RETURNS void
+LANGUAGE plpgsql SET search_path = fleetrel_store, pg_temp AS $$
+DECLARE
+    backwards record;
+BEGIN
+    -- Conflicts with the foreign-key lock of every other writer of these aircraft's usage.
+    PERFORM FROM aircraft WHERE id = ANY (aircraft_ids) ORDER BY id FOR UPDATE;
+    WITH spans AS (
+        SELECT *,
+            count(total_hours) OVER before AS hours_span,
+            count(total_flights) OVER before AS flights_span,
+            coalesce(max(total_hours) OVER before, 0) AS hours_read,
+            coalesce(max(total_flights) OVER before, 0) AS flights_read
+        FROM usage WHERE aircraft_id = ANY (aircraft_ids)
+        WINDOW before AS (PARTITION BY aircraft_id ORDER BY date, length(record), record
+                          ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+    ), increments AS (
+        SELECT aircraft_id, date, record,
+            total_hours::numeric - hours_read::numeric - coalesce(
+                sum(flight_hours::numeric) FILTER (WHERE total_hours IS NULL)
+                OVER (PARTITION BY aircraft_id, hours_span), 0) AS hours,
+            total_flights - flights_read - coalesce(
+                sum(flights) FILTER (WHERE total_flights IS NULL)
+                OVER (PARTITION BY aircraft_id, flights_span), 0) AS flights
+        FROM spans
+    ), due AS (
+        SELECT i.aircraft_id, i.date, i.record, i.hours < -1e-6 OR i.flights < 0 AS negative,
+            CASE WHEN i.hours IS NULL THEN u.flight_hours ELSE greatest(i.hours, 0) END AS hours,
+            coalesce(i.flights, u.flights) AS flights
+        FROM increments i JOIN usage u USING (aircraft_id, date, record)
+        WHERE i.hours IS NOT NULL OR i.flights IS NOT NULL
+    ), mended AS (
+        UPDATE usage u SET flight_hours = due.hours, flights = due.flights
+        FROM due
+        WHERE (u.aircraft_id, u.date, u.record) = (due.aircraft_id, due.date, due.record)
+            AND (u.flight_hours, u.flights) IS DISTINCT FROM (due.hours, due.flights)
+            AND due.negative IS NOT TRUE
+    )
+    SELECT a.tail, due.date INTO backwards
+    FROM due JOIN aircraft a ON a.id = due.aircraft_id WHERE due.negative ORDER BY 1, 2 LIMIT 1;
+    IF FOUND THEN
+        RAISE check_violation USING MESSAGE = format(
+            'the airframe totals of %L on %s are less than its usage before that record',
+            backwards.tail, backwards.date);
+    END IF;
+END $$;
+
+-- When a record goes, the next reading takes over its hours. That reading's damage must not seem
+-- to cover them. Checked at commit, so that one statement can delete both records.
+CREATE FUNCTION keep_damage_to_its_hours() RETURNS trigger
+LANGUAGE plpgsql SET search_path = fleetrel_store, pg_temp AS $$
+BEGIN
+    PERFORM FROM usage u
+    WHERE (aircraft_id, date, record) = (NEW.aircraft_id, NEW.date, NEW.record)
+        AND flight_hours >= NEW.flight_hours
+        AND (EXISTS (SELECT FROM damage d WHERE (d.aircraft_id, d.date, d.record)
+                = (u.aircraft_id, u.date, u.record))
+            OR EXISTS (SELECT FROM load_spectrum s WHERE (s.aircraft_id, s.date, s.record)
+                = (u.aircraft_id, u.date, u.record)));
+    IF FOUND THEN
+        RAISE check_violation USING MESSAGE = format(
+            'the reading of %L on %s would grow from %s to %s hours, which its damage does not cover',
+            (SELECT tail FROM aircraft WHERE id = NEW.aircraft_id), NEW.date,
+            OLD.flight_hours, NEW.flight_hours),
+            HINT = 'Delete that record''s damage and loads first.';
+    END IF;
+    RETURN NULL;
+END $$;
+CREATE CONSTRAINT TRIGGER keep_damage_to_its_hours AFTER UPDATE ON usage INITIALLY DEFERRED
+FOR EACH ROW
+WHEN (NEW.total_hours = OLD.total_hours AND OLD.flight_hours > 0
+    AND NEW.flight_hours > 1.1 * OLD.flight_hours + 0.1)
+EXECUTE FUNCTION keep_damage_to_its_hours();
+
+-- Each capture function reads the statement's old or new rows as `changed`.
+
+CREATE FUNCTION capture_usage() RETURNS trigger
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = fleetrel_store, pg_temp AS $$
+DECLARE
+    with_totals integer[];
+BEGIN
+    WITH noted AS (
+        INSERT INTO pending_change (fleet_id, aircraft_id)
+        SELECT (SELECT fleet_id FROM aircraft WHERE id = c.aircraft_id), c.aircraft_id
+        FROM changed c GROUP BY c.aircraft_id
+        RETURNING aircraft_id
+    )
+    SELECT array_agg(aircraft_id) INTO with_totals FROM noted
+    WHERE EXISTS (
+        SELECT FROM usage u WHERE u.aircraft_id = noted.aircraft_id
+            AND (total_hours IS NOT NULL OR total_flights IS NOT NULL)
+        OFFSET 0  -- keeps this an index probe per aircraft
+    );
+    IF with_totals IS NOT NULL THEN
+        PERFORM rebalance_totals(with_totals);
+    END IF;
+    NOTIFY fleetrel_changes;
+    RETURN NULL;
+END $$;
+
+CREATE FUNCTION capture_at_location() RETURNS trigger
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = fleetrel_store, pg_temp AS $$
+DECLARE
+    crosses_fleets boolean;
+BEGIN
+    WITH noted AS (
+        INSERT INTO pending_change (fleet_id, location_id, aircraft_id)
+        SELECT (SELECT fleet_id FROM location WHERE id = c.location_id), location_id, aircraft_id
+        FROM changed c GROUP BY location_id, aircraft_id
+        RETURNING fleet_id, aircraft_id
+    )
+    SELECT bool_or(fleet_id <> (SELECT a.fleet_id FROM aircraft a WHERE a.id = noted.aircraft_id))
+    INTO crosses_fleets FROM noted;
+    IF crosses_fleets THEN
+        RAISE foreign_key_violation USING MESSAGE = 'aircraft and location are of different fleets';
+    END IF;
+    IF TG_TABLE_NAME = 'finding' THEN
+        -- The airframe's totals on a finding count at every location.
+        INSERT INTO pending_change (fleet_id, aircraft_id)
+        SELECT fleet_id, id FROM aircraft WHERE id IN (
+            SELECT aircraft_id FROM changed WHERE num_nonnulls(flight_hours, flights) > 0);
+    END IF;
+    NOTIFY fleetrel_changes;
+    RETURN NULL;
+END $$;
+
+CREATE FUNCTION capture_definition() RETURNS trigger
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = fleetrel_store, pg_temp AS $$
+BEGIN
+    CASE TG_TABLE_NAME
+    WHEN 'fleet' THEN
+        INSERT INTO pending_change (fleet_id) SELECT id FROM changed;
+    WHEN 'location' THEN
+        INSERT INTO location_work (location_id)
+        SELECT id FROM changed WHERE TG_OP = 'INSERT';
+        INSERT INTO pending_change (fleet_id, location_id, rebuild)
+        SELECT fleet_id, id, true FROM changed WHERE TG_OP <> 'DELETE';
+    WHEN 'aircraft' THEN
+        INSERT INTO pending_change (fleet_id, aircraft_id) SELECT fleet_id, id FROM changed;
+    WHEN 'test_article' THEN
+        INSERT INTO pending_change (fleet_id, location_id)
+        SELECT fleet_id, id FROM location WHERE id IN (SELECT location_id FROM changed);
+    WHEN 'load_spectrum' THEN
+        INSERT INTO pending_change (fleet_id, location_id, aircraft_id)
+        SELECT fleet_id, NULL, id FROM aircraft WHERE id IN (SELECT aircraft_id FROM changed)
+        UNION
+        SELECT l.fleet_id, l.id, NULL FROM location l JOIN test_article t ON t.location_id = l.id
+        WHERE t.id IN (SELECT article_id FROM changed);
+    END CASE;
+    NOTIFY fleetrel_changes;
+    RETURN NULL;
+END $$;
+
+CREATE FUNCTION acting_user() RETURNS text LANGUAGE sql STABLE
+RETURN coalesce(nullif(current_setting('role'), 'none'), session_user);
+
+-- A row as users know it: names in place of ids.
+CREATE FUNCTION named_values(source regclass, stored jsonb) RETURNS jsonb
+LANGUAGE plpgsql STABLE SET search_path = fleetrel_store, pg_temp AS $$
+DECLARE
+    names jsonb;
+BEGIN
+    SELECT jsonb_strip_nulls(jsonb_build_object(
+        'fleet', CASE WHEN source = 'fleet'::regclass THEN stored ->> 'name' ELSE f.name END,
+        'location', CASE WHEN source = 'location'::regclass THEN stored ->> 'name' ELSE l.name END,
+        'tail', a.tail, 'article', t.article))
+    INTO names
+    FROM (SELECT) AS one
+    LEFT JOIN aircraft a ON a.id = (stored ->> 'aircraft_id')::integer
+    LEFT JOIN test_article t ON t.id = (stored ->> 'article_id')::integer
+    LEFT JOIN location l ON l.id = coalesce((stored ->> 'location_id')::integer, t.location_id)
+    LEFT JOIN fleet f ON f.id = coalesce((stored ->> 'fleet_id')::integer, a.fleet_id, l.fleet_id);
+    RETURN names || (stored - '{id,name,fleet_id,location_id,aircraft_id,article_id}'::text[]);
+END $$;
+
+CREATE FUNCTION keep_old_values() RETURNS trigger
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = fleetrel_store, pg_temp AS $$
+DECLARE
+    old_values jsonb := named_values(TG_RELID, to_jsonb(OLD));
+    new_values jsonb;
+BEGIN
+    IF TG_OP = 'UPDATE' THEN
+        new_values := named_values(TG_RELID, to_jsonb(NEW));
+        IF TG_TABLE_NAME = 'damage' AND old_values - 'flight_hours' = new_values - 'flight_hours'
+        THEN
+            RETURN NULL;  -- the usage record's own entry tells of it
+        ELSIF TG_TABLE_NAME = 'load_spectrum' THEN
+            IF OLD IS NOT DISTINCT FROM ROW(
+                NEW.id, NEW.aircraft_id, NEW.date, NEW.record, NEW.article_id,
+                NEW.ranges[:cardinality(OLD.ranges)], NEW.means[:cardinality(OLD.ranges)],
+                NEW.counts[:cardinality(OLD.ranges)])::load_spectrum
+            THEN
+                RETURN NULL;  -- cycles added, none corrected
+            END IF;
+        END IF;
+    END IF;
+    IF old_values IS DISTINCT FROM new_values THEN
+        INSERT INTO record_change
+            (changed_by, client, kind, operation, fleet, location, tail, old_values, new_values)
+        VALUES (acting_user(), current_setting('application_name'), TG_ARGV[0], lower(TG_OP),
+            old_values ->> 'fleet', old_values ->> 'location', old_values ->> 'tail',
+            old_values, new_values);
+    END IF;
+    RETURN NULL;
+END $$;
+
+CREATE FUNCTION refuse() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    RAISE restrict_violation USING MESSAGE = TG_ARGV[0];
+END $$;
+
+DO $$
+DECLARE
+    watched record;
+    event record;
+BEGIN
+    FOR watched IN SELECT * FROM (VALUES
+        ('fleet', 'settings', 'capture_definition'),
+        ('location', 'settings', 'capture_definition'),
+        ('aircraft', 'aircraft', 'capture_definition'),
+        ('usage', 'usage', 'capture_usage'),
+        ('damage', 'damage', 'capture_at_location'),
+        ('test_article', 'tests', 'capture_definition'),
+        ('finding', 'findings', 'capture_at_location'),
+        ('load_spectrum', 'cycles', 'capture_definition')
+    ) AS v (name, kind, capture) LOOP
+        FOR event IN SELECT * FROM (VALUES
+            ('insert', 'new'), ('update', 'old'), ('update', 'new'), ('delete', 'old')
+        ) AS v (name, side) LOOP
+            EXECUTE format(
+                'CREATE TRIGGER %I AFTER %s ON %I REFERENCING %s TABLE AS changed
+                 FOR EACH STATEMENT EXECUTE FUNCTION %I()',
+                concat_ws('_', 'capture', event.name, event.side),
+                event.name, watched.name, event.side, watched.capture);
+        END LOOP;
+        EXECUTE format(
+            'CREATE TRIGGER keep_old_values AFTER UPDATE OR DELETE ON %I
+             FOR EACH ROW EXECUTE FUNCTION keep_old_values(%L)', watched.name, watched.kind);
+        EXECUTE format(
+            'CREATE TRIGGER no_truncate BEFORE TRUNCATE ON %I EXECUTE FUNCTION refuse(%L)',
+            watched.name, 'TRUNCATE would leave no history: use DELETE');
+    END LOOP;
+END $$;
+
+CREATE TRIGGER stays_in_its_fleet BEFORE UPDATE OF fleet_id, id ON aircraft FOR EACH ROW
+WHEN ((OLD.fleet_id, OLD.id) <> (NEW.fleet_id, NEW.id))
+EXECUTE FUNCTION refuse('an aircraft cannot move to another fleet');
+
+CREATE TRIGGER stays_in_its_fleet BEFORE UPDATE OF fleet_id, id ON location FOR EACH ROW
+WHEN ((OLD.fleet_id, OLD.id) <> (NEW.fleet_id, NEW.id))
+EXECUTE FUNCTION refuse('a location cannot move to another fleet');
+
+-- The server, not the client, says who imported and when.
+CREATE FUNCTION sign_import() RETURNS trigger
+LANGUAGE plpgsql SET search_path = fleetrel_store, pg_temp AS $$
+BEGIN
+    NEW.imported_at := now();
+    NEW.imported_by := acting_user();
+    NEW.client := current_setting('application_name');
+    RETURN NEW;
+END $$;
+CREATE TRIGGER sign_import BEFORE INSERT ON import_log FOR EACH ROW EXECUTE FUNCTION sign_import();
+
+-- Or anyone could hang them on a table of their own, and so write with the owner's rights.
+REVOKE EXECUTE ON FUNCTION capture_usage, capture_at_location, capture_definition, keep_old_values
+FROM PUBLIC;
