@@ -10,16 +10,18 @@ _FOLDER = Path(__file__).parent / "sql"
 
 
 def run_scripts(*names: str) -> None:
-    """Run files of `sql/`. Names without a schema are in the private one."""
-    connection = op.get_bind().execution_options(no_parameters=True)
-    connection.exec_driver_sql(f"SET LOCAL search_path = {SCHEMA}")
-    for name in names:
-        connection.exec_driver_sql((_FOLDER / name).read_text("utf-8"))
-    connection.exec_driver_sql("RESET search_path")
+    """Run files of `sql/`, or print them for `--sql`. Bare names are in the private schema."""
+    context = op.get_context()
+    texts = [(_FOLDER / name).read_text("utf-8") for name in names]
+    # As they are: SQLAlchemy would take a colon or a per cent sign for a parameter.
+    for text in f"SET LOCAL search_path = {SCHEMA};", *texts, "SET LOCAL search_path = public;":
+        if context.as_sql:
+            context.impl.static_output(text)
+        else:
+            op.get_bind().exec_driver_sql(text, execution_options={"no_parameters": True})
 
 
 def run_revision(revision: str) -> None:
-    """Run a revision's drafted file, and its hand-written files before and after if it has them."""
-    before, drafted, after = (f"{revision}_{part}.sql" for part in ("before", "drafted", "after"))
-    names = (before, drafted, after)
-    run_scripts(*(name for name in names if name == drafted or (_FOLDER / name).exists()))
+    """Run those that exist of a revision's three files; scripts/revision.py describes them."""
+    names = (f"{revision}_{part}.sql" for part in ("before", "drafted", "after"))
+    run_scripts(*(name for name in names if (_FOLDER / name).exists()))

@@ -112,8 +112,11 @@ class Draft:
         for file in definitions.sql_files():
             for found in _DEFINITION.finditer(file.read_text("utf-8")):
                 kind, name = found[1], found[2]
-                if (kind, name if "." in name else f"{SCHEMA}.{name}") in changed:
-                    yield found[0].replace("CREATE", "CREATE OR REPLACE", 1)
+                name = name if "." in name else f"{SCHEMA}.{name}"
+                if (kind, name) in changed:
+                    # A new one is not to replace something of the user's that has its name.
+                    exists = name in map(_bare, present[kind.lower()])
+                    yield "CREATE OR REPLACE" + found[0][len("CREATE") :] if exists else found[0]
 
     def _create_triggers(self, present: Catalog) -> Iterator[str]:
         for name in self._unlike("trigger", present):

@@ -39,7 +39,7 @@ def migrate() -> None:
     """
     from fleetrel.store import schema
 
-    before = schema.migrate(database(any_revision=True))
+    before = schema.migrate(database(any_revision=True), _warn)
     if before == schema.HEAD:
         say(f"The schema is up to date, at revision {before}.")
     else:
@@ -84,11 +84,17 @@ def restore(
     """
     from fleetrel.store import backup as backups
 
-    counts = backups.restore(database(any_revision=True), file, replace=replace)
+    counts = backups.restore(database(any_revision=True), file, replace=replace, warn=_warn)
     say(f"Restored {sum(counts.values()):,} rows from {file}.")
 
 
+def _warn(message: str) -> None:
+    say(f"warning: {message}.")
+
+
 class Role(StrEnum):
+    """What `grant` takes: one of the store's roles, or none."""
+
     reader = "reader"
     logger = "logger"
     engineer = "engineer"

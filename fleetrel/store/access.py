@@ -8,9 +8,9 @@ from typing import Literal, get_args
 from psycopg import sql
 from sqlalchemy import Connection, text
 
-from fleetrel.errors import InputError
+from fleetrel.errors import FleetrelError, InputError
 from fleetrel.store.connection import SCHEMA
-from fleetrel.store.definitions import public_views
+from fleetrel.store.definitions import public_functions, public_views
 
 Role = Literal["reader", "logger", "engineer"]
 ROLES: dict[str, Role] = {role: role for role in get_args(Role)}
@@ -25,6 +25,12 @@ RECORD_VIEWS = (
 )
 VIEWS = public_views()
 _RECORD_TABLES = ("aircraft", "usage", "damage", "test_article", "finding", "load_spectrum")
+_REVOKE_PRIVATE = (
+    "REVOKE ALL ON ALL TABLES IN SCHEMA {schema} FROM {user}",
+    "REVOKE ALL ON ALL SEQUENCES IN SCHEMA {schema} FROM {user}",
+    "REVOKE ALL ON FUNCTION {owners_functions} FROM {user}",
+    "REVOKE ALL ON SCHEMA {schema} FROM {user}",
+)
 _NAME_BYTES = 63  # PostgreSQL cuts a longer name without a word
 
 
@@ -44,39 +50,85 @@ def granted_roles(connection: Connection) -> dict[str, Role]:
 
 
 def ensure_user(connection: Connection, user: str, *, create: bool) -> bool:
-    """Returns whether it had to be created, as a login with no password."""
+    """Make sure that the database user exists; with `create`, as a login with no password.
+
+    Returns whether it was created. Raises InputError for an impossible or unknown name.
+    """
     if not 0 < len(user.encode()) <= _NAME_BYTES or user == "public":
         raise InputError(f"{user!r} cannot be the name of a database user")
     if connection.scalar(text("SELECT 1 FROM pg_roles WHERE rolname = :user"), {"user": user}):
         return False
     if not create:
         raise InputError(f"there is no database user {user!r}")
+    may_create = "SELECT rolsuper OR rolcreaterole FROM pg_roles WHERE rolname = current_user"
+    if not connection.scalar(text(may_create)):
+        raise FleetrelError(
+            f"there is no database user {user!r}, and creating one needs the right CREATEROLE: "
+            "have an administrator create the user, then run this again"
+        )
     _run(connection, sql.SQL("CREATE ROLE {} LOGIN").format(sql.Identifier(user)))
     return True
 
 
-def grant(connection: Connection, user: str, role: Role | None) -> None:
-    """Give `user` exactly this role's rights, or with None take all away."""
-    owns = text("""
+def has_owners_rights(connection: Connection, user: str | None = None) -> bool:
+    """Whether `user`, by default the one connected, has the rights of the schema's owner."""
+    query = text("""
         SELECT pg_has_role(coalesce(:user, current_user), nspowner, 'USAGE')
         FROM pg_namespace WHERE nspname = :schema
     """)
-    if not connection.scalar(owns, {"user": None, "schema": SCHEMA}):
-        raise InputError("only the owner of the fleetrel schema can grant roles")
-    if connection.scalar(owns, {"user": user, "schema": SCHEMA}):
-        raise InputError(f"{user!r} has the owner's rights, which no role can limit")
+    return bool(connection.scalar(query, {"user": user, "schema": SCHEMA}))
 
+
+def grant(connection: Connection, user: str, role: Role | None) -> None:
+    """Give `user` exactly this role's rights, or with None take all away."""
+    if not has_owners_rights(connection):
+        raise InputError("only the owner of the fleetrel schema can grant roles")
+    if has_owners_rights(connection, user):
+        raise InputError(f"{user!r} has the owner's rights, which no role can limit")
+    _set_rights(connection, user, role)
+
+
+def reset_rights(connection: Connection, roles: dict[str, Role]) -> None:
+    """After a migration, leave the private schema to the users in `roles`, by name, and no other.
+
+    Their roles then reach what is new, and whatever default privileges gave to others is gone.
+    Others keep their grants on the public views, but for the right to put a trigger on one: it
+    would run with the rights of whoever writes next.
+    """
+    grantees = text("""
+        SELECT DISTINCT CASE a.grantee WHEN 0 THEN 'public' ELSE pg_get_userbyid(a.grantee) END
+        FROM (
+            SELECT nspacl, nspowner FROM pg_namespace WHERE nspname = :schema
+            UNION ALL SELECT relacl, relowner FROM pg_class
+                WHERE relnamespace = to_regnamespace(:schema)
+                    OR relnamespace = 'public'::regnamespace AND relname = ANY (:views)
+            UNION ALL SELECT proacl, proowner FROM pg_proc
+                WHERE pronamespace = to_regnamespace(:schema) AND prosecdef
+        ) AS o (rights, owner), aclexplode(o.rights) AS a
+        WHERE a.grantee <> o.owner
+    """)
+    for user in connection.scalars(grantees, {"schema": SCHEMA, "views": list(VIEWS)}).all():
+        _run_for(connection, user, [*_REVOKE_PRIVATE, "REVOKE TRIGGER ON {views} FROM {user}"])
+    for user, role in roles.items():
+        _set_rights(connection, user, role)
+
+
+def _set_rights(connection: Connection, user: str, role: Role | None) -> None:
     statements = [
-        "REVOKE ALL ON ALL TABLES IN SCHEMA {schema} FROM {user}",
+        *_REVOKE_PRIVATE,
         "REVOKE ALL ON {views} FROM {user}",
-        "REVOKE ALL ON SCHEMA {schema} FROM {user}",
+        "REVOKE ALL ON FUNCTION {functions} FROM {user}",
     ]
     if role is not None:
         statements += [
             "GRANT USAGE ON SCHEMA {schema} TO {user}",
             "GRANT SELECT ON ALL TABLES IN SCHEMA {schema} TO {user}",
             "GRANT SELECT ON {views} TO {user}",
+            "GRANT EXECUTE ON FUNCTION {functions} TO {user}",
         ]
+        sees_public = text("SELECT has_schema_privilege(:user, 'public', 'USAGE')")
+        if not connection.scalar(sees_public, {"user": user}):
+            statements.append("GRANT USAGE ON SCHEMA public TO {user}")
     if role in ("logger", "engineer"):
         statements += [
             "GRANT INSERT, UPDATE, DELETE ON {record_views}, {record_tables} TO {user}",
@@ -85,23 +137,35 @@ def grant(connection: Connection, user: str, role: Role | None) -> None:
     if role == "engineer":
         statements += [
             "GRANT INSERT, UPDATE ON {schema}.fleet, {schema}.location TO {user}",
+            "GRANT DELETE ON {schema}.location TO {user}",  # a foreign key guards its records
             "GRANT UPDATE ON public.fleets, public.location_settings TO {user}",
         ]
+    _run_for(connection, user, statements)
+
+
+def _run_for(connection: Connection, user: str, statements: list[str]) -> None:
+    # Roles get the functions by name, as a database may withhold them from PUBLIC. No one gets
+    # those that run with the owner's rights.
+    functions, owners_functions = connection.execute(
+        text("""
+            SELECT string_agg(oid::regprocedure::text, ', ') FILTER (WHERE NOT prosecdef),
+                string_agg(oid::regprocedure::text, ', ') FILTER (WHERE prosecdef)
+            FROM pg_proc WHERE pronamespace = to_regnamespace(:schema)
+                OR pronamespace = 'public'::regnamespace AND proname = ANY (:public)
+        """),
+        {"schema": SCHEMA, "public": list(public_functions())},
+    ).one()
     names = {
         "user": sql.Identifier(user),
         "schema": sql.Identifier(SCHEMA),
         "views": _qualified("public", VIEWS),
         "record_views": _qualified("public", RECORD_VIEWS),
         "record_tables": _qualified(SCHEMA, _RECORD_TABLES),
+        "functions": sql.SQL(functions),
+        "owners_functions": sql.SQL(owners_functions),
     }
     for statement in statements:
         _run(connection, sql.SQL(statement).format(**names))
-
-
-def grant_all(connection: Connection, roles: dict[str, Role]) -> None:
-    """Grant roles again, so that they reach what a migration has added."""
-    for user, role in roles.items():
-        grant(connection, user, role)
 
 
 def _qualified(schema: str, names: tuple[str, ...]) -> sql.Composed:

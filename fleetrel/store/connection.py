@@ -8,7 +8,7 @@ from typing import Any, cast
 
 import psycopg
 from psycopg.conninfo import conninfo_to_dict
-from sqlalchemy import Connection, Engine, create_engine, text
+from sqlalchemy import Connection, Engine, create_engine, event, text
 from sqlalchemy.exc import DBAPIError
 
 from fleetrel.errors import FleetrelError, InputError
@@ -17,16 +17,52 @@ SCHEMA = "fleetrel_store"
 CHANGES_CHANNEL = "fleetrel_changes"
 EVENTS_CHANNEL = "fleetrel_events"
 
+# What the code relies on, whatever the server, the database, the user or the URL has set.
+# TimeZone is left alone: "today" is the database's date.
+PINNED_SETTINGS = {
+    "DateStyle": "ISO",  # the only output that psycopg reads in full
+    "IntervalStyle": "postgres",
+    "extra_float_digits": "3",  # floats come back exactly
+    "bytea_output": "hex",
+    "standard_conforming_strings": "on",
+    "array_nulls": "on",
+    "transform_null_equals": "off",
+    "quote_all_identifiers": "off",
+    "default_transaction_isolation": "read committed",  # a lock is followed by a fresh look
+    "session_replication_role": "origin",  # triggers and foreign keys act
+}
+# A backup or an import is one long transaction, and a worker's session is idle while it computes.
+_TIMEOUTS = [
+    "statement_timeout",
+    "lock_timeout",
+    "transaction_timeout",
+    "idle_in_transaction_session_timeout",
+    "idle_session_timeout",
+]
+# Through pg_settings, to skip what this version lacks and what needs no change, and so no right.
+_PIN = """
+    SELECT set_config(name, wanted, false) FROM (
+        SELECT name, setting, CASE
+            WHEN name = ANY (%(timeouts)s) AND source <> 'client' THEN '0'
+            WHEN name = 'synchronous_commit' AND setting = 'off' THEN 'on'
+            WHEN name = 'search_path' AND 'public' <> ALL (current_schemas(false))
+                THEN concat_ws(', ', nullif(setting, ''), 'public')
+            ELSE (%(values)s::text[])[array_position(%(names)s::text[], name)] END AS wanted
+        FROM pg_settings
+    ) AS s WHERE wanted <> setting
+"""
+
 
 class Lock(IntEnum):
     """First keys of advisory locks; the second is an id, or 0."""
 
-    SCHEMA = 0x464C00  # workers share it; migrating and restoring take it alone
+    SCHEMA = 0x464C00  # shared by workers, imports and snapshots; migrate and restore take it alone
     LOCATION = 0x464C01
     QUEUE = 0x464C02
     APPLY = 0x464C03
     LISTENER = 0x464C04  # shared by listeners, to show that there is one
     IMPORT = 0x464C05
+    USAGE_SLOT = 0x464C06  # taken by claim_usage, in SQL
 
 
 def libpq_url(url: str) -> str:
@@ -38,7 +74,11 @@ def libpq_url(url: str) -> str:
 
 
 def make_engine(url: str) -> Engine:
-    """An engine for a URL that libpq itself reads, so that it means what it means to psql."""
+    """An engine for a URL that libpq itself reads, so that it means what it means to psql.
+
+    Each connection gets `PINNED_SETTINGS`, durable commits, `public` on its search path, and no
+    timeouts but those in the URL's `options`. Raises InputError for a URL that cannot be read.
+    """
     try:
         given = conninfo_to_dict(libpq_url(url))
     except psycopg.ProgrammingError:
@@ -47,12 +87,27 @@ def make_engine(url: str) -> Engine:
             "the database URL cannot be read; percent-encode any special character in it"
         ) from None
     defaults = {"connect_timeout": "10", "application_name": _client_name()}
-    return create_engine(
+    engine = create_engine(
         "postgresql+psycopg://",
         connect_args={**defaults, **given, "client_encoding": "utf8"},
         pool_pre_ping=True,
         hide_parameters=True,
     )
+    event.listen(engine, "connect", _pin_settings, insert=True)  # before SQLAlchemy's own queries
+    return engine
+
+
+def _pin_settings(connection: psycopg.Connection[Any], _: object) -> None:
+    names, values = list(PINNED_SETTINGS), list(PINNED_SETTINGS.values())
+    try:
+        connection.execute(_PIN, {"timeouts": _TIMEOUTS, "names": names, "values": values})
+    except psycopg.errors.InsufficientPrivilege:
+        connection.close()
+        raise FleetrelError(
+            "this user's session_replication_role turns triggers off, so changes would be missed: "
+            "have a superuser set it to origin"
+        ) from None
+    connection.commit()
 
 
 def driver(connection: Connection) -> psycopg.Connection[Any]:
@@ -62,9 +117,20 @@ def driver(connection: Connection) -> psycopg.Connection[Any]:
 
 @contextmanager
 def one_snapshot(connection: Connection) -> Iterator[None]:
-    """A read-only transaction that sees everything as of one instant."""
+    """A read-only transaction that sees everything as of one instant.
+
+    It waits for a restore or migration under way, and keeps out any other until it ends.
+    """
+    # TRUNCATE empties a table even for an earlier snapshot, and the query that waits for a lock
+    # already has its snapshot. So the wait is a transaction of its own, which hands the lock over.
+    key = f"{Lock.SCHEMA:d}, 0"
+    with connection.begin():
+        connection.execute(text(f"SELECT pg_advisory_lock_shared({key})"))
     with connection.begin():
         connection.execute(text("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"))
+        connection.execute(
+            text(f"SELECT pg_advisory_xact_lock_shared({key}), pg_advisory_unlock_shared({key})")
+        )
         yield
 
 
@@ -85,7 +151,10 @@ def explain_failure(error: BaseException) -> FleetrelError | None:
     said = filter(None, (report.message_primary, report.message_detail, report.message_hint))
     message = "\n".join(said) or str(cause).strip()
     if isinstance(cause, psycopg.errors.InsufficientPrivilege):
-        return FleetrelError(f"{message}: ask the database's owner for `fleetrel grant`")
+        return FleetrelError(
+            f"{message}. Reading, logging records and changing settings need a role from "
+            "`fleetrel grant`; all else needs the user who owns fleetrel's schema"
+        )
     if isinstance(cause, psycopg.IntegrityError | psycopg.DataError):
         return InputError(message)
     return FleetrelError(f"database: {message}")

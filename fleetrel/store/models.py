@@ -1,4 +1,4 @@
-"""The tables of records and of pending work. Their checks and triggers are in the migrations."""
+"""The tables of records and of pending work. Their checks and triggers are in `sql/`."""
 
 import datetime as dt
 from typing import Any, ClassVar
@@ -25,6 +25,8 @@ _BYTEWISE = Text(collation="C")
 
 
 class Base(DeclarativeBase):
+    """The base of every table in the private schema."""
+
     metadata = MetaData(schema=SCHEMA)
     type_annotation_map: ClassVar = {
         str: Text,
@@ -37,6 +39,8 @@ class Base(DeclarativeBase):
 
 
 class Fleet(Base):
+    """A fleet, with the settings that all its locations share."""
+
     __tablename__ = "fleet"
 
     id: Mapped[int] = mapped_column(primary_key=True)
@@ -47,6 +51,8 @@ class Fleet(Base):
 
 
 class Location(Base):
+    """A fatigue-critical location of a fleet. `settings` is its table of the settings file."""
+
     __tablename__ = "location"
     __table_args__ = (UniqueConstraint("fleet_id", "name"),)
 
@@ -57,10 +63,18 @@ class Location(Base):
 
 
 class Aircraft(Base):
+    """An airframe. `namesake` is 0 unless an earlier release stored its tail in two spellings."""
+
     __tablename__ = "aircraft"
     __table_args__ = (
-        Index("aircraft_tail_key", "fleet_id", text("lower(tail)"), unique=True),
-        Index("aircraft_by_tail", "tail"),
+        Index(
+            "aircraft_tail_key",
+            "fleet_id",
+            text(f"{SCHEMA}.name_key(tail)"),
+            "namesake",
+            unique=True,
+        ),
+        Index("aircraft_by_tail", "tail", "fleet_id", unique=True),
     )
 
     id: Mapped[int] = mapped_column(primary_key=True)
@@ -68,9 +82,12 @@ class Aircraft(Base):
     tail: Mapped[str]
     entered_service: Mapped[dt.date | None]
     retired_on: Mapped[dt.date | None]
+    namesake: Mapped[int] = mapped_column(server_default="0")
 
 
 class Usage(Base):
+    """An increment of flying. Where a total is given, a trigger derives the increment from it."""
+
     __tablename__ = "usage"
     __table_args__ = (
         UniqueConstraint("aircraft_id", "date", "record", "flight_hours", name="usage_hours_key"),
@@ -90,7 +107,21 @@ class Usage(Base):
     total_flights: Mapped[int | None]
 
 
+class UsageClaim(Base):
+    """A row that writers of an aircraft's usage write to order themselves; see `claim_usage`."""
+
+    __tablename__ = "usage_claim"
+
+    aircraft_id: Mapped[int] = mapped_column(
+        ForeignKey(Aircraft.id, ondelete="CASCADE"), primary_key=True
+    )
+    slot: Mapped[int] = mapped_column(primary_key=True)
+    transaction_id: Mapped[int] = mapped_column(BigInteger)
+
+
 class Damage(Base):
+    """The fatigue damage of one usage record at one location, with a copy of its hours."""
+
     __tablename__ = "damage"
     __table_args__ = (
         ForeignKeyConstraint(
@@ -118,6 +149,8 @@ class Damage(Base):
 
 
 class TestArticle(Base):
+    """A fatigue test of one article, with its outcome and its length in simulated hours."""
+
     __tablename__ = "test_article"
     __table_args__ = (UniqueConstraint("location_id", "article"),)
 
@@ -132,6 +165,8 @@ class TestArticle(Base):
 
 
 class Finding(Base):
+    """What an inspection found at one detail, or a failure. Hours and flights are totals."""
+
     __tablename__ = "finding"
 
     aircraft_id: Mapped[int] = mapped_column(ForeignKey(Aircraft.id), primary_key=True)
@@ -147,6 +182,8 @@ class Finding(Base):
 
 
 class LoadSpectrum(Base):
+    """The counted load cycles of one usage record, or of the whole test of one article."""
+
     __tablename__ = "load_spectrum"
     __table_args__ = (
         UniqueConstraint("aircraft_id", "date", "record"),
@@ -172,6 +209,8 @@ class LoadSpectrum(Base):
 
 
 class ImportLog(Base):
+    """An imported file, with its digest and what became of its rows."""
+
     __tablename__ = "import_log"
 
     id: Mapped[int] = mapped_column(BigInteger, primary_key=True)
@@ -189,6 +228,8 @@ class ImportLog(Base):
 
 
 class RecordChange(Base):
+    """A correction or deletion of a record or setting, with the values before and after."""
+
     __tablename__ = "record_change"
 
     id: Mapped[int] = mapped_column(BigInteger, primary_key=True)
@@ -205,6 +246,8 @@ class RecordChange(Base):
 
 
 class PendingChange(Base):
+    """A change that no assessment includes yet. With no location it concerns the whole fleet."""
+
     __tablename__ = "pending_change"
     __table_args__ = (Index("pending_change_by_location", "fleet_id", "location_id"),)
 
@@ -217,6 +260,8 @@ class PendingChange(Base):
 
 
 class LocationWork(Base):
+    """The state of a location's work: queued, started or failing, and its latest assessment."""
+
     __tablename__ = "location_work"
 
     location_id: Mapped[int] = mapped_column(
@@ -230,3 +275,4 @@ class LocationWork(Base):
     checked_at: Mapped[dt.datetime | None]
     rebuild_asked_at: Mapped[dt.datetime] = mapped_column(server_default=func.now())
     assessment_id: Mapped[int | None] = mapped_column(BigInteger, ForeignKey("assessment.id"))
+    retry_at: Mapped[dt.datetime | None]

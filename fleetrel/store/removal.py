@@ -7,7 +7,7 @@ from fleetrel.store.schema import lock_schema
 
 
 def remove_fleet(connection: Connection, name: str) -> bool:
-    """Returns whether there was one."""
+    """Delete the fleet `name` in the caller's transaction. Returns whether there was one."""
     fleet_id = connection.scalar(select(models.Fleet.id).filter_by(name=name))
     if fleet_id is None:
         return False

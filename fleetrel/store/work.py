@@ -14,16 +14,21 @@ from sqlalchemy.exc import DBAPIError
 
 from fleetrel.store.connection import CHANGES_CHANNEL, SCHEMA, Lock
 
-MAX_ATTEMPTS = 5  # assessment_status has the same number
+MAX_ATTEMPTS = 5  # the view assessment_status has the same number; a test holds them together
+FIRST_RETRY_SECONDS = 2  # the pause after a first failure; it doubles with each further one
 
 _OWN_ROWS = f"{SCHEMA}.pending_change p WHERE p.fleet_id = l.fleet_id AND p.location_id = l.id"
 # Nothing is deleted while a location fails, so more rows mean a change since the last attempt.
+# That may be the cure, so it is tried at once.
 _WORTH_TRYING = f"""
-    CASE WHEN w.attempts < {MAX_ATTEMPTS} THEN EXISTS (SELECT FROM {_OWN_ROWS})
+    CASE WHEN w.attempts < {MAX_ATTEMPTS} AND coalesce(w.retry_at <= now(), true)
+    THEN EXISTS (SELECT FROM {_OWN_ROWS})
     ELSE (SELECT count(*) FROM {_OWN_ROWS}) > w.changes_tried END"""
 
 
 class NamedLocation(NamedTuple):
+    """A location's id, with its fleet's name and its own for messages."""
+
     location_id: int
     fleet: str
     location: str
@@ -31,7 +36,11 @@ class NamedLocation(NamedTuple):
 
 @dataclass(frozen=True)
 class Pending:
-    """`ids` are the location's own rows; the rest counts the fleet's rows not yet shared out."""
+    """The changes that one assessment takes in.
+
+    `ids` are the location's own pending rows. `aircraft_ids`, the aircraft to sum again, and
+    `rebuild`, whether to sum them all, also cover the fleet's rows that are not yet shared out.
+    """
 
     ids: list[int]
     aircraft_ids: frozenset[int]
@@ -42,6 +51,12 @@ def _run(
     connection: Connection, statement: str, **parameters: Any
 ) -> CursorResult[*tuple[Any, ...]]:
     return connection.execute(text(statement), parameters)
+
+
+def _retry_time(earlier_failures: str) -> str:
+    """SQL for when to try again, given SQL for the number of failures before this one."""
+    seconds = f"{FIRST_RETRY_SECONDS} * 2 ^ least({earlier_failures}, {MAX_ATTEMPTS})"
+    return f"now() + make_interval(secs => {seconds})"
 
 
 def _take_turn(connection: Connection) -> None:
@@ -97,7 +112,11 @@ def request_rebuild(
     older_than_seconds: float | None = None,
     unless_made_by: str | None = None,
 ) -> None:
-    """Have locations assessed afresh from every record; by default all of them."""
+    """Have locations assessed afresh from every record; by default all of them.
+
+    Each option narrows that: to those of `fleet`, to those last asked more than
+    `older_than_seconds` ago, and to those not assessed by the program version `unless_made_by`.
+    """
     _take_turn(connection)
     _run(
         connection,
@@ -127,6 +146,7 @@ def announce(connection: Connection) -> None:
 
 
 def pending_locations(connection: Connection, fleet: str | None = None) -> list[int]:
+    """The ids of the stale locations of `fleet`, or of every fleet, in order of name."""
     rows = _run(
         connection,
         f"""
@@ -141,7 +161,11 @@ def pending_locations(connection: Connection, fleet: str | None = None) -> list[
 
 @contextmanager
 def location_lock(connection: Connection, location_id: int, *, wait: bool) -> Iterator[bool]:
-    """Yields whether the lock was had. It is the session's, so it ends with a worker that dies."""
+    """Hold the location's lock and keep out migrations. Yields False if another worker has it.
+
+    With `wait` it waits for that worker instead. The lock is the session's, so it ends with a
+    worker that dies.
+    """
     keys = f"{Lock.LOCATION:d}, {location_id:d}"
     take = f"true FROM pg_advisory_lock({keys})" if wait else f"pg_try_advisory_lock({keys})"
     try:
@@ -160,7 +184,8 @@ def begin_attempt(
 ) -> NamedLocation | None:
     """Count an attempt; commit it first, or a task that kills its worker would never be counted.
 
-    None if there is nothing to do, or with `capped` if it has been tried enough.
+    Returns None if there is nothing to do. With `capped`, also if nothing has changed since a
+    failure and either the pause after it has not passed or MAX_ATTEMPTS is reached.
     """
     share_out(connection)
     wanted = _WORTH_TRYING if capped else f"EXISTS (SELECT FROM {_OWN_ROWS})"
@@ -169,6 +194,7 @@ def begin_attempt(
         f"""
         UPDATE {SCHEMA}.location_work w
         SET attempts = attempts + 1, started_at = now(), queued_at = now(),
+            retry_at = {_retry_time("attempts")},
             changes_tried = (SELECT count(*) FROM {_OWN_ROWS})
         FROM {SCHEMA}.location l JOIN {SCHEMA}.fleet f ON f.id = l.fleet_id
         WHERE w.location_id = :id AND l.id = :id AND {wanted}
@@ -180,6 +206,7 @@ def begin_attempt(
 
 
 def read_pending(connection: Connection, fleet_id: int, location_id: int) -> Pending:
+    """The location's pending changes. Read them in the same snapshot as its records."""
     ids, aircraft_ids, rebuild = _run(
         connection,
         f"""
@@ -195,13 +222,14 @@ def read_pending(connection: Connection, fleet_id: int, location_id: int) -> Pen
 
 
 def finish(connection: Connection, location_id: int, seen: Pending) -> None:
-    """Delete exactly the rows that were seen: ids do not commit in order."""
+    """Record a success, and delete exactly the pending rows `seen`: ids do not commit in order."""
     _run(connection, f"DELETE FROM {SCHEMA}.pending_change WHERE id = ANY (:ids)", ids=seen.ids)
     _run(
         connection,
         f"""
         UPDATE {SCHEMA}.location_work
-        SET attempts = 0, started_at = NULL, last_error = NULL, checked_at = clock_timestamp()
+        SET attempts = 0, started_at = NULL, last_error = NULL, retry_at = NULL,
+            checked_at = clock_timestamp()
         WHERE location_id = :id
         """,
         id=location_id,
@@ -209,10 +237,12 @@ def finish(connection: Connection, location_id: int, seen: Pending) -> None:
 
 
 def record_failure(connection: Connection, location_id: int, error: str) -> None:
+    """End the attempt with the message `error`, and start the pause before the next."""
     _run(
         connection,
         f"""
-        UPDATE {SCHEMA}.location_work SET started_at = NULL, last_error = :error
+        UPDATE {SCHEMA}.location_work
+        SET started_at = NULL, last_error = :error, retry_at = {_retry_time("attempts - 1")}
         WHERE location_id = :id
         """,
         id=location_id,
@@ -221,7 +251,7 @@ def record_failure(connection: Connection, location_id: int, error: str) -> None
 
 
 def leave_queue(connection: Connection, location_id: int) -> None:
-    """Only once the lock is free, or the next task would find it held and give up."""
+    """Let the location be queued again. Free its lock first, or the next task would give up."""
     _run(
         connection,
         f"UPDATE {SCHEMA}.location_work SET queued_at = NULL WHERE location_id = :id",

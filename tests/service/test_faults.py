@@ -200,6 +200,12 @@ def test_a_location_that_always_fails(live, cli, fault, error):
     live.spawn(broken, fault, program=[sys.executable, "-c", FAULTY_WORKER], FLEETREL_WORKERS="1")
     live.spawn("scheduler")
     fly(live.sql, "A1", "2020-02-01", 1)
+
+    def given_up():
+        live.sql("UPDATE fleetrel_store.location_work SET retry_at = now()")  # skips the pauses
+        return work()["fin"]["state"] == "failed"
+
+    eventually(given_up)
     done = cli("wait", "--timeout", 120)
     assert done.status == 1
     assert error in done.err

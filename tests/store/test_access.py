@@ -82,7 +82,7 @@ def allowed(sql, statement):
 def test_by_sql(logged_in, role):
     with logged_in(role) as sql:
         assert all(allowed(sql, f"SELECT * FROM {view}") for view in VIEWS)
-        assert count(sql, "safe_lives_on(current_date)") == 7
+        assert count(sql, "safe_lives_on(current_date)") == count(sql, "safe_life_history") > 0
         assert {allowed(sql, statement) for statement in RECORDS} == {role != "reader"}
         assert {allowed(sql, statement) for statement in SETTINGS} == {role == "engineer"}
         assert [statement for statement in NO_ONES if allowed(sql, statement)] == []
@@ -114,7 +114,124 @@ def test_the_owner_cannot_be_given_a_role(sql, cli):
 
 
 def test_functions_with_their_owners_rights_fix_their_search_path(sql):
-    functions = sql("SELECT proconfig FROM pg_proc WHERE prosecdef")
-    assert {tuple(f["proconfig"] or ()) for f in functions} == {
-        ("search_path=fleetrel_store, pg_temp",)
-    }
+    functions = sql("SELECT proconfig[1] AS path FROM pg_proc WHERE prosecdef")
+    assert {f["path"] for f in functions} == {"search_path=fleetrel_store, pg_temp"}
+
+
+def test_an_engineer_can_prune(logged_in, apply, cli, tmp_path):
+    apply(EQUIVALENT_HOURS + '[[location]]\nname = "fin"')
+    assert cli("assess").status == 0
+    (tmp_path / "fleet.toml").write_text(EQUIVALENT_HOURS)
+    with logged_in("engineer") as sql:
+        sql("UPDATE location_settings SET settings = settings")
+        assert "fin: removed" in cli("apply", tmp_path / "fleet.toml", "--prune").out
+        assert count(sql, "location_settings") == 1
+        assert count(sql, "fleetrel_store.pending_change WHERE location_id = 2") == 0
+
+
+@pytest.fixture
+def stranger(empty_database_url):
+    """A user with no rights: its name, and the URL by which it logs in."""
+    name = f"app_{os.urandom(4).hex()}"
+    joiner = "&" if "?" in empty_database_url else "?"
+    with sql_client(empty_database_url) as sql:
+        sql(f"CREATE ROLE {name} LOGIN PASSWORD 'for-the-test'")
+        yield name, f"{empty_database_url}{joiner}user={name}&password=for-the-test"
+        sql(f"DROP OWNED BY {name} CASCADE; DROP ROLE {name}")
+
+
+def migrate_and_fill(sql, cli, tmp_path):
+    (tmp_path / "fleet.toml").write_text(EQUIVALENT_HOURS)
+    assert cli("migrate").status == cli("apply", tmp_path / "fleet.toml").status == 0
+    load_he(sql)
+    assert cli("assess").status == 0
+
+
+@pytest.mark.parametrize(
+    "defaults",
+    [
+        ["IN SCHEMA public GRANT ALL ON TABLES TO {}"],
+        ["IN SCHEMA public GRANT ALL ON TABLES TO PUBLIC"],
+        [f"GRANT ALL ON {kind} TO {{}}" for kind in ("TABLES", "SCHEMAS", "FUNCTIONS")],
+    ],
+)
+def test_no_grant_on_a_view_lets_a_user_write(
+    empty_database_url, stranger, cli, tmp_path, defaults
+):
+    name, url = stranger
+    with sql_client(empty_database_url) as owner, sql_client(url) as sql:
+        for default in defaults:
+            owner(f"ALTER DEFAULT PRIVILEGES {default.format(name)}")
+        migrate_and_fill(owner, cli, tmp_path)
+        views = owner("""
+            SELECT oid::regclass::text AS name, array_agg(quote_ident(attname)) AS columns
+            FROM pg_class JOIN pg_attribute ON attrelid = oid
+            WHERE relkind = 'v' AND relnamespace = 'public'::regnamespace GROUP BY oid""")
+        assert len(views) == len(VIEWS)
+        refusals = (
+            errors.InsufficientPrivilege,
+            errors.ObjectNotInPrerequisiteState,  # a view that takes no writes
+            errors.FeatureNotSupported,  # a computed column
+            errors.RestrictViolation,  # history, which no one may update
+        )
+        for view in views:
+            relation = view["name"]
+            assert allowed(sql, f"SELECT * FROM {relation}")
+            updates = [f"UPDATE {relation} SET {column} = {column}" for column in view["columns"]]
+            insert = f"INSERT INTO {relation} DEFAULT VALUES"
+            for statement in insert, f"DELETE FROM {relation}", *updates:
+                with pytest.raises(refusals):
+                    sql(statement)
+        assert (
+            count(sql, "pg_class WHERE relkind = 'v' AND has_table_privilege(oid, 'TRIGGER')") == 0
+        )
+        assert count(sql, "pg_proc WHERE prosecdef AND has_function_privilege(oid, 'EXECUTE')") == 0
+        assert not allowed(sql, "DELETE FROM fleetrel_store.assessment")
+
+
+def test_a_grant_on_the_views_adds_nothing_to_a_role(logged_in, user, sql):
+    with logged_in("logger") as logger:
+        sql(SQL("GRANT ALL ON ALL TABLES IN SCHEMA public TO {}").format(Identifier(user)))
+        assert [statement for statement in SETTINGS + NO_ONES if allowed(logger, statement)] == []
+
+
+def test_roles_work_where_public_has_no_rights(empty_database_url, stranger, cli, tmp_path):
+    name, url = stranger
+    with sql_client(empty_database_url) as owner, sql_client(url) as sql:
+        owner("ALTER DEFAULT PRIVILEGES REVOKE EXECUTE ON FUNCTIONS FROM PUBLIC")
+        owner("REVOKE ALL ON SCHEMA public FROM PUBLIC")
+        migrate_and_fill(owner, cli, tmp_path)
+        assert cli("grant", name, "logger").status == 0
+        assert all(allowed(sql, f"SELECT * FROM {view}") for view in VIEWS)
+        assert count(sql, "safe_lives_on(current_date)") > 0
+        assert all(allowed(sql, statement) for statement in RECORDS)
+
+
+def test_a_missing_right_is_named(empty_database_url, stranger, cli, monkeypatch):
+    name, url = stranger
+    monkeypatch.setenv("FLEETREL_DATABASE_URL", url)
+    with sql_client(empty_database_url) as admin:
+        database = admin("SELECT current_database() AS name")[0]["name"]
+        for right, words in (
+            (f"DATABASE {database}", "CREATE on the database, to make"),
+            ("SCHEMA public", "CREATE on the schema public"),
+        ):
+            refused = cli("migrate")
+            assert (refused.status, words in refused.err) == (1, True), refused.err
+            assert "fleetrel grant" not in refused.err
+            admin(f"GRANT CREATE ON {right} TO {name}")
+    assert cli("migrate").status == 0
+    assert "needs the right CREATEROLE" in cli("grant", "someone_new", "reader").err
+
+
+def test_only_the_owner_restores(logged_in, cli, tmp_path):
+    with logged_in("engineer"):
+        assert cli("backup", tmp_path / "backup.zip").status == 0
+        assert "who owns the schema" in cli("restore", tmp_path / "backup.zip", "--replace").err
+
+
+def test_a_row_policy_fails_a_backup_and_does_not_thin_it(logged_in, sql, cli, tmp_path):
+    sql("ALTER TABLE fleetrel_store.damage ENABLE ROW LEVEL SECURITY")
+    with logged_in("reader"):
+        assert "row-level security" in cli("backup", tmp_path / "backup.zip").err
+    assert list(tmp_path.iterdir()) == []

@@ -1,13 +1,17 @@
 """Backup and restore."""
 
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from fleetrel.store import backup
 from fleetrel.store.access import VIEWS
 from tests.fleets import CHEN, EQUIVALENT_HOURS, PLAN, count, find, fly, load_he
 from tests.servers import sql_client
-from tests.service.live import running
+from tests.service.live import eventually, running
+
+IN_THIS_DATABASE = "database = (SELECT oid FROM pg_database WHERE datname = current_database())"
 
 
 def everything(sql):
@@ -65,6 +69,23 @@ def test_data_is_overwritten_only_when_asked(saved, sql, cli):
     assert cli("restore", saved, "--replace").status == 0
     assert everything(sql) == before
     assert count(sql, "mine") == 9
+
+
+def test_a_backup_begun_during_a_restore_waits_and_is_whole(saved, sql, engine, monkeypatch):
+    expected = backup.backup(engine, saved)
+    load, started = backup._load, []
+
+    def load_while_a_backup_begins(*arguments):
+        load(*arguments)
+        started.append(pool.submit(backup.backup, engine, saved))
+        eventually(lambda: count(sql, "pg_locks WHERE NOT granted"))
+
+    monkeypatch.setattr(backup, "_load", load_while_a_backup_begins)
+    with ThreadPoolExecutor() as pool:
+        backup.restore(engine, saved, replace=True)
+    assert started[0].result() == expected
+    assert expected["usage"] == 9
+    assert count(sql, "pg_locks WHERE locktype = 'advisory' AND " + IN_THIS_DATABASE) == 0
 
 
 def rewrite(path, member, change):

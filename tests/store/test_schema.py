@@ -17,17 +17,11 @@ from scripts.catalog import differences, read_catalog
 from scripts.revision import RELEASED, catalog_of_files
 from tests.fleets import count, find, fly, load_he
 from tests.servers import sql_client
+from tests.store.earlier import at_revision
 
 
 def populate(url, revision):
-    engine = make_engine(url)
-    with engine.begin() as connection:
-        schema.upgrade(connection, revision)
-    engine.dispose()
-    with sql_client(url) as sql:
-        sql("INSERT INTO fleetrel_store.fleet VALUES (DEFAULT, 'f', 300, 90, 0.9)")
-        sql("""INSERT INTO fleetrel_store.location
-            VALUES (DEFAULT, 1, 'wing', '{"basis": "equivalent_hours"}')""")
+    with at_revision(url, revision) as sql:
         load_he(sql)
         find(sql, "A1", "2020-01-01", "no_crack")
         sql("INSERT INTO load_cycles VALUES ('f', 'A1', '2020-01-01', '', NULL, NULL, 2, 1, 10)")
@@ -72,10 +66,14 @@ def test_the_migrated_schema_is_that_of_the_models(engine):
 @pytest.mark.parametrize("revision", schema.REVISIONS[:-1])
 def test_a_populated_database_upgrades_whole(empty_database_url, cli, revision):
     records = populate(empty_database_url, revision)
+    with sql_client(empty_database_url) as sql:
+        sql("CREATE VIEW mine AS SELECT tail FROM usage_records")
     refused = cli("status")
     assert refused.status == 1
     assert "run `fleetrel migrate`" in refused.err
     assert f"from {revision} to revision {schema.HEAD}" in cli("migrate").err
+    with sql_client(empty_database_url) as sql:
+        assert count(sql, "mine") == 9
     assert_whole(empty_database_url, records, cli)
 
 
@@ -86,7 +84,10 @@ def test_a_backup_of_an_earlier_revision_restores_whole(
     records = populate(empty_database_url, revision)
     assert cli("backup", tmp_path / "old.zip").status == 0
     assert cli("migrate").status == 0
-    assert cli("restore", tmp_path / "old.zip", "--replace").status == 0
+    with sql_client(empty_database_url) as sql:
+        sql("CREATE VIEW mine AS SELECT tail FROM latest_aircraft_limits")
+        assert cli("restore", tmp_path / "old.zip", "--replace").status == 0
+        assert count(sql, "mine") == 9
     assert_whole(empty_database_url, records, cli)
 
 
@@ -113,7 +114,7 @@ def test_of_two_migrations_at_once_one_does_the_work(empty_database_url):
 def test_a_migration_that_fails_leaves_nothing(empty_database_url, cli):
     with sql_client(empty_database_url) as sql:
         sql("CREATE TABLE events (mine text)")
-        assert '"events" already exists' in cli("migrate").err
+        assert '"events" already exists, and fleetrel needs that name' in cli("migrate").err
         assert sql("SELECT to_regnamespace(%s) AS found", SCHEMA) == [{"found": None}]
 
 
@@ -140,7 +141,12 @@ def test_what_a_release_stored_still_opens(empty_database_url, cli, file, tmp_pa
         assert cli("report", "f", "-o", tmp_path / "f.html").status == 0
         fly(sql, "A9", "2021-01-01", 1)
         assert cli("assess").status == 0
-        assert "unreadable" not in cli("verify").out
+        assert cli("verify", "--latest").status == 0
+        everything = cli("verify")
+        said = everything.out + everything.err
+        assert everything.status == ("computed differently" in said), said
+        assert "unreadable" not in said
+        assert "corrupt" not in said
         assert count(sql, "latest_aircraft_status WHERE state = 'cracked'") == 1
 
 

@@ -23,10 +23,12 @@ CREATE TABLE aircraft (
     tail text NOT NULL CHECK (tail <> '' AND tail = btrim(tail)),
     entered_service date CHECK (entered_service BETWEEN '1900-01-01' AND '2200-01-01'),
     retired_on date CHECK (retired_on BETWEEN '1900-01-01' AND '2200-01-01'),
+    -- Above 0 only where tails that name_key takes for one were stored before it was the rule.
+    namesake integer NOT NULL DEFAULT 0,
     CONSTRAINT aircraft_retires_after_entering_service CHECK (retired_on >= entered_service)
 );
-CREATE UNIQUE INDEX aircraft_tail_key ON aircraft (fleet_id, lower(tail));
-CREATE INDEX aircraft_by_tail ON aircraft (tail);
+CREATE UNIQUE INDEX aircraft_tail_key ON aircraft (fleet_id, name_key(tail), namesake);
+CREATE UNIQUE INDEX aircraft_by_tail ON aircraft (tail, fleet_id);
 
 -- An aircraft's usage is in the order (date, length(record), record), so record 10 follows 9.
 CREATE TABLE usage (
@@ -42,6 +44,14 @@ CREATE TABLE usage (
 );
 CREATE INDEX usage_totals ON usage (aircraft_id)
     WHERE total_hours IS NOT NULL OR total_flights IS NOT NULL;
+
+-- The rows on which writers of one aircraft's usage meet; see claim_usage.
+CREATE TABLE usage_claim (
+    aircraft_id integer REFERENCES aircraft ON DELETE CASCADE,
+    slot integer,
+    transaction_id bigint NOT NULL,
+    PRIMARY KEY (aircraft_id, slot)
+);
 
 -- The hours are a copy, held true by the foreign key, so that summing covered hours needs no join.
 CREATE TABLE damage (
@@ -162,5 +172,6 @@ CREATE TABLE location_work (
     last_error text,
     checked_at timestamptz,
     rebuild_asked_at timestamptz NOT NULL DEFAULT now(),
-    assessment_id bigint  -- the latest; its foreign key is with the result tables
+    assessment_id bigint,  -- the latest; its foreign key is with the result tables
+    retry_at timestamptz  -- after a failure, no attempt before this unless something changes
 );

@@ -17,9 +17,20 @@ DECLARE
     in_fleet integer := fleetrel_store.fleet_id_of(fleet_name);
     found_id integer := (
         SELECT id FROM fleetrel_store.aircraft
-        WHERE fleet_id = in_fleet AND lower(tail) = lower(btrim(given_tail)));
+        WHERE fleet_id = in_fleet AND tail = btrim(given_tail));
+    matches bigint;
 BEGIN
-    IF found_id IS NULL THEN
+    IF found_id IS NOT NULL THEN
+        RETURN found_id;
+    END IF;
+    SELECT min(id), count(*) INTO found_id, matches FROM fleetrel_store.aircraft
+    WHERE fleet_id = in_fleet
+        AND fleetrel_store.name_key(tail) = fleetrel_store.name_key(btrim(given_tail));
+    IF matches > 1 THEN
+        RAISE foreign_key_violation USING
+            MESSAGE = format('fleet %L has several aircraft like %L', fleet_name, given_tail),
+            HINT = 'Spell the tail exactly.';
+    ELSIF matches = 0 THEN
         RAISE foreign_key_violation USING
             MESSAGE = format('fleet %L has no aircraft %L', fleet_name, given_tail),
             HINT = 'Insert it into aircraft first.';
@@ -41,8 +52,8 @@ BEGIN
     RETURN found_id;
 END $$;
 
--- PostgreSQL does not lock or re-read the rows of such a view. So each UPDATE below matches the
--- values that it read, and calls this rather than overwrite another writer's correction.
+-- PostgreSQL does not lock or re-read the rows of a view with INSTEAD OF triggers. So each UPDATE
+-- below matches the values that it read, and fails here rather than overwrite another's correction.
 CREATE FUNCTION require_unchanged(unchanged boolean) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     IF NOT unchanged THEN
@@ -77,7 +88,8 @@ BEGIN
         VALUES (fleet_id_of(NEW.fleet), NEW.tail, NEW.entered_service, NEW.retired_on);
     ELSE
         UPDATE aircraft SET (fleet_id, tail, entered_service, retired_on)
-            = (fleet_id_of(NEW.fleet), NEW.tail, NEW.entered_service, NEW.retired_on)
+            = (fleet_id_of(NEW.fleet), NEW.tail, NEW.entered_service, NEW.retired_on),
+            namesake = CASE WHEN NEW.tail = OLD.tail THEN namesake ELSE 0 END
         WHERE fleet_id = fleet_id_of(OLD.fleet) AND tail = OLD.tail
             AND (entered_service, retired_on)
                 IS NOT DISTINCT FROM (OLD.entered_service, OLD.retired_on);
@@ -184,6 +196,10 @@ BEGIN
     END IF;
     flown := usage_of(NEW.fleet, NEW.tail, NEW.date, NEW.record);
     NEW.record := flown.record;
+    -- The damage is that of the hours just read, which another writer may be changing.
+    PERFORM FROM usage WHERE (aircraft_id, date, record, flight_hours)
+        = (flown.aircraft_id, flown.date, flown.record, flown.flight_hours) FOR KEY SHARE;
+    PERFORM require_unchanged(FOUND);
     IF TG_OP = 'INSERT' THEN
         INSERT INTO damage (aircraft_id, date, record, location_id, flight_hours, damage)
         VALUES (flown.aircraft_id, flown.date, flown.record,
@@ -354,7 +370,9 @@ BEGIN
     IF s.id IS NULL THEN
         INSERT INTO load_spectrum (aircraft_id, date, record, article_id, ranges, means, counts)
         VALUES (s.aircraft_id, s.date, s.record, s.article_id,
-            ARRAY[NEW.range], ARRAY[NEW.mean], ARRAY[NEW.count]);
+            ARRAY[NEW.range], ARRAY[NEW.mean], ARRAY[NEW.count])
+        ON CONFLICT DO NOTHING;
+        PERFORM require_unchanged(FOUND);  -- another writer has stored the first cycle
     ELSE
         UPDATE load_spectrum SET ranges = ranges || NEW.range, means = means || NEW.mean,
             counts = counts || NEW.count
@@ -364,18 +382,28 @@ BEGIN
 END $$;
 
 
-CREATE TRIGGER write INSTEAD OF INSERT OR UPDATE OR DELETE ON public.aircraft
-FOR EACH ROW EXECUTE FUNCTION write_aircraft();
-CREATE TRIGGER write INSTEAD OF INSERT OR UPDATE OR DELETE ON public.usage_records
-FOR EACH ROW EXECUTE FUNCTION write_usage();
-CREATE TRIGGER write INSTEAD OF INSERT OR UPDATE OR DELETE ON public.damage_records
-FOR EACH ROW EXECUTE FUNCTION write_damage();
-CREATE TRIGGER write INSTEAD OF INSERT OR UPDATE OR DELETE ON public.test_articles
-FOR EACH ROW EXECUTE FUNCTION write_test_article();
-CREATE TRIGGER write INSTEAD OF INSERT OR UPDATE OR DELETE ON public.findings
-FOR EACH ROW EXECUTE FUNCTION write_finding();
-CREATE TRIGGER write INSTEAD OF INSERT OR UPDATE OR DELETE ON public.load_cycles
-FOR EACH ROW EXECUTE FUNCTION write_load_cycle();
+DO $$
+DECLARE
+    writable record;
+BEGIN
+    FOR writable IN SELECT * FROM (VALUES
+        ('aircraft', 'write_aircraft'),
+        ('usage_records', 'write_usage'),
+        ('damage_records', 'write_damage'),
+        ('test_articles', 'write_test_article'),
+        ('findings', 'write_finding'),
+        ('load_cycles', 'write_load_cycle')
+    ) AS v (view, writer) LOOP
+        EXECUTE format(
+            'CREATE TRIGGER write INSTEAD OF INSERT OR UPDATE OR DELETE ON public.%I
+             FOR EACH ROW EXECUTE FUNCTION %I()', writable.view, writable.writer);
+        -- Without it, a user with no role would be told that the table does not exist.
+        EXECUTE format(
+            'CREATE TRIGGER require_own_right BEFORE INSERT OR UPDATE OR DELETE ON public.%I
+             EXECUTE FUNCTION require_own_right(%L)',
+            writable.view, 'writing records needs the role logger');
+    END LOOP;
+END $$;
 
 
 CREATE VIEW public.import_history AS
