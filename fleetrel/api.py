@@ -1,19 +1,24 @@
 """fleetrel from Python: apply settings, import records, assess, and read results."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
+from enum import StrEnum
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from fleetrel.assess.run import assess_pending, require_success
 from fleetrel.environment import read_environment
+from fleetrel.errors import Advice, FleetrelError, InputError, Remedy
 from fleetrel.intake.apply import apply_settings
-from fleetrel.intake.files.options import ImportOptions
+from fleetrel.intake.files.options import DateOrder, DecimalMark, FileOptions
 from fleetrel.intake.records.importer import import_files
+from fleetrel.intake.records.options import ImportOptions
 from fleetrel.local.servers import open_database
 from fleetrel.settings import load_settings
 from fleetrel.store import health, queries
+from fleetrel.text import printable
 
 
 @dataclass(frozen=True)
@@ -63,6 +68,37 @@ class AircraftLimit(_Result):
 
 
 R = TypeVar("R", bound=_Result)
+C = TypeVar("C", bound=StrEnum)
+
+_SENTENCES = {
+    Remedy.SET_OPTION: "{option}={value!r} {effect}",
+    Remedy.GIVE_OPTION: "Pass {what} as `{option}`",
+    Remedy.CHECK_OPTION: "Check the argument `{option}`",
+    Remedy.NAME_HEADER: "Name its header with columns={{{column!r}: HEADER}}",
+    Remedy.CREATE_FLEET: "Database.apply creates one",
+    Remedy.GRANT_ROLE: "The database's owner can grant the {role} role",
+}
+
+
+def python_wording(advice: Advice) -> str:
+    """The sentence for `advice` in terms of this module's arguments, with no full stop."""
+    return printable(_SENTENCES[advice.code].format_map(advice.values))
+
+
+@contextmanager
+def _advising() -> Iterator[None]:
+    """Add its advice to the message of any error that passes."""
+    try:
+        yield
+    except FleetrelError as error:
+        error.args = (error.worded(python_wording),)
+        raise
+
+
+def _choice(choices: type[C], value: str | None) -> C | None:
+    if value is not None and value not in list(choices):
+        raise InputError(f"{value!r} is none of {', '.join(choices)}")
+    return None if value is None else choices(value)
 
 
 class Database:
@@ -71,6 +107,7 @@ class Database:
     Bad input raises `InputError`, and nothing is stored.
     """
 
+    @_advising()
     def __init__(self, url: str | None = None) -> None:
         environment = read_environment()
         self._engine = open_database(
@@ -87,10 +124,12 @@ class Database:
         """Close the connections. An embedded server keeps running."""
         self._engine.dispose()
 
+    @_advising()
     def apply(self, path: Path | str) -> list[str]:
         """Create or update a fleet from a settings file. Returns what changed."""
         return apply_settings(self._engine, load_settings(path))
 
+    @_advising()
     def import_records(
         self,
         kind: str,
@@ -100,28 +139,75 @@ class Database:
         replace: bool = False,
         skip_invalid: bool = False,
         create_aircraft: bool = False,
+        tail: str | None = None,
+        date: dt.date | None = None,
+        record: str | None = None,
+        location: str | None = None,
+        article: str | None = None,
+        load_offset: float | None = None,
+        steady_load: float = 1.0,
+        encoding: str | None = None,
+        decimal: str | None = None,
+        date_order: str | None = None,
+        sheet: str | None = None,
+        columns: Mapping[str, str] | None = None,
     ) -> Imported:
-        """As `fleetrel import`: all or nothing."""
+        """Store the records in CSV, TSV or xlsx files: all of them or, on any fault, none.
+
+        Args:
+            kind: What the files hold, as in `fleetrel import`: "usage", "findings" and so on.
+            fleet, tail, date, record, location, article: The value for every row of a file that
+                lacks the column.
+            dry_run: Check everything, and store nothing.
+            replace: Overwrite a stored record that has the same key and other values.
+            skip_invalid: Store the rows that have no fault, and list the others as warnings.
+            create_aircraft: Create the aircraft of an unknown tail.
+            load_offset: Is added to every load, mean or level.
+            steady_load: The load in level flight, which parts exceedances into peaks and valleys.
+            encoding, decimal, date_order, sheet: Settle what a file leaves open. `decimal` is
+                "point" or "comma", and `date_order` is "dmy", "mdy" or "ymd".
+            columns: The header of each column that has an unusual one. "" leaves it unread.
+
+        Returns:
+            The numbers of records, and the warnings about them.
+        """
         options = ImportOptions(
             fleet=fleet,
             dry_run=dry_run,
             replace=replace,
             skip_invalid=skip_invalid,
             create_aircraft=create_aircraft,
+            tail=tail,
+            date=date,
+            record=record,
+            location=location,
+            article=article,
+            load_offset=load_offset,
+            steady_load=steady_load,
+            file=FileOptions(
+                encoding,
+                _choice(DecimalMark, decimal),
+                _choice(DateOrder, date_order),
+                sheet,
+                columns or {},
+            ),
         )
         done = import_files(self._engine, kind, paths, options)
-        warnings = tuple(map(str, (*done.faults, *done.warnings)))
+        warnings = tuple(str(w.worded(python_wording)) for w in (*done.faults, *done.warnings))
         return Imported(done.added, done.replaced, done.unchanged, done.skipped, warnings)
 
+    @_advising()
     def assess(self, fleet: str | None = None) -> None:
         """Do the pending work in this process. Raises, after trying all, if a location fails."""
         require_success(assess_pending(self._engine, fleet))
 
+    @_advising()
     def wait(self, timeout_seconds: float | None = None) -> None:
         """Return when workers have left nothing pending."""
         health.wait_for_workers(self._engine, timeout_seconds)
 
     def safe_lives(self, fleet: str) -> list[SafeLife]:
+        """The latest safe life of each of the fleet's locations by each method."""
         return self._read(SafeLife, "latest_safe_lives", fleet, "location, method")
 
     def aircraft_limits(self, fleet: str) -> list[AircraftLimit]:
@@ -129,6 +215,7 @@ class Database:
         order = "state = 'retired', remaining_flight_hours NULLS FIRST, tail"
         return self._read(AircraftLimit, "latest_aircraft_limits", fleet, order)
 
+    @_advising()
     def sql(
         self,
         statement: str,
@@ -139,6 +226,7 @@ class Database:
         """Run SQL, read-only unless told. Parameters are written `%s` or `%(name)s`."""
         return queries.run_sql(self._engine, statement, parameters, write=write).rows
 
+    @_advising()
     def _read(self, result: type[R], view: str, fleet: str, order: str) -> list[R]:
         columns = ", ".join(field.name for field in fields(result))
         query = f"SELECT {columns} FROM public.{view} WHERE fleet = :fleet ORDER BY {order}"

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from fleetrel.cli.advice import command_line_wording
 from fleetrel.cli.context import database
 from fleetrel.cli.file_options import (
     ColumnOption,
@@ -29,7 +30,7 @@ from fleetrel.intake.files.faults import (
     first_lines,
     write_faults,
 )
-from fleetrel.intake.files.options import ImportOptions, Kind
+from fleetrel.intake.records.options import ImportOptions, Kind
 from fleetrel.text import printable
 
 if TYPE_CHECKING:
@@ -138,13 +139,13 @@ def import_command(
             result = import_files(engine, kind, files, options, progress)
     except FaultyInputError as error:
         if faults:
-            write_faults(faults, error.faults)
+            write_faults(faults, _worded(error.faults))
         elif len(error.faults) > FAULTS_SHOWN:
-            raise FaultyInputError(error.faults, f"{error.advice} {_ALL_FAULTS}".strip()) from None
+            raise FaultyInputError(error.faults, f"{error.outcome} {_ALL_FAULTS}".strip()) from None
         raise
     if faults:
         warnings = [w._replace(cause=f"warning: {w.cause}") for w in result.warnings]
-        write_faults(faults, [*result.faults, *warnings])
+        write_faults(faults, _worded([*result.faults, *warnings]))
     _report(result, format, listed=faults is not None)
 
 
@@ -167,8 +168,12 @@ def _report(result: "ImportResult", format: Format, listed: bool) -> None:
         say("Dry run: nothing was stored.")
 
 
+def _worded(remarks: Sequence[Fault]) -> list[Fault]:
+    return [remark.worded(command_line_wording) for remark in remarks]
+
+
 def _say_each(label: str, remarks: Sequence[Fault]) -> None:
-    for line in first_lines(remarks):
+    for line in first_lines(_worded(remarks)):
         say(f"{label}: {line}")
 
 

@@ -5,14 +5,18 @@ import gc
 import io
 import os
 import sys
+import warnings
 from typing import Annotated
 
 import typer
 
 from fleetrel.cli import admin, calc, demo, evidence, importing, report, service, status
+from fleetrel.cli.advice import command_line_wording
 from fleetrel.cli.context import close_databases
 from fleetrel.cli.output import say, show
 from fleetrel.errors import FleetrelError, InputError
+
+_READS_FILES = {"import", "calc"}
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -83,6 +87,7 @@ _list_in_full(app)
 
 
 def main(arguments: list[str] | None = None) -> None:
+    """Run the command in `arguments`, by default the process's own, and exit with its status."""
     # Before numpy loads: the work is many small problems, and workers are processes.
     for threads in "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS":
         os.environ.setdefault(threads, "1")
@@ -91,12 +96,16 @@ def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack a tail's letters
     try:
-        app(arguments, prog_name="fleetrel")
+        with warnings.catch_warnings():
+            # What a library warns of in a file is either harmless or reported as a fault.
+            if _READS_FILES.intersection((arguments or sys.argv[1:])[:1]) and not sys.warnoptions:
+                warnings.showwarning = lambda *_, **__: None
+            app(arguments, prog_name="fleetrel")
     except Exception as error:
         known = error if isinstance(error, FleetrelError) else _database_error(error)
         if known is None:
             raise
-        say(f"error: {known}")
+        say(f"error: {known.worded(command_line_wording)}")
         sys.exit(2 if isinstance(known, InputError) else 1)
     finally:
         close_databases()

@@ -15,7 +15,7 @@ from psycopg import sql
 from sqlalchemy import Engine
 from sqlalchemy.exc import DBAPIError
 
-from fleetrel.errors import FleetrelError, InputError
+from fleetrel.errors import Advice, FleetrelError, InputError, Remedy
 from fleetrel.store.connection import SCHEMA, Lock, driver
 
 _BATCH_ROWS = 20_000
@@ -32,6 +32,7 @@ class Target:
 
     @property
     def columns(self) -> dict[str, str]:
+        """The type of every column, the key first."""
         return {**self.key, **self.values}
 
 
@@ -108,7 +109,8 @@ def _explained(error: psycopg.Error) -> FleetrelError:
     said = error.diag.message_primary or str(error).strip()
     errors = psycopg.errors
     if isinstance(error, errors.InsufficientPrivilege):
-        return FleetrelError(f"{said}: importing needs the logger role (see `fleetrel grant`)")
+        advice = Advice(Remedy.GRANT_ROLE, {"role": "logger"})
+        return FleetrelError(f"{said}: importing needs the logger role", advice=[advice])
     if isinstance(error, errors.CheckViolation | psycopg.DataError):
         return InputError(f"the database refused the records, and none was stored: {said}")
     if isinstance(error, psycopg.IntegrityError | errors.DeadlockDetected):
@@ -119,6 +121,8 @@ def _explained(error: psycopg.Error) -> FleetrelError:
 
 
 class ImportStore:
+    """The reads and writes of one import, all in the transaction of `connection`."""
+
     def __init__(self, connection: psycopg.Connection[Any]) -> None:
         self._connection = connection
 
@@ -128,6 +132,7 @@ class ImportStore:
         self._connection.execute("SELECT pg_advisory_xact_lock(%s, 0)", [int(Lock.IMPORT)])
 
     def catalog(self) -> Catalog:
+        """All fleets, locations, aircraft and test articles."""
         with_model = f"""(
             SELECT *, coalesce(jsonb_typeof(settings -> 'damage') = 'object', false) AS has_model
             FROM {SCHEMA}.location

@@ -40,7 +40,7 @@ def test_twenty_faults_are_shown_and_all_are_written(run, tmp_path):
     refused = run("usage", text)
     assert (refused.status, refused.out, refused.err.count("column FH")) == (2, "", 20)
     assert "in.csv, row 3, column FH: 'x' is not a number of hours" in refused.err
-    assert "--skip-invalid" in refused.err
+    assert "--skip-invalid" not in refused.err  # it would leave hours out
     assert "--faults" in refused.err
 
     for options, status in ((), 2), (("--skip-invalid",), 0):

@@ -2,6 +2,7 @@ import itertools
 
 import pytest
 
+from fleetrel.cli.advice import command_line_wording
 from fleetrel.intake.files.faults import FaultyInputError
 from fleetrel.intake.records.importer import ImportOptions, import_files
 
@@ -17,6 +18,10 @@ damage = { stress_per_load = 60.0, sn_exponent = 5.0, sn_coefficient = 1e15 }
 [[location]]
 name = "Flügel"
 """
+
+
+def worded(faults):
+    return [fault.worded(command_line_wording) for fault in faults]
 
 
 @pytest.fixture
@@ -64,7 +69,7 @@ def refused(load, sql):
         with pytest.raises(FaultyInputError) as error:
             load(kind, *files, **options)
         assert contents() == before
-        return error.value.faults
+        return worded(error.value.faults)
 
     return run
 
@@ -76,6 +81,6 @@ def faults(read):
     def run(*arguments, **options):
         with pytest.raises(FaultyInputError) as error:
             read(*arguments, **options)
-        return error.value.faults
+        return worded(error.value.faults)
 
     return run

@@ -171,10 +171,10 @@ def test_the_same_tail_in_two_fleets_is_two_aircraft(load, apply, sql):
 
 
 def test_the_fleet_must_be_named_and_agree(load, refused):
-    assert "give --fleet" in refused("usage", USAGE, fleet=None)[0].cause
+    assert "with --fleet" in refused("usage", USAGE, fleet=None)[0].cause
     text = "fleet,tail\ntanker,N7\n,N8\n"
     assert [f.cause for f in refused("aircraft", text)] == [
-        "'tanker' is not the 'trainer' of --fleet"
+        "'tanker' is not the 'trainer' given for every row. Check --fleet"
     ]
     unknown, empty = refused("aircraft", text, fleet=None)
     assert "no fleet 'tanker'" in unknown.cause
@@ -261,7 +261,7 @@ def test_misuse_is_refused(load, engine):
         load("flights", USAGE)
     with pytest.raises(InputError, match="one or more files"):
         import_files(engine, "usage", [])
-    with pytest.raises(InputError, match="--article does not apply"):
+    with pytest.raises(InputError, match="article does not apply"):
         load("usage", USAGE, article="FT1")
     with pytest.raises(InputError, match="finite"):
         load("history", FILES["history"], load_offset=float("nan"))

@@ -11,8 +11,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from fleetrel.intake.files.columns import FaultyInputError, FileOptions, read_columns
-from fleetrel.intake.files.options import Kind
-from fleetrel.intake.records.kinds import COLUMNS
+from fleetrel.intake.records.usage import COLUMNS
 
 # The cases are small already, and shrinking one takes minutes.
 seeded = settings(
@@ -132,7 +131,7 @@ def path(tmp_path_factory):
 
 
 def read_back(path, options=None):
-    frame = read_columns(path, COLUMNS[Kind.usage], options)
+    frame = read_columns(path, COLUMNS, options)
     columns = frame["tail"], frame["date"].dt.date, frame["flight_hours"] * 8, frame["flights"]
     return list(zip(*columns, strict=True))
 

@@ -11,8 +11,7 @@ from fleetrel.errors import InputError
 from fleetrel.intake.files import body, limits
 from fleetrel.intake.files.columns import Column, Fault, FaultyInputError, FileOptions, read_columns
 from fleetrel.intake.files.faults import write_faults
-from fleetrel.intake.files.options import Kind
-from fleetrel.intake.records.kinds import COLUMNS
+from fleetrel.intake.records.usage import COLUMNS
 from tests.reference_data import reference_file
 
 HEADER = "tail,date,flight_hours,flights\n"
@@ -29,7 +28,7 @@ def notes():
 def read(file, notes):
     def run(content, encoding_used="utf-8", **options):
         path = file(content, encoding_used)
-        frame = read_columns(path, COLUMNS[Kind.usage], FileOptions(**options), notes.append)
+        frame = read_columns(path, COLUMNS, FileOptions(**options), notes.append)
         frame["date"] = frame["date"].dt.date
         return list(frame.itertuples(index=False, name=None))
 
@@ -105,7 +104,7 @@ def test_an_uncertain_encoding_is_refused_until_it_is_named(tail, encoding, read
     text = f"tail,date\nN1,2024-01-31\n{tail},2024-01-31\n"
     (fault,) = faults(text, encoding)
     assert (fault.row, fault.column) == (3, "tail")
-    assert f"'{tail}' (--encoding {encoding})" in fault.cause
+    assert f"--encoding {encoding} reads the cell as '{tail}'" in fault.cause
     assert read(text, encoding, encoding=encoding)[1][0] == tail
 
 
@@ -159,8 +158,8 @@ def test_what_is_no_number_of_hours(cell, faults):
 def test_a_lone_1234_is_ambiguous(read, faults):
     for text in with_hours("1,234", "7"), with_hours("1.234"), with_hours("1,234", separator=","):
         (fault,) = faults(text)
-        assert "1.234 (--decimal" in fault.cause
-        assert "1234 (--decimal" in fault.cause
+        assert "reads it as 1.234" in fault.cause
+        assert "reads it as 1234" in fault.cause
     assert read(with_hours("1,234"), decimal="comma")[0][2] == 1.234
     assert read(with_hours("1,234"), decimal="point")[0][2] == 1234
 
@@ -234,9 +233,8 @@ def test_the_date_order_follows_from_the_file_or_is_asked_for(read, faults):
     assert read(with_dates("02/02/2024"))[0][1] == date(2024, 2, 2)
     assert read(with_dates("01.02.2024"), date_order="mdy")[0][1] == date(2024, 1, 2)
     (fault,) = faults(with_dates("2024-01-31", "01.02.2024"))
-    assert (
-        "01 February 2024 (--date-order dmy) or 02 January 2024 (--date-order mdy)" in fault.cause
-    )
+    assert "--date-order dmy reads it as 01 February 2024" in fault.cause
+    assert "--date-order mdy reads it as 02 January 2024" in fault.cause
     assert "--date-order ymd" in faults(with_dates("24/01/15"))[0].cause
     assert "another date order" in faults(with_dates("13/02/2024", "02/13/2024"))[0].cause
 

@@ -114,7 +114,7 @@ def test_a_logbook_with_both_columns_must_add_up(load, refused, increments):
 
 def test_cycles_beside_total_hours_may_be_totals_too(refused):
     (fault,) = refused("usage", "tail,date,Total hours,Cycles\nN1,2024-01-02,5000,2000\n")
-    assert "--column 'total_flights=Cycles'" in fault.cause
+    assert "--column total_flights=Cycles" in fault.cause
 
 
 def test_more_hours_than_the_calendar_allows(load, refused, sql):
@@ -146,7 +146,7 @@ def test_minutes_written_as_decimals_are_warned_of(step, warnings, load):
 
 
 def test_a_row_or_a_file_without_hours_is_refused(refused):
-    assert refused("usage", FLOWN + "N1,2024-01-01,1,\n")[0][1:] == (
+    assert refused("usage", FLOWN + "N1,2024-01-01,1,\n")[0][1:4] == (
         2,
         "flight_hours",
         "the cell is empty",

@@ -1,3 +1,4 @@
+import random
 from datetime import date, datetime, time, timedelta
 
 import openpyxl
@@ -5,10 +6,10 @@ import pandas as pd
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
+from fleetrel.errors import InputError
 from fleetrel.intake.files import limits
 from fleetrel.intake.files.columns import FileOptions, read_columns
-from fleetrel.intake.files.options import Kind
-from fleetrel.intake.records.kinds import COLUMNS
+from fleetrel.intake.records.usage import COLUMNS
 
 HEADER = ["Tail", "Date", "Hours", "Landings"]
 ROW = ["N1", date(2024, 1, 31), 1.5, 1]
@@ -25,7 +26,7 @@ def workbook(*rows):
 def read(tmp_path):
     def run(book, notify=None, **options):
         book.save(tmp_path / "usage.xlsx")
-        columns = COLUMNS[Kind.usage]
+        columns = COLUMNS
         return read_columns(tmp_path / "usage.xlsx", columns, FileOptions(**options), notify)
 
     return run
@@ -78,7 +79,7 @@ def test_the_one_sheet_with_the_columns_is_read(read, faults):
         sheet = book.create_sheet(name)
         sheet.append(HEADER)
         sheet.append([name, *ROW[1:]])
-    assert "choose one with --sheet" in faults(book)[0].cause
+    assert "the one to read with --sheet" in faults(book)[0].cause
     assert "'January'" in faults(book, sheet="March")[0].cause
     assert read(book, sheet="february")["tail"].tolist() == ["February"]
     book["February"].sheet_state = "hidden"
@@ -101,3 +102,29 @@ def test_limits(read, faults, monkeypatch):
         "unpacks to more than 1 MiB"
         in faults(workbook(*([f"{n}" * 9999] for n in range(99))))[0].cause
     )
+
+
+@pytest.mark.parametrize("format", ["yyyy-mm-dd", "[h]:mm", "h:mm", "mm-dd-yy"])
+@pytest.mark.parametrize("number", [-1e20, 1e12, 1e300, -4.9e7, 4.9e7, 3e6, -7e5])
+def test_a_date_cell_with_a_wild_number_is_named(number, format, faults, capfd):
+    book = workbook(HEADER, ROW, ["N1", number, 1, 1])
+    book.active["B3"].number_format = format
+    (fault,) = faults(book)
+    assert fault.row == 3
+    assert fault.column == "Date" or "cell B3" in fault.cause
+    assert capfd.readouterr().err == ""
+
+
+def test_a_damaged_workbook_is_refused_whatever_the_library_raises(tmp_path):
+    path = tmp_path / "usage.xlsx"
+    workbook(HEADER, ROW).save(path)
+    whole, generator, refusals = path.read_bytes(), random.Random(1), 0
+    for _ in range(300):
+        data = bytearray(whole)
+        data[generator.randrange(4, len(data))] = generator.randrange(256)
+        path.write_bytes(data)
+        try:
+            assert read_columns(path, COLUMNS)["flight_hours"].tolist() == [1.5]
+        except InputError:
+            refusals += 1
+    assert refusals > 50

@@ -35,6 +35,8 @@ _PLAN_COLUMNS = "first_inspection repeat_interval inspections expected_cost peak
 
 
 class SizeUnit(StrEnum):
+    """The units in which crack sizes are reported."""
+
     mm = "mm"
     inch = "in"
 

@@ -86,6 +86,7 @@ class Body:
         self._check_overlong()
 
     def notes(self) -> list[Fault]:
+        """A note for each sort of row that was passed over, at the first such row."""
         notes = []
         for what, rows in self._passed.items():
             more = f", and so are {len(rows) - 1:,} more like it" if len(rows) > 1 else ""
@@ -93,6 +94,7 @@ class Body:
         return notes
 
     def unnamed_columns(self) -> list[str]:
+        """The columns that hold something but have no header, as a note lists them."""
         return [f"column {place + 1} (no header)" for place in sorted(self._filled_unnamed)]
 
     def _is_plain(self, batch: Sequence[Row]) -> bool:

@@ -52,6 +52,7 @@ class ColumnReader(ABC):
         self.notes: dict[str, Fault] = {}
 
     def add(self, cells: Sequence[Cell], rows: Rows) -> None:
+        """Read one batch of the column's `cells`, which stand in the file's `rows`."""
         code_of = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
         codes = np.fromiter(map(code_of.__getitem__, cells), np.int32, len(cells))
         # Codes are given in order of appearance, so their running maximum steps at each new one.
@@ -94,6 +95,8 @@ class ColumnReader(ABC):
 
 
 class TextReader(ColumnReader):
+    """Reads names and choices."""
+
     def __init__(self, file: str, header: str, column: Column) -> None:
         super().__init__(file, header, column)
         self._choices = {
@@ -139,6 +142,7 @@ class TextReader(ColumnReader):
         return self._code_of.setdefault(text, len(self._code_of))
 
     def values(self) -> "pd.Categorical[str]":
+        """The text of every cell that was added; missing where it is empty or faulty."""
         categories = pd.Index(list(self._code_of), dtype="str")
         return pd.Categorical.from_codes(np.concatenate(self._batches), categories)
 
@@ -185,7 +189,7 @@ class _ConventionReader(ColumnReader):
 
 
 class NumberReader(_ConventionReader):
-    """In a `comma_separated` file, 1.234 is presumed not to be 1234."""
+    """Reads numbers and hours. In a `comma_separated` file, 1.234 is presumed not to be 1234."""
 
     def __init__(
         self,
@@ -251,6 +255,10 @@ class NumberReader(_ConventionReader):
         return None
 
     def values(self, way: int, rows: Rows) -> Floats:
+        """The number in each of `rows`, with the decimal mark at index `way` of the convention.
+
+        A number that the column does not allow becomes a fault, and NaN like an empty cell.
+        """
         values = np.concatenate(self._batches[way]) + 0.0  # so that no −0 is left
 
         def refuse(broken: NDArray[np.bool_], cause: str) -> None:
@@ -272,6 +280,8 @@ class NumberReader(_ConventionReader):
 
 
 class DateReader(_ConventionReader):
+    """Reads dates."""
+
     def _readings(self, content: Cell, row: int) -> Readings:
         orders: Sequence[DateOrder] = self._convention.ways
         days = [read_date(content, order) for order in orders]
@@ -283,6 +293,7 @@ class DateReader(_ConventionReader):
         return tuple(float(day.toordinal()) if day else None for day in days)
 
     def values(self, way: int) -> NDArray[np.datetime64]:
+        """Each cell's date, in the order at index `way` of the convention; NaT if it has none."""
         days = np.concatenate(self._batches[way]) - _EPOCH_DAY
         missing = np.isnan(days)
         dates = np.where(missing, 0, days).astype(np.int64).astype("datetime64[D]")

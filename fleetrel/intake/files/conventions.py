@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Generic, TypeVar
 
+from fleetrel.intake.files.advice import Option, give_option, set_option
 from fleetrel.intake.files.faults import Fault, quoted
 from fleetrel.intake.files.options import DateOrder, DecimalMark
 from fleetrel.intake.files.spec import Cell
@@ -31,7 +32,7 @@ class Convention(Generic[Way]):
     """One way of writing holds for a whole file. Each cell rules out those that it does not fit."""
 
     def __init__(
-        self, ways: Sequence[Way], subject: str, option: str, show: Callable[[float], str]
+        self, ways: Sequence[Way], subject: str, option: Option, show: Callable[[float], str]
     ) -> None:
         self.ways: tuple[Way, ...] = tuple(ways)
         self._subject, self._option, self._show = subject, option, show
@@ -76,32 +77,33 @@ class Convention(Generic[Way]):
         other = next(other for other in witnesses if other.readings[way] is None)
         cause = (
             f"{quoted(witness.cell)} has another {self._subject} than {quoted(other.cell)} in "
-            f"row {other.row}, column {other.column}; correct the file, or name the right one "
-            f"with {self._option} {'|'.join(self.ways)} to list every cell that differs"
+            f"row {other.row}, column {other.column}; correct the file"
         )
-        return Fault(file, witness.row, witness.column, cause)
+        what = f"the right {self._subject}, to have every other cell listed,"
+        return Fault(file, witness.row, witness.column, cause, (give_option(self._option, what),))
 
     def _ambiguity(self, file: str, witness: Witness, fitting: Sequence[int]) -> Fault:
-        meanings = " or ".join(
-            f"{self._show(value)} ({self._option} {self.ways[way]})"
+        advice = tuple(
+            set_option(self._option, self.ways[way].value, f"reads it as {self._show(value)}")
             for way in fitting
             if (value := witness.readings[way]) is not None
         )
         cause = (
             f"{quoted(witness.cell)} is ambiguous, and nothing in the file settles the "
-            f"{self._subject}: say whether it is {meanings}"
+            f"{self._subject}"
         )
-        return Fault(file, witness.row, witness.column, cause)
+        return Fault(file, witness.row, witness.column, cause, advice)
 
 
 def decimal_convention(given: DecimalMark | None) -> Convention[DecimalMark]:
+    """The choice between decimal point and comma, or only the `given` mark."""
     ways = [DecimalMark(given)] if given else list(DecimalMark)
-    return Convention(ways, "decimal mark", "--decimal", lambda value: f"{value:.10g}")
+    return Convention(ways, "decimal mark", "decimal", lambda value: f"{value:.10g}")
 
 
 def date_convention(given: DateOrder | None) -> Convention[DateOrder]:
-    """Its readings are days as `date.toordinal` counts them."""
+    """The choice between date orders, or only the `given` one. Readings are ordinal days."""
     ways = [DateOrder(given)] if given else list(DateOrder)
     return Convention(
-        ways, "date order", "--date-order", lambda day: f"{date.fromordinal(int(day)):%d %B %Y}"
+        ways, "date order", "date_order", lambda day: f"{date.fromordinal(int(day)):%d %B %Y}"
     )

@@ -29,6 +29,7 @@ class Delimited:
 
     @classmethod
     def open(cls, file: str, data: bytes, encoding: str, finder: HeaderFinder) -> "Delimited":
+        """Find the separator and the header in the bytes of `file`. Refuses a binary file."""
         if not encoding.startswith(("utf-16", "utf-32")):
             data = data.rstrip(b"\0")  # a recorder fills the rest of its last block
         head = data[: 4 * _HEAD_CHARACTERS].decode(encoding, "ignore")[:_HEAD_CHARACTERS]
@@ -44,6 +45,7 @@ class Delimited:
 
     @property
     def bytes_read(self) -> int:
+        """How far into the file `rows` has come."""
         return self._lines.buffer.tell()
 
     def rows(self) -> Iterator[list[Cell]]:
@@ -75,6 +77,7 @@ class Delimited:
 
 
 def check_row_count(file: str, data: bytes) -> None:
+    """Refuse `file` if its bytes have more lines than the limit, before any is parsed."""
     if max(data.count(b"\n"), data.count(b"\r")) > limits.MAX_ROWS + limits.MAX_HEADER_ROW:
         raise refusal(file, f"the file has more than {limits.MAX_ROWS:,} rows; split it")
 

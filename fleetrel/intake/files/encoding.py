@@ -10,6 +10,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from fleetrel.intake.files.advice import check_option, give_option
 from fleetrel.intake.files.faults import quoted, refusal
 
 _MARKS = (
@@ -45,11 +46,18 @@ class Encodings:
 
 
 def possible_encodings(file: str, data: bytes, given: str | None) -> Encodings:
+    """The encodings that the bytes of `file` may be in.
+
+    A byte-order mark decides, and otherwise the `given` name. The file is refused if it cannot be
+    decoded in that one.
+    """
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if name := marked or (given and _known(file, given)) or _unmarked_utf16(data):
         if (row := _undecodable_row(data, name)) is not None:
-            remedy = "it is damaged" if marked else "name the right one with --encoding"
-            raise refusal(file, f"the file is not in the encoding {name}; {remedy}", row)
+            cause = f"the file is not in the encoding {name}"
+            if marked:
+                raise refusal(file, f"{cause}; it is damaged", row)
+            raise refusal(file, cause, row, advice=[give_option("encoding", "the right one")])
         return Encodings((name,))
     if data.isascii() or (row := _undecodable_row(data, "utf-8")) is None:
         return Encodings(("utf-8",))
@@ -82,9 +90,8 @@ def _known(file: str, name: str) -> str:
     try:
         b"    ".decode(name, "replace")
     except (LookupError, ValueError):
-        raise refusal(
-            file, f"--encoding {quoted(name)} is not known; try utf-8, cp1252, cp932 or gbk"
-        ) from None
+        cause = f"the encoding {quoted(name)} is not known; try utf-8, cp1252, cp932 or gbk"
+        raise refusal(file, cause, advice=[check_option("encoding")]) from None
     name = codecs.lookup(name).name
     # What Windows calls Shift-JIS has characters, such as circled digits, that the standard lacks.
     return {"shift_jis": "cp932", "gb2312": "gbk"}.get(name, name)

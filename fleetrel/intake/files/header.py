@@ -7,7 +7,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
+from fleetrel.errors import Advice
 from fleetrel.intake.files import limits
+from fleetrel.intake.files.advice import check_option, name_header
 from fleetrel.intake.files.cells import trimmed
 from fleetrel.intake.files.faults import Fault, FaultyInputError, quoted
 from fleetrel.intake.files.spec import Cell, Column, word_key
@@ -32,11 +34,12 @@ class Header:
 
     @property
     def places(self) -> dict[str, int]:
+        """The place of each column that was found, counted from 0."""
         return {name: places[0] for name, places in self.matches.items()}
 
 
 class HeaderFinder:
-    """`chosen` maps column names to the headers that the user gave for them."""
+    """Matches rows against `columns`. `chosen` has the headers that the user gave for some."""
 
     def __init__(self, columns: Sequence[Column], chosen: Mapping[str, str]) -> None:
         self.columns = {column.name: column for column in columns}
@@ -64,6 +67,7 @@ class HeaderFinder:
         return best
 
     def names_a_column(self, text: str) -> bool:
+        """Whether `text` would be taken for the header of a declared column."""
         return self._key(text) in self._name_keys
 
     def _key(self, cell: str) -> str:
@@ -92,23 +96,29 @@ class HeaderFinder:
         """Refuse a header that lacks a column, has one twice, or states a unit that is not ours."""
         if not header.cells:
             raise FaultyInputError([Fault(file, None, None, "the file is empty")])
-        causes = [self._why_missing(name, header) for name in header.missing]
-        if not header.matches and not causes:
-            causes.append(f"no header names any of the columns {', '.join(self.columns)}")
+        faults = [self._why_missing(file, name, header) for name in header.missing]
+
+        def refuse(cause: str, *advice: Advice) -> None:
+            faults.append(Fault(file, header.row, None, cause, advice))
+
+        if not header.matches and not faults:
+            refuse(f"no header names any of the columns {', '.join(self.columns)}")
         for name, places in header.matches.items():
             cells = [header.cells[place] for place in places]
             if len(cells) > 1:
-                remedy = f"choose with --column {name}=HEADER"
-                causes.append(
-                    f"{' and '.join(map(quoted, cells))} each stand for {name}; "
-                    + (remedy if len(set(cells)) == len(cells) else "rename or remove one")
-                )
-            elif not self._is_own_name(name, cells[0]):
-                causes += filter(None, [self.wrong_unit(name, name_and_unit(cells[0])[1])])
+                cause = f"{' and '.join(map(quoted, cells))} each stand for {name}"
+                if len(set(cells)) == len(cells):
+                    refuse(f"{cause}; choose one", name_header(name))
+                else:
+                    refuse(f"{cause}; rename or remove one")
+            elif not self._is_own_name(name, cells[0]) and (
+                wrong := self.wrong_unit(name, name_and_unit(cells[0])[1])
+            ):
+                refuse(wrong)
         if len(set(header.places.values())) < len(header.places):
-            causes.append("one header is chosen for two columns; check each --column")
-        if causes:
-            raise FaultyInputError([Fault(file, header.row, None, cause) for cause in causes])
+            refuse("one header is chosen for two columns", check_option("columns"))
+        if faults:
+            raise FaultyInputError(faults)
 
     def wrong_unit(self, name: str, unit: str) -> str | None:
         """Why the column cannot be read in this unit; None if it can."""
@@ -135,18 +145,18 @@ class HeaderFinder:
         """Whether what looks like a unit is part of a name: `Crack (in)` is `crack_in`."""
         return word_key(cell) in map(word_key, (name, *self.columns[name].synonyms))
 
-    def _why_missing(self, name: str, header: Header) -> str:
+    def _why_missing(self, file: str, name: str, header: Header) -> Fault:
         found = ", ".join(quoted(cell) for cell in header.cells[:12] if cell)
         found += ", ..." if len(header.cells) > 12 else ""
         if self._chosen.get(name):
-            return f"no column is headed {quoted(self._chosen[name])}; the row has {found}"
-        return (
-            f"the column {name} is missing; the row has {found}. "
-            f"Add it, or name its header with --column {name}=HEADER"
-        )
+            cause = f"no column is headed {quoted(self._chosen[name])}; the row has {found}"
+        else:
+            cause = f"the column {name} is missing; the row has {found}"
+        return Fault(file, header.row, None, cause, (name_header(name),))
 
 
 def name_and_unit(cell: str) -> tuple[str, str]:
+    """A header's name and its unit in brackets, which is empty if it has none."""
     match = _NAME_AND_UNIT.fullmatch(unicodedata.normalize("NFKC", cell))
     return (match[1], match[2].strip()) if match else (cell, "")
 

@@ -56,6 +56,7 @@ def read_hours(cell: Cell, mark: DecimalMark) -> float | None:
 
 
 def why_no_number(cell: Cell, hours: bool, mark: DecimalMark | None) -> str:
+    """Why `cell` is no number, or no `hours`, under the decimal `mark` if one was given."""
     if isinstance(cell, date):
         wanted = "[h]:mm or as a number" if hours else "a number"
         return f"is formatted as a date; format the cell as {wanted}"

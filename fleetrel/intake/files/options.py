@@ -1,17 +1,20 @@
 """What a user may say about a file. Light to import, so that the command line can use it."""
 
-import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
 
 class DecimalMark(StrEnum):
+    """What stands between a number's whole part and its fraction."""
+
     point = "point"
     comma = "comma"
 
 
 class DateOrder(StrEnum):
+    """The order of day, month and year in a date of three bare numbers."""
+
     dmy = "dmy"
     mdy = "mdy"
     ymd = "ymd"
@@ -29,44 +32,3 @@ class FileOptions:
     date_order: DateOrder | None = None
     sheet: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
-
-
-class Kind(StrEnum):
-    aircraft = "aircraft"
-    usage = "usage"
-    damage = "damage"
-    tests = "tests"
-    findings = "findings"
-    cycles = "cycles"
-    history = "history"
-    exceedances = "exceedances"
-
-
-@dataclass(frozen=True)
-class ImportOptions:
-    """How to import.
-
-    Attributes:
-        fleet, tail, date, record, location, article: The value for every row of a file that
-            lacks the column. A cell that says otherwise is a fault.
-        dry_run: Do everything, then store nothing.
-        replace: Overwrite a stored record that has the same key and other values.
-        skip_invalid: Store the rows that have no fault, instead of refusing all.
-        create_aircraft: Create the aircraft of an unknown tail.
-        load_offset: Is added to every load, mean or level. Default: 1 for `NormAc`, else 0.
-        steady_load: The load in level flight, which parts exceedances into peaks and valleys.
-    """
-
-    fleet: str | None = None
-    dry_run: bool = False
-    replace: bool = False
-    skip_invalid: bool = False
-    create_aircraft: bool = False
-    tail: str | None = None
-    date: datetime.date | None = None
-    record: str | None = None
-    location: str | None = None
-    article: str | None = None
-    load_offset: float | None = None
-    steady_load: float = 1.0
-    file: FileOptions = field(default_factory=FileOptions)

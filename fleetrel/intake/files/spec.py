@@ -42,6 +42,7 @@ class Column:
 
     @property
     def is_numeric(self) -> bool:
+        """Whether the values are numbers, as hours are too."""
         return self.type in ("number", "hours")
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from fleetrel.errors import InputError
 from fleetrel.intake.files import limits
+from fleetrel.intake.files.advice import check_option, set_option
 from fleetrel.intake.files.body import Body, Row
 from fleetrel.intake.files.cells import DateReader, NumberReader, TextReader
 from fleetrel.intake.files.conventions import date_convention, decimal_convention
@@ -59,7 +60,8 @@ def read_table(
     finder = HeaderFinder(columns, options.columns)
     if unknown := options.columns.keys() - finder.columns.keys():
         names = ", ".join(finder.columns)
-        raise InputError(f"--column names {quoted(min(unknown))}, which is none of {names}")
+        cause = f"a header is chosen for {quoted(min(unknown))}, which is none of {names}"
+        raise InputError(cause, advice=[check_option("columns")])
     data = _read_bytes(Path(path))
     reading = _Reading(str(path), data, finder, options, progress or (lambda share: None))
     return reading.workbook() if data.startswith(ZIP_MARK) else reading.text(known_names)
@@ -136,14 +138,14 @@ class _Reading:
             return tables[name]
         differing = [text for text in texts[best] if any(text not in texts[r] for r in rivals)]
         row, column = place = texts[best][(differing or doubtful or list(texts[best]))[0]]
-        meanings = " or ".join(
-            f"{quoted(text)} (--encoding {name})"
+        advice = [
+            set_option("encoding", name, f"reads the cell as {quoted(text)}")
             for name in (best, *rivals)
             for text, at in texts[name].items()
             if at == place
-        )
-        cause = f"the file is not UTF-8 and its encoding is uncertain: the cell may be {meanings}"
-        raise refusal(self.file, f"{cause}. Name the encoding, or save as UTF-8", row, column)
+        ]
+        cause = "the file is not UTF-8 and its encoding is uncertain; name it, or save as UTF-8"
+        raise refusal(self.file, cause, row, column, advice)
 
     def _delimited(self, source: Delimited) -> Table:
         return self._table(

@@ -9,16 +9,17 @@ import io
 import posixpath
 import re
 import zipfile
-import zlib
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from xml.etree import ElementTree
 
-from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
+from fleetrel.errors import InputError
 from fleetrel.intake.files import limits
+from fleetrel.intake.files.advice import give_option
 from fleetrel.intake.files.faults import Fault, quoted, refusal
 from fleetrel.intake.files.header import Header, HeaderFinder
 from fleetrel.intake.files.spec import Cell
@@ -26,18 +27,23 @@ from fleetrel.intake.files.spec import Cell
 ZIP_MARK = b"PK\x03\x04"
 OLE_MARK = b"\xd0\xcf\x11\xe0"
 
+_CHOOSE_SHEET = give_option("sheet", "the one to read")
 _FILLED_CELL = re.compile(rb"<(?:\w+:)?c(\s[^>]*)(?<!/)>([^<]*+(?:<(?!/?(?:\w+:)?c[\s>])[^<]*+)*+)")
 _REFERENCE = re.compile(rb"""\sr=["']([A-Za-z]+)(\d{1,18})""")
 _STYLE = re.compile(rb"""\ss=["'](\d+)""")
 _TYPE = re.compile(rb"""\st=["'](\w+)""")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
 _VALUE = re.compile(rb"<(?:\w+:)?v(?:\s[^>]*)?>([^<]+)")
+_FORMAT_LITERAL = re.compile(r'"[^"]*"|[\\_].|\[(?![hms]+\])[^]]*\]')
+_BUILT_IN_TEMPORAL = set(map(str, (*range(14, 23), 45, 46, 47)))
+_MOST_DAYS = 5e7  # more than 20240131, which is a date typed without its separators
 
 
 @dataclass(frozen=True)
 class Sheet:
     """One worksheet. `_mended` has, by row and column from 0, the cells that calamine misses."""
 
+    file: str
     name: str
     header: Header
     _cells: CalamineSheet
@@ -45,13 +51,15 @@ class Sheet:
 
     @property
     def height(self) -> int:
+        """The number of the last row that holds a cell."""
         return self._cells.end[0] + 1 if self._cells.end else 0
 
     def rows(self) -> Iterator[list[Cell]]:
         """The rows below the header."""
-        for number, row in enumerate(_rows(self._cells, self._mended), 1):
-            if number > self.header.row:
-                yield row
+        with _readable(self.file):
+            for number, row in enumerate(_rows(self._cells, self._mended), 1):
+                if number > self.header.row:
+                    yield row
 
 
 def open_sheet(
@@ -73,17 +81,17 @@ def open_sheet(
             names = [name for name in parts if name.strip().casefold() == wanted.strip().casefold()]
         if not names:
             known = ", ".join(map(quoted, parts))
-            raise refusal(file, f"choose one of the workbook's sheets with --sheet: {known}")
-        paddings = _zero_paddings(archive)
+            raise refusal(file, f"the workbook's sheets are {known}", advice=[_CHOOSE_SHEET])
+        formats = _formats(archive)
         sheets = []
         for name in names:
-            mended = _scan(file, name, archive.read(parts[name]), paddings)
+            mended = _scan(file, name, archive.read(parts[name]), formats)
             cells = workbook.get_sheet_by_name(name)
-            sheets.append(Sheet(name, finder.find(_rows(cells, mended)), cells, mended))
+            sheets.append(Sheet(file, name, finder.find(_rows(cells, mended)), cells, mended))
     fitting = [sheet.name for sheet in sheets if sheet.header.fit[0]]
     if len(fitting) > 1:
         listed = ", ".join(map(quoted, fitting))
-        raise refusal(file, f"the sheets {listed} all have the columns; choose one with --sheet")
+        raise refusal(file, f"the sheets {listed} all have the columns", advice=[_CHOOSE_SHEET])
     best = max(sheets, key=lambda sheet: (sheet.header.fit, bool(sheet.header.cells)))
     others = [quoted(name) for name in parts if name != best.name and wanted is None]
     cause = f"sheet {quoted(best.name)} is read, and not {', '.join(others)}"
@@ -94,15 +102,10 @@ def open_sheet(
 def _readable(file: str) -> Iterator[None]:
     try:
         yield
-    except (
-        CalamineError,
-        zipfile.BadZipFile,
-        zlib.error,
-        ElementTree.ParseError,
-        EOFError,
-        KeyError,
-        RuntimeError,
-    ) as error:
+    except (InputError, KeyboardInterrupt, SystemExit, GeneratorExit):
+        raise
+    # A damaged archive can raise nearly anything, and a panic in calamine is no `Exception`.
+    except BaseException as error:
         cause = f"the file is not a readable xlsx workbook ({error}); save it again as xlsx or CSV"
         raise refusal(file, cause) from error
 
@@ -139,39 +142,61 @@ def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
     return parts
 
 
-def _zero_paddings(archive: zipfile.ZipFile) -> dict[bytes, int]:
-    """The cell styles with a format such as 0000, and the digits that each one shows."""
+@dataclass(frozen=True)
+class _Formats:
+    """The cell styles that pad with zeros, with their digits, and those of dates and durations."""
+
+    paddings: dict[bytes, int]
+    temporal: set[bytes]
+
+
+def _formats(archive: zipfile.ZipFile) -> _Formats:
+    formats = _Formats({}, set())
     if "xl/styles.xml" not in archive.namelist():
-        return {}
+        return formats
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    digits = {
-        code.get("numFmtId"): len(code.attrib["formatCode"])
+    codes = {
+        code.get("numFmtId"): code.attrib["formatCode"]
         for code in styles.iterfind("{*}numFmts/{*}numFmt")
-        if re.fullmatch("00+", code.attrib["formatCode"])
     }
-    return {
-        str(index).encode(): digits[style.get("numFmtId")]
-        for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
-        if style.get("numFmtId") in digits
-    }
+    for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
+        code = codes.get(style.get("numFmtId"), "")
+        if re.fullmatch("00+", code):
+            formats.paddings[str(index).encode()] = len(code)
+        bare = _FORMAT_LITERAL.sub("", code.lower())
+        if style.get("numFmtId") in _BUILT_IN_TEMPORAL or re.search("[dmyhs]", bare):
+            formats.temporal.add(str(index).encode())
+    return formats
 
 
-def _scan(
-    file: str, sheet: str, xml: bytes, paddings: dict[bytes, int]
-) -> dict[int, dict[int, str]]:
-    """The cells to mend. Refuses a sheet so far-flung that calamine would run out of memory."""
+def _overflows_a_date(attributes: bytes, content: bytes, formats: _Formats) -> bool:
+    style, value = _STYLE.search(attributes), _VALUE.search(content)
+    type_ = _TYPE.search(attributes)
+    if not (style and value and style[1] in formats.temporal) or (type_ and type_[1] != b"n"):
+        return False
+    return not abs(float(value[1])) < _MOST_DAYS
+
+
+def _scan(file: str, sheet: str, xml: bytes, formats: _Formats) -> dict[int, dict[int, str]]:
+    """The cells to mend. Refuses a sheet on which calamine would panic or run out of memory."""
     mended: dict[int, dict[int, str]] = defaultdict(dict)
     places: dict[bytes, int] = {}
     height = 0
     for cell in _FILLED_CELL.finditer(xml):
         attributes, content = cell.groups()
-        text = _true_text(attributes, content, paddings)
+        text = _true_text(attributes, content, formats.paddings)
         if not (reference := _REFERENCE.search(attributes)):
             if text is not None:
                 cause = f"sheet {quoted(sheet)} has a cell with {quoted(text)} and no address"
                 raise refusal(file, f"{cause}; save it again as xlsx or CSV")
             continue
         letters, row = reference[1], int(reference[2])
+        if formats.temporal and _overflows_a_date(attributes, content, formats):
+            cause = (
+                f"cell {letters.decode()}{row} of sheet {quoted(sheet)} is formatted as a date or "
+                "a time, but its number is far too large for one; correct or delete it"
+            )
+            raise refusal(file, cause, row)
         if letters not in places:
             places[letters] = _place(letters)
         height = max(height, row)

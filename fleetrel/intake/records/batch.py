@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fleetrel.errors import Advice
 from fleetrel.intake.files.faults import Fault
 from fleetrel.intake.files.spec import Column
 from fleetrel.intake.files.table import Table
@@ -18,6 +19,8 @@ _EMPTY = {"text": "str", "date": "datetime64[s]", "number": "float64", "hours": 
 
 
 class State(IntEnum):
+    """What storing a row would do."""
+
     NEW = 0
     CHANGED = 1  # replaces a stored record
     UNCHANGED = 2  # is stored already
@@ -71,12 +74,14 @@ class Batch:
         """Whether each row's file has the column."""
         return self.frame["file"].isin([n for n, t in enumerate(self.tables) if name in t.headers])
 
-    def refuse(self, rows: pd.DataFrame, column: str | None, cause: Cause) -> None:
-        self.faults += self._remarks(rows, column, cause)
+    def refuse(self, rows: pd.DataFrame, column: str | None, cause: Cause, *advice: Advice) -> None:
+        """Give each of `rows` a fault in `column`, with its `cause` and any `advice`."""
+        self.faults += self._remarks(rows, column, cause, advice)
         self.faulty[rows.index] = True
 
     def warn(self, rows: pd.DataFrame, column: str | None, cause: Cause) -> None:
-        self.warnings += self._remarks(rows, column, cause)
+        """Give each of `rows` a warning in `column`, with its `cause`. They are still stored."""
+        self.warnings += self._remarks(rows, column, cause, ())
 
     def place(self, at: int, seen_from: int) -> str:
         """Where row `at` of the batch stands, in a message about row `seen_from`."""
@@ -88,11 +93,19 @@ class Batch:
     def _select(self, wanted: np.ndarray) -> pd.DataFrame:
         return self.frame.copy(deep=False) if wanted.all() else self.frame[wanted]
 
-    def _remarks(self, rows: pd.DataFrame, column: str | None, cause: Cause) -> list[Fault]:
+    def _remarks(
+        self, rows: pd.DataFrame, column: str | None, cause: Cause, advice: tuple[Advice, ...]
+    ) -> list[Fault]:
         places = self.frame.loc[rows.index, ["file", "row"]].to_numpy().tolist()
         causes = [cause] * len(rows) if isinstance(cause, str) else map(cause, rows.itertuples())
         return [
-            Fault(self.tables[file].file, row, self.tables[file].headers.get(column or ""), text)
+            Fault(
+                self.tables[file].file,
+                row,
+                self.tables[file].headers.get(column or ""),
+                text,
+                advice,
+            )
             for (file, row), text in zip(places, causes, strict=True)
         ]
 

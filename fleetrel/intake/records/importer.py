@@ -11,26 +11,16 @@ from sqlalchemy import Engine
 
 from fleetrel.errors import InputError
 from fleetrel.intake.files.faults import Fault, FaultyInputError, quoted
-from fleetrel.intake.files.options import FileOptions, ImportOptions, Kind
-from fleetrel.intake.records import checks, loads, usage
 from fleetrel.intake.records.batch import Batch, State
 from fleetrel.intake.records.job import Job
+from fleetrel.intake.records.kinds import KINDS
 from fleetrel.intake.records.names import Names
-from fleetrel.intake.records.sources import LOAD_KINDS, Progress, read_sources
+from fleetrel.intake.records.options import ImportOptions, Kind
+from fleetrel.intake.records.sources import Progress, read_sources
 from fleetrel.store import imports
 from fleetrel.text import printable
 
-__all__ = ["FileOptions", "FileResult", "ImportOptions", "ImportResult", "Kind", "import_files"]
-
-_SPECTRA = (imports.FLIGHT_SPECTRA, imports.ARTICLE_SPECTRA)
-_KINDS: dict[Kind, tuple[Callable[[Job], None], tuple[imports.Target, ...]]] = {
-    Kind.aircraft: (checks.check_aircraft, (imports.AIRCRAFT,)),
-    Kind.usage: (usage.check_usage, (imports.USAGE,)),
-    Kind.damage: (checks.check_damage, (imports.DAMAGE,)),
-    Kind.tests: (checks.check_tests, (imports.TESTS,)),
-    Kind.findings: (checks.check_findings, (imports.FINDINGS,)),
-    **dict.fromkeys(LOAD_KINDS, (loads.check_loads, _SPECTRA)),
-}
+__all__ = ["FileResult", "ImportOptions", "ImportResult", "Kind", "import_files"]
 
 
 @dataclass(frozen=True)
@@ -68,18 +58,22 @@ class ImportResult:
 
     @property
     def added(self) -> int:
+        """The new records of all files."""
         return sum(file.added for file in self.files)
 
     @property
     def replaced(self) -> int:
+        """The records of all files that overwrote a stored one."""
         return sum(file.replaced for file in self.files)
 
     @property
     def unchanged(self) -> int:
+        """The records of all files that were stored already, or repeat another row."""
         return sum(file.unchanged for file in self.files)
 
     @property
     def skipped(self) -> int:
+        """The records of all files that were left out."""
         return sum(file.skipped for file in self.files)
 
 
@@ -92,6 +86,9 @@ def import_files(
 ) -> ImportResult:
     """Check the files against each other and against what is stored, then store their records.
 
+    `paths` all hold records of `kind`. `progress` is told each stage and the share of it that is
+    done. The result has the counts and the remarks for the user.
+
     Raises `FaultyInputError`, an `InputError` that lists every fault, and then stores nothing.
     """
     if kind not in list(Kind):
@@ -100,7 +97,7 @@ def import_files(
         raise InputError("give a list of one or more files to import")
     kind, options = Kind(kind), options or ImportOptions()
     progress = progress or (lambda stage, share: None)
-    check, targets = _KINDS[kind]
+    definition = KINDS[kind]
 
     sources = read_sources(kind, paths, options, _known_names(engine), progress)
     if (batch := sources.batch) is None:
@@ -113,14 +110,12 @@ def import_files(
         if options.fleet is not None:
             job.names.require_fleet(options.fleet.strip())
         job.names.find_fleets()
-        check(job)
-        if kind is Kind.history:
-            loads.warn_of_long_records(job)
+        definition.check(job)
         faults = _in_order(sources.refusals + batch.faults, paths)
         if faults:
             _refuse_unless_skipping(faults, batch, options, bool(sources.refusals))
-        created = () if kind is Kind.aircraft else _create_aircraft(job)
-        for target in targets:
+        created = () if imports.AIRCRAFT in definition.targets else _create_aircraft(job)
+        for target in definition.targets:
             _write(job, target, partial(progress, "storing"))
         files = _counts(batch, sources.rows_read)
         for file in files:
@@ -150,11 +145,10 @@ def _refuse_unless_skipping(
     faults: Sequence[Fault], batch: Batch, options: ImportOptions, unreadable_files: bool
 ) -> None:
     if unreadable_files or not batch.skippable or batch.faulty.all():
-        helpless = " --skip-invalid cannot get past this." if options.skip_invalid else ""
+        helpless = " Skipping rows cannot get past this." if options.skip_invalid else ""
         raise FaultyInputError(faults, f"Nothing was stored.{helpless}")
     if not options.skip_invalid:
-        advice = "Nothing was stored. Correct the rows, or take the others with --skip-invalid."
-        raise FaultyInputError(faults, advice)
+        raise FaultyInputError(faults, "Nothing was stored. Correct the rows and import again.")
 
 
 def _create_aircraft(job: Job) -> tuple[str, ...]:

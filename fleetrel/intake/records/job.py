@@ -6,9 +6,9 @@ from datetime import date, timedelta
 import pandas as pd
 
 from fleetrel.intake.files.faults import quoted
-from fleetrel.intake.files.options import ImportOptions
 from fleetrel.intake.records.batch import Batch, shown
 from fleetrel.intake.records.names import Names
+from fleetrel.intake.records.options import ImportOptions
 from fleetrel.store.imports import USAGE, Catalog, ImportStore
 
 FLIGHT_KEY = list(USAGE.key)
@@ -17,6 +17,8 @@ HOURS_A_DAY = 24
 
 @dataclass(frozen=True)
 class Job:
+    """One import while it is checked: its rows, the stored names, and the open transaction."""
+
     batch: Batch
     names: Names
     catalog: Catalog
@@ -24,10 +26,12 @@ class Job:
     options: ImportOptions
 
     def stored_aircraft_ids(self) -> list[int]:
+        """The ids of the batch's aircraft, without those that are unknown or still to create."""
         ids = self.batch.frame["aircraft_id"].unique()
         return [int(id_) for id_ in ids if id_ > 0]
 
     def refuse_future_dates(self) -> None:
+        """Refuse incoming rows whose `date` is after tomorrow."""
         rows = self.batch.incoming
         self.batch.refuse(
             rows[rows["date"] > latest_date()],
@@ -36,6 +40,7 @@ class Job:
         )
 
     def refuse_totals_beyond_calendar(self, column: str) -> None:
+        """Refuse airframe hours in `column` that exceed the time since entry into service."""
         rows = self.batch.incoming
         allowed = hours_between(rows["in_service_from"], rows["date"])
         self.batch.refuse(
@@ -48,6 +53,7 @@ class Job:
         )
 
     def warn_of_dates_before_service(self, rows: pd.DataFrame) -> None:
+        """Warn of each of `rows` that is dated before its aircraft entered service."""
         self.batch.warn(
             rows[rows["date"] < rows["in_service_from"]],
             "date",

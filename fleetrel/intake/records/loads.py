@@ -1,32 +1,74 @@
-"""The checks of load spectra, whether they came as cycles, histories or exceedances."""
+"""Load spectra, whether they come as cycles, histories or exceedances."""
 
 import hashlib
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from fleetrel.analysis.loads.rainflow import Spectrum
-from fleetrel.intake.files.faults import Fault
+from fleetrel.intake.files.advice import give_option, leave_unread
+from fleetrel.intake.files.faults import refusal
+from fleetrel.intake.files.spec import Column
+from fleetrel.intake.files.table import Table
 from fleetrel.intake.records.batch import State, shown
+from fleetrel.intake.records.columns import KEY_COLUMNS, names, optional
+from fleetrel.intake.records.definition import RecordKind, Source
 from fleetrel.intake.records.job import HOURS_A_DAY, Job
 from fleetrel.intake.records.reconcile import reconcile
+from fleetrel.intake.records.recordings import CountedCycles, Exceedances, Histories, Recordings
 from fleetrel.store.imports import ARTICLE_SPECTRA, FLIGHT_SPECTRA
 
 _ARRAYS = list(FLIGHT_SPECTRA.values)
+MOST_LOAD = 1e14
 
 
-def header_faults(file: str, given: set[str]) -> list[Fault]:
-    """`given` are the columns that the file or an option supplies."""
-    if {"tail", "date"} <= given or {"location", "article"} <= given:
-        return []
-    cause = (
-        "nothing says whose loads these are: give tail and date for a flight, or location and "
-        "article for a test, as columns or as --tail, --date, --location and --article"
-    )
-    return [Fault(file, None, None, cause)]
+def _load(name: str, synonyms: str) -> Column:
+    return Column(name, synonyms=names(synonyms), maximum=MOST_LOAD)
+
+
+_KEY = tuple(map(optional, KEY_COLUMNS))
+_COUNT = replace(_load("count", "counts, n, cycles, number of cycles"), sign="non_negative")
+# A recorder's own clock. It may be blank at first and pass midnight, so it is no key.
+LOG_DATE = replace(optional(Column("log_date", "date", names("lcl date"))), samples=True)
+
+_CYCLE_COLUMNS = (
+    replace(_load("range", "load range, ranges"), sign="non_negative"),
+    _load("mean", "mean load, means"),
+    _COUNT,
+)
+_HISTORY_COLUMNS = (
+    LOG_DATE,
+    replace(
+        _load("load", "nz, normac, load factor, normal acceleration, vertical acceleration, g"),
+        may_be_empty=True,
+        samples=True,
+    ),
+)
+_EXCEEDANCE_COLUMNS = (
+    _load("level", "g level, load level, nz, g"),
+    replace(_COUNT, synonyms=names("counts, n, exceedances")),
+)
+
+
+def _spectra(recordings: type[Recordings], source: Source) -> Table:
+    given = {"date" if name == "log_date" else name for name in source.table.frame}
+    if not ({"tail", "date"} <= given or {"location", "article"} <= given):
+        advice = [
+            give_option("tail", "a flight's tail"),
+            give_option("date", "its date"),
+            give_option("location", "a test's location"),
+            give_option("article", "its article"),
+        ]
+        cause = "no columns say whose loads these are, a flight's or a test article's"
+        raise refusal(source.table.file, cause, advice=advice)
+    return recordings(source).as_table()
 
 
 def check_loads(job: Job) -> None:
+    """Attach each spectrum to its usage record or test article, and match stored spectra."""
     batch, frame = job.batch, job.batch.frame
     _refuse_unclear_owners(job)
     frame["record"] = frame["record"].fillna("")
@@ -68,8 +110,9 @@ def check_loads(job: Job) -> None:
     _warn_if_unused(job)
 
 
-def warn_of_long_records(job: Job) -> None:
-    """Loads stand for all the hours of their record, and one recording is seldom of many."""
+def check_histories(job: Job) -> None:
+    """Check the spectra, and warn where one recording would stand for many flights' hours."""
+    check_loads(job)
     rows = job.batch.accepted
     job.batch.warn(
         rows[rows["flight_hours"] > HOURS_A_DAY],
@@ -88,15 +131,15 @@ def _refuse_unclear_owners(job: Job) -> None:
     job.batch.refuse(
         frame[of_flight & of_test],
         "location",
-        "loads belong to a flight, at all its locations, or to a test article, not to both; "
-        "--column NAME= leaves a column unread",
+        "loads belong to a flight, at all its locations, or to a test article, not to both",
+        leave_unread("location", "if the loads are those of the whole aircraft"),
     )
     job.batch.refuse(frame[~of_flight & ~of_test], None, "the row names no flight and no article")
-    for owned, names in (
+    for owned, key in (
         (of_flight & ~of_test, ("tail", "date")),
         (of_test & ~of_flight, ("location", "article")),
     ):
-        for name in names:
+        for name in key:
             job.batch.refuse(frame[owned & frame[name].isna()], name, f"the {name} is empty")
 
 
@@ -131,3 +174,16 @@ def _warn_if_unused(job: Job) -> None:
 def _digest(spectrum: Spectrum) -> str:
     arrays = np.concatenate((spectrum.ranges, spectrum.means + 0.0, spectrum.counts))
     return hashlib.sha256(arrays.tobytes()).hexdigest()
+
+
+def _kind(
+    columns: tuple[Column, ...], recordings: type[Recordings], check: Callable[[Job], None]
+) -> RecordKind:
+    targets = FLIGHT_SPECTRA, ARTICLE_SPECTRA
+    interpret = partial(_spectra, recordings)
+    return RecordKind((*_KEY, *columns), check, targets, interpret, options=("load_offset",))
+
+
+CYCLES = _kind(_CYCLE_COLUMNS, CountedCycles, check_loads)
+HISTORY = _kind(_HISTORY_COLUMNS, Histories, check_histories)
+EXCEEDANCES = _kind(_EXCEEDANCE_COLUMNS, Exceedances, check_loads)

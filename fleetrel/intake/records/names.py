@@ -3,13 +3,14 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 
 import numpy as np
 import pandas as pd
 
-from fleetrel.errors import InputError
+from fleetrel.errors import Advice, InputError, Remedy
+from fleetrel.intake.files.advice import set_option
 from fleetrel.intake.files.faults import quoted
 from fleetrel.intake.records.batch import Batch
 from fleetrel.store.imports import Catalog
@@ -17,9 +18,12 @@ from fleetrel.text import nearest
 
 UNKNOWN = 0  # an id that nothing has; what an import will create has a negative one until then
 _MOST_SUGGESTIONS = 100  # each compares a name with all others
+CREATE_AIRCRAFT = set_option("create_aircraft", True, "adds it")
+_CREATE_FLEET = Advice(Remedy.CREATE_FLEET)
 
 
 def folded(name: str) -> str:
+    """The name as it is compared: without case, padding or full-width forms."""
     return unicodedata.normalize("NFKC", name).casefold().strip()
 
 
@@ -36,9 +40,11 @@ class Directory:
             self._add(owner, name, id_)
 
     def find(self, owner: int, name: str) -> int:
+        """The id of `name` within `owner`, or `UNKNOWN`."""
         return self._exact[owner].get(name) or self._folded.get((owner, folded(name)), UNKNOWN)
 
     def find_or_create(self, owner: int, name: str) -> int:
+        """Like `find`, but a new name gets a negative id and is listed in `created`."""
         if (owner, folded(name)) not in self._folded:
             id_ = -len(self.created) - 1
             self.created[id_] = owner, name
@@ -46,6 +52,7 @@ class Directory:
         return self.find(owner, name)
 
     def suggestion(self, owner: int, name: str) -> str:
+        """The words that offer the nearest name within `owner`; empty if there is none."""
         self._suggestions += 1
         if self._suggestions > _MOST_SUGGESTIONS:
             return ""
@@ -71,22 +78,32 @@ class Names:
         self._articles = _directory(catalog.articles, "location_id", "article")
 
     def require_fleet(self, name: str) -> None:
+        """Raise `InputError` unless a fleet has this name."""
         if not self._fleets.find(1, name):
-            raise InputError(f"--fleet: {self._no_fleet(1, name)}")
+            raise InputError(self._no_fleet(1, name), advice=[_CREATE_FLEET])
 
     def find_fleets(self) -> None:
+        """Add `fleet_id`. The other look-ups need it."""
         self._batch.frame["everyone"] = np.int8(1)
-        self._find("fleet", "everyone", "fleet_id", self._fleets.find, self._no_fleet)
+        self._find(
+            "fleet", "everyone", "fleet_id", self._fleets.find, self._no_fleet, _CREATE_FLEET
+        )
 
     def find_locations(self) -> None:
+        """Add `location_id`."""
+
         def unknown(fleet: int, name: str) -> str:
             near = self._locations.suggestion(fleet, name)
             return f"fleet {quoted(self._fleets.names[fleet])} has no location {quoted(name)}{near}"
 
         self._find("location", "fleet_id", "location_id", self._locations.find, unknown)
 
-    def find_aircraft(self, create: bool, remedy: str = "") -> None:
-        """Also adds each aircraft's stored dates, as `in_service_from` and `retired`."""
+    def find_aircraft(self, create: bool, remedy: str = "", advice: Sequence[Advice] = ()) -> None:
+        """Add `aircraft_id`, and the aircraft's stored dates as `in_service_from` and `retired`.
+
+        An unknown tail gets a negative id if `create`. Otherwise it is refused, with `remedy` after
+        the cause and with `advice`.
+        """
 
         def unknown(fleet: int, tail: str) -> str:
             near = self.aircraft.suggestion(fleet, tail)
@@ -94,7 +111,7 @@ class Names:
             return f"fleet {fleet_name} has no aircraft {quoted(tail)}{near}{remedy}"
 
         find = self.aircraft.find_or_create if create else self.aircraft.find
-        self._find("tail", "fleet_id", "aircraft_id", find, unknown)
+        self._find("tail", "fleet_id", "aircraft_id", find, unknown, *advice)
         frame = self._batch.frame
         stored = self._catalog.aircraft.set_index("id")[["entered_service", "retired_on"]]
         dates = stored.reindex(frame["aircraft_id"])
@@ -103,6 +120,8 @@ class Names:
         self._warn_of_lookalikes()
 
     def find_articles(self, create: bool) -> None:
+        """Add `article_id`. An unknown article gets a negative id if `create`, or is refused."""
+
         def unknown(location: int, name: str) -> str:
             near = self._articles.suggestion(location, name)
             place = quoted(self._locations.names[location])
@@ -115,7 +134,7 @@ class Names:
 
     def _no_fleet(self, owner: int, name: str) -> str:
         near = self._fleets.suggestion(owner, name)
-        return f"there is no fleet {quoted(name)}{near}. `fleetrel apply` creates one"
+        return f"there is no fleet {quoted(name)}{near}"
 
     def _find(
         self,
@@ -124,6 +143,7 @@ class Names:
         id_column: str,
         find: Callable[[int, str], int],
         why_unknown: Callable[[int, str], str],
+        *advice: Advice,
     ) -> None:
         frame = self._batch.frame
         named = frame.loc[frame[column].notna() & (frame[owner] != UNKNOWN), [owner, column]]
@@ -135,7 +155,7 @@ class Names:
         frame[id_column] = ids
         cause = cache(why_unknown)
         unknown = named[found[codes] == UNKNOWN]
-        self._batch.refuse(unknown, column, lambda row: cause(row[1], row[2]))
+        self._batch.refuse(unknown, column, lambda row: cause(row[1], row[2]), *advice)
 
     def _warn_of_lookalikes(self) -> None:
         """A spreadsheet turns 0012 into 12, which would split one aircraft's hours in two."""

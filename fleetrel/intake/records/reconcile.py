@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fleetrel.intake.files.advice import set_option
 from fleetrel.intake.records.batch import Batch, State, shown
 
 # A workbook keeps 15 digits, so a value that has been through one is still the same value.
@@ -67,10 +68,8 @@ def reconcile(
             batch.refuse(
                 differing,
                 name,
-                lambda row: (
-                    f"a stored record has the same {key_words}, but {row.difference}; "
-                    "--replace overwrites it"
-                ),
+                lambda row: f"a stored record has the same {key_words}, but {row.difference}",
+                set_option("replace", True, "overwrites it"),
             )
 
 

@@ -1,35 +1,43 @@
 """From the rows of a file of loads to one spectrum for each flight or test article."""
 
+from abc import ABC, abstractmethod
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
 from fleetrel.analysis.loads.exceedances import pair_exceedances
 from fleetrel.analysis.loads.rainflow import Spectrum, count_cycles
+from fleetrel.errors import Advice
+from fleetrel.intake.files.advice import check_option, give_option
 from fleetrel.intake.files.faults import Fault, refusal
 from fleetrel.intake.files.header import name_and_unit
-from fleetrel.intake.files.options import ImportOptions, Kind
 from fleetrel.intake.files.spec import word_key
 from fleetrel.intake.files.table import Table
 from fleetrel.intake.records.batch import shown
-from fleetrel.intake.records.kinds import KEY_NAMES
+from fleetrel.intake.records.columns import KEY_NAMES
+from fleetrel.intake.records.definition import Source
 from fleetrel.intake.records.names import folded
 from fleetrel.text import counted
 
-_OFFSET_COLUMN = {Kind.history: "load", Kind.cycles: "mean", Kind.exceedances: "level"}
 _SORTED_SAMPLES = 20  # so many loads that never turn were sorted, not flown
 
 
-class Recordings:
-    """Counts the spectra of one file."""
+class Recordings(ABC):
+    """Counts the spectra of one file. Each subclass reads one way of giving loads."""
 
-    def __init__(self, table: Table, kind: Kind, options: ImportOptions) -> None:
-        self._table, self._kind, self._options = table, kind, options
-        self._faults, self._notes = list(table.faults), list(table.notes)
-        self.warnings: list[Fault] = []
+    level_column: ClassVar[str]
+    """The column to which a load offset is added."""
+
+    def __init__(self, source: Source) -> None:
+        self._table, self._options, self._warnings = source.table, source.options, source.warnings
+        self._faults, self._notes = list(source.table.faults), list(source.table.notes)
+
+    @abstractmethod
+    def _count(self, rows: pd.DataFrame) -> Spectrum | None:
+        """The spectrum of one flight's or article's rows; None if they have a fault."""
 
     def as_table(self) -> Table:
         """A row for each spectrum, numbered as its first, with key, `last_row` and `spectrum`.
@@ -38,18 +46,13 @@ class Recordings:
         """
         frame = self._with_offset(self._with_log_date(self._table.frame))
         key = [name for name in KEY_NAMES if name in frame]
-        count = {
-            Kind.history: self._history,
-            Kind.cycles: self._cycles,
-            Kind.exceedances: self._exceedances,
-        }[self._kind]
         spoilt = self._spoilt_rows(frame, key)
         spectra: dict[Any, Spectrum | None] = {}
         last_rows = []
         values = frame.drop(columns=key)
         for places in _groups(frame, key):
             rows = values.iloc[places]
-            spectrum = None if spoilt[places].any() else count(rows)
+            spectrum = None if spoilt[places].any() else self._count(rows)
             spectra[rows.index[0]] = None if spectrum is None else spectrum.merged()
             last_rows.append(rows.index[-1])
         firsts = frame.loc[list(spectra), key].assign(last_row=np.array(last_rows, np.int64))
@@ -84,27 +87,35 @@ class Recordings:
             return frame
         if days.empty or (days.max() - days.min()).days > 1:
             header = self._table.headers["log_date"]
-            cause = "the log's clock gives no one day for the flight; give it with --date"
-            raise refusal(self._table.file, cause, column=header)
+            cause = "the log's clock gives no one day for the flight"
+            advice = [give_option("date", "the day")]
+            raise refusal(self._table.file, cause, column=header, advice=advice)
         return frame.assign(date=days.iloc[0])
 
     def _with_offset(self, frame: pd.DataFrame) -> pd.DataFrame:
-        name, offset = _OFFSET_COLUMN[self._kind], self._options.load_offset
+        name, offset = self.level_column, self._options.load_offset
         header = self._table.headers[name]
         if offset is None and word_key(name_and_unit(header)[0]) == "normac":
             level = frame[name].dropna()
             if len(level) and abs(level.median()) >= 0.5:
-                cause = (
-                    f"it should read 0 in level flight, but its median is {level.median():.3g}; "
-                    "say with --load-offset what must be added to give the load factor"
-                )
-                raise refusal(self._table.file, cause, column=header)
+                cause = f"it should read 0 in level flight, but its median is {level.median():.3g}"
+                advice = [give_option("load_offset", "what must be added to make a load factor")]
+                raise refusal(self._table.file, cause, column=header, advice=advice)
             offset = 1.0
             cause = "it reads 0 in level flight, so 1 g is added"
             self._notes.append(Fault(self._table.file, None, header, cause))
         return frame.assign(**{name: frame[name] + offset}) if offset else frame
 
-    def _history(self, rows: pd.DataFrame) -> Spectrum | None:
+    def _remark(self, row: int, name: str, cause: str, *advice: Advice) -> Fault:
+        return Fault(self._table.file, int(row), self._table.headers[name], cause, advice)
+
+
+class Histories(Recordings):
+    """Loads in time order, which are counted by rainflow."""
+
+    level_column = "load"
+
+    def _count(self, rows: pd.DataFrame) -> Spectrum | None:
         loads = rows["load"]
         missing = loads.index[loads.isna()]
         spectrum = count_cycles(loads.to_numpy())
@@ -113,17 +124,29 @@ class Recordings:
                 f"{counted(len(missing), 'sample')} of {len(loads):,} missing, the first here; "
                 "the loads on either side are joined, and a peak between them is lost"
             )
-            self.warnings.append(self._remark(missing[0], "load", cause))
+            self._warnings.append(self._remark(missing[0], "load", cause))
         if len(spectrum) == 1 and loads.nunique() >= _SORTED_SAMPLES:
             cause = "the loads only rise or only fall; they must be in time order, not sorted"
             self._faults.append(self._remark(rows.index[0], "load", cause))
             return None
         return spectrum.rounded()
 
-    def _cycles(self, rows: pd.DataFrame) -> Spectrum:
+
+class CountedCycles(Recordings):
+    """Ranges, means and counts, which are taken as they are."""
+
+    level_column = "mean"
+
+    def _count(self, rows: pd.DataFrame) -> Spectrum:
         return Spectrum(*(rows[name].to_numpy() for name in ("range", "mean", "count")))
 
-    def _exceedances(self, rows: pd.DataFrame) -> Spectrum | None:
+
+class Exceedances(Recordings):
+    """A fatigue meter's cumulative counts, whose peaks and valleys are paired."""
+
+    level_column = "level"
+
+    def _count(self, rows: pd.DataFrame) -> Spectrum | None:
         steady = self._options.steady_load
         rows = rows.drop_duplicates()
         counts = list(zip(rows["level"], rows["count"], rows.index, strict=True))
@@ -135,8 +158,8 @@ class Recordings:
         peaks = sorted(entry for entry in counts if entry[0] > steady)
         valleys = sorted((entry for entry in counts if entry[0] < steady), reverse=True)
         if not peaks:
-            cause = f"no level is above the steady load of {steady:g}; see --steady-load"
-            faults.append(self._remark(rows.index[0], "level", cause))
+            cause = f"no level is above the steady load of {steady:g}"
+            faults.append(self._remark(rows.index[0], "level", cause, check_option("steady_load")))
         for side in peaks, valleys:
             for (inner, inner_count, inner_row), (level, count, row) in pairwise(side):
                 if level == inner:
@@ -152,9 +175,6 @@ class Recordings:
                 faults.append(self._remark(row, "count", cause))
         self._faults += faults
         return None if faults else pair_exceedances(rows["level"], rows["count"], steady).rounded()
-
-    def _remark(self, row: int, name: str, cause: str) -> Fault:
-        return Fault(self._table.file, int(row), self._table.headers[name], cause)
 
 
 def _groups(frame: pd.DataFrame, key: list[str]) -> list[np.ndarray]:

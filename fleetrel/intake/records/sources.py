@@ -4,24 +4,24 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, NoReturn, cast
 
 import numpy as np
 import pandas as pd
 
 from fleetrel.errors import InputError
+from fleetrel.intake.files.advice import Option, check_option, give_option
 from fleetrel.intake.files.cells import trimmed
-from fleetrel.intake.files.faults import Fault, FaultyInputError, quoted
-from fleetrel.intake.files.options import ImportOptions, Kind
-from fleetrel.intake.files.spec import Column
+from fleetrel.intake.files.faults import Fault, FaultyInputError, quoted, refusal
 from fleetrel.intake.files.table import Table, read_table
-from fleetrel.intake.records import loads, usage
 from fleetrel.intake.records.batch import Batch, shown
-from fleetrel.intake.records.kinds import COLUMNS, KEY_NAMES, LOG_DATE, MOST_LOAD
+from fleetrel.intake.records.columns import KEY_NAMES
+from fleetrel.intake.records.definition import RecordKind, Source
+from fleetrel.intake.records.kinds import KINDS
+from fleetrel.intake.records.loads import LOG_DATE, MOST_LOAD
 from fleetrel.intake.records.names import folded
-from fleetrel.intake.records.recordings import Recordings
+from fleetrel.intake.records.options import ImportOptions, Kind
 
-LOAD_KINDS = (Kind.cycles, Kind.history, Kind.exceedances)
 Progress = Callable[[str, float], None]
 """Is told what is being done, and the share of that which is done."""
 
@@ -45,10 +45,16 @@ def read_sources(
     known_names: Collection[str],
     progress: Progress,
 ) -> Sources:
+    """Read each of `paths` as records of `kind`, and gather those that can be read in a batch.
+
+    `known_names` are the stored names, which may settle a code page. Raises `InputError` for an
+    option that does not apply.
+    """
+    definition = KINDS[kind]
     given = _given_values(kind, options)
     columns = [
         replace(column, required=False, may_be_empty=True) if column.name in given else column
-        for column in COLUMNS[kind]
+        for column in definition.columns
         if not (column is LOG_DATE and "date" in given)
     ]
     tables, rows_read = [], []
@@ -58,14 +64,8 @@ def read_sources(
         try:
             report = partial(progress, f"reading {path}")
             table = read_table(path, columns, options.file, known_names, report)
-            if faults := _header_faults(kind, table, options, given):
-                raise FaultyInputError(faults + table.faults)
             count = len(table.frame)
-            table = _with_given(table, given)
-            if kind in LOAD_KINDS:
-                recordings = Recordings(table, kind, options)
-                table = recordings.as_table()
-                warnings += recordings.warnings
+            table = _interpreted(definition, table, given, options, warnings)
         except FaultyInputError as error:
             refusals += error.faults
             continue
@@ -75,46 +75,50 @@ def read_sources(
         rows_read.append(count)
     if not tables:
         return Sources(None, [], refusals)
-    batch = Batch(tables, _key_columns(kind) if kind in LOAD_KINDS else COLUMNS[kind])
+    batch = Batch(tables, definition.columns)
     batch.warnings += warnings
     return Sources(batch, rows_read, refusals)
 
 
-def _key_columns(kind: Kind) -> list[Column]:
-    return [column for column in COLUMNS[kind] if column.name in KEY_NAMES]
-
-
 def _given_values(kind: Kind, options: ImportOptions) -> dict[str, Any]:
     """The key values that options give for every row. An option that cannot apply is refused."""
+
+    def refuse(name: str, cause: str) -> NoReturn:
+        raise InputError(cause, advice=[check_option(cast(Option, name))])
+
+    definition = KINDS[kind]
+    applying = {*definition.options, *(column.name for column in definition.columns)}
+    for name in (*KEY_NAMES, *(name for other in KINDS.values() for name in other.options)):
+        if getattr(options, name) not in (None, ()) and name not in applying:
+            refuse(name, f"the {name.replace('_', ' ')} does not apply to a file of {kind}")
+    for name in "load_offset", "steady_load":
+        if not abs((load := getattr(options, name)) or 0) <= MOST_LOAD:
+            refuse(name, f"the {name.replace('_', ' ')} must be a finite load, not {load}")
     given: dict[str, Any] = {}
     for name in KEY_NAMES:
         if (value := getattr(options, name)) is None:
             continue
-        if name not in [column.name for column in COLUMNS[kind]]:
-            raise InputError(f"--{name} does not apply: {kind} has no such column")
         given[name] = pd.Timestamp(value).as_unit("s") if name == "date" else trimmed(value)
         if name != "date" and not (given[name] and given[name].isprintable()):
-            raise InputError(f"--{name} {quoted(value)} is empty or holds a control character")
-    if options.load_offset is not None and kind not in LOAD_KINDS:
-        raise InputError(f"--load-offset does not apply: {kind} has no loads")
-    for name, load in (("load-offset", options.load_offset), ("steady-load", options.steady_load)):
-        if not abs(load or 0) <= MOST_LOAD:
-            raise InputError(f"--{name} must be a finite load, not {load}")
+            refuse(name, f"the {name} {quoted(value)} is empty or holds a control character")
     return given
 
 
-def _header_faults(
-    kind: Kind, table: Table, options: ImportOptions, given: Collection[str]
-) -> list[Fault]:
-    supplied = {*table.headers, *given, *(["date"] if "log_date" in table.headers else [])}
-    faults = []
-    if "fleet" not in supplied:
-        faults.append(Fault(table.file, None, None, "the file has no column fleet: give --fleet"))
-    if kind is Kind.usage:
-        faults += usage.header_faults(table, options.file)
-    if kind in LOAD_KINDS:
-        faults += loads.header_faults(table.file, supplied)
-    return faults
+def _interpreted(
+    definition: RecordKind,
+    table: Table,
+    given: dict[str, Any],
+    options: ImportOptions,
+    warnings: list[Fault],
+) -> Table:
+    """The file's records. If it is refused as a whole, the faults of its cells are listed too."""
+    try:
+        if "fleet" not in {*table.headers, *given}:
+            advice = [give_option("fleet", "the fleet")]
+            raise refusal(table.file, "the file has no column fleet", advice=advice)
+        return definition.interpret(Source(_with_given(table, given), options, warnings))
+    except FaultyInputError as error:
+        raise FaultyInputError([*error.faults, *table.faults]) from None
 
 
 def _with_given(table: Table, given: dict[str, Any]) -> Table:
@@ -137,7 +141,8 @@ def _with_given(table: Table, given: dict[str, Any]) -> Table:
                     table.file,
                     cast(int, row),
                     table.headers[name],
-                    f"{quoted(shown(cell))} is not the {quoted(shown(value))} of --{name}",
+                    f"{quoted(shown(cell))} is not the {quoted(shown(value))} given for every row",
+                    (check_option(cast(Option, name)),),
                 )
                 for row, cell in cells[~cells.isin(agreeing)].items()
             ]

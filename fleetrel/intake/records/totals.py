@@ -20,6 +20,7 @@ _INCREMENT_OF = {"total_hours": "flight_hours", "total_flights": "flights"}
 
 
 def is_reading(records: pd.DataFrame) -> pd.Series:
+    """Whether each usage record is a reading of the airframe's totals."""
     return records["total_hours"].notna() | records["total_flights"].notna()
 
 

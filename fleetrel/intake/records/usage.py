@@ -3,11 +3,26 @@
 import numpy as np
 import pandas as pd
 
-from fleetrel.intake.files.faults import Fault, quoted
-from fleetrel.intake.files.options import FileOptions
+from fleetrel.intake.files.advice import leave_unread, name_header, read_as
+from fleetrel.intake.files.faults import quoted, refusal
 from fleetrel.intake.files.table import Table
 from fleetrel.intake.records.batch import Batch, State, shown
+from fleetrel.intake.records.columns import (
+    DATE,
+    FLEET,
+    FLOWN_FLIGHTS,
+    FLOWN_HOURS,
+    RECORD,
+    TAIL,
+    TOTAL_FLIGHTS,
+    TOTAL_HOURS,
+    count_column,
+    hours_column,
+    optional,
+)
+from fleetrel.intake.records.definition import RecordKind, Source
 from fleetrel.intake.records.job import FLIGHT_KEY, HOURS_A_DAY, Job, hours_between
+from fleetrel.intake.records.names import CREATE_AIRCRAFT
 from fleetrel.intake.records.reconcile import reconcile
 from fleetrel.intake.records.totals import (
     STORED,
@@ -21,34 +36,50 @@ _FIRST_FLIGHT = pd.Timestamp("1903-12-17")
 _LOGBOOK_ROUNDING_HOURS = 0.11
 _TOTAL_OF = {"flight_hours": "total_hours", "flights": "total_flights"}
 
-
-def header_faults(table: Table, options: FileOptions) -> list[Fault]:
-    headers = table.headers
-    if not headers.keys() & {"flight_hours", "total_hours"}:
-        cause = (
-            "the file has neither flight_hours nor total_hours. Add one, or name its header with "
-            "--column flight_hours=HEADER"
+COLUMNS = (
+    FLEET,
+    TAIL,
+    DATE,
+    RECORD,
+    optional(
+        hours_column(
+            "flight_hours",
+            f"{FLOWN_HOURS}, flight time, air time, hours flown, flugstunden, flugzeit, "
+            "heures de vol, 飛行時間, 飞行小时, 飞行时间",
         )
-        return [Fault(table.file, None, None, cause)]
+    ),
+    count_column("flights", f"{FLOWN_FLIGHTS}, landungen, 飛行回数, 着陸回数, 起落次数"),
+    optional(hours_column("total_hours", TOTAL_HOURS)),
+    count_column("total_flights", TOTAL_FLIGHTS),
+)
+
+
+def interpret_usage(source: Source) -> Table:
+    """Refuse a file that has no hours, or whose headers leave open which columns are totals."""
+    table, headers = source.table, source.table.headers
+    if not headers.keys() & {"flight_hours", "total_hours"}:
+        cause = "the file has neither flight_hours nor total_hours"
+        raise refusal(table.file, cause, advice=[name_header("flight_hours")])
     # Beside "Total hours", "Cycles" is as likely a total, and summing totals would be far out.
     for name, other in (("flights", "flight_hours"), ("flight_hours", "flights")):
         if (
             {name, _TOTAL_OF[other]} <= headers.keys()
             and not {other, _TOTAL_OF[name]} & headers.keys()
-            and name not in options.columns
+            and name not in source.options.file.columns
             and headers[name].casefold() != name
         ):
             header = headers[name]
-            cause = (
-                f"beside {quoted(headers[_TOTAL_OF[other]])} this may be a total too: say which "
-                f"with --column {quoted(f'{_TOTAL_OF[name]}={header}')} or "
-                f"--column {quoted(f'{name}={header}')}"
-            )
-            return [Fault(table.file, None, header, cause)]
-    return []
+            cause = f"beside {quoted(headers[_TOTAL_OF[other]])} this may be a total too"
+            advice = [
+                read_as(_TOTAL_OF[name], header, "the airframe's total"),
+                read_as(name, header, "each record's own"),
+            ]
+            raise refusal(table.file, cause, column=header, advice=advice)
+    return table
 
 
 def check_usage(job: Job) -> None:
+    """Match stored usage, refuse what the calendar or the totals rule out, and fill increments."""
     batch, frame = job.batch, job.batch.frame
     frame["record"] = frame["record"].fillna("")
     rows = batch.sound
@@ -56,7 +87,7 @@ def check_usage(job: Job) -> None:
     with_totals = batch.has_column("total_hours")[empty.index]
     batch.refuse(empty[with_totals], "total_hours", "the cell is empty")
     batch.refuse(empty[~with_totals], "flight_hours", "the cell is empty")
-    job.names.find_aircraft(job.options.create_aircraft, ". --create-aircraft adds it")
+    job.names.find_aircraft(job.options.create_aircraft, advice=[CREATE_AIRCRAFT])
 
     known = frame.loc[(frame["aircraft_id"] > 0) & frame["date"].notna()]
     stored = job.store.usage_since(
@@ -206,9 +237,10 @@ def _settle_increments(batch: Batch, derived: pd.DataFrame) -> None:
         "total_hours",
         lambda row: (
             f"the total leaves {shown(row.hours)} h for this record, but its flight_hours "
-            f"are {shown(row.flight_hours)}. Add a record for any hours before it, or read only "
-            "one of the two with --column total_hours= or --column flight_hours="
+            f"are {shown(row.flight_hours)}. Add a record for any hours before it"
         ),
+        leave_unread("total_hours", "if the totals are wrong"),
+        leave_unread("flight_hours", "if the totals are right"),
     )
     batch.warn(
         rows[(rows["flights"] - rows["count"]).abs() > 0],
@@ -221,3 +253,6 @@ def _settle_increments(batch: Batch, derived: pd.DataFrame) -> None:
     for name in _TOTAL_OF:
         known = derived[name].dropna()
         frame.loc[known.index, name] = known
+
+
+KIND = RecordKind(COLUMNS, check_usage, (USAGE,), interpret_usage)

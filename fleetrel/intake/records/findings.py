@@ -1,0 +1,159 @@
+"""The results of inspections."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from fleetrel.intake.files.spec import Column
+from fleetrel.intake.records.batch import shown
+from fleetrel.intake.records.columns import (
+    DATE,
+    FLEET,
+    FLOWN_FLIGHTS,
+    FLOWN_HOURS,
+    LOCATION,
+    TAIL,
+    TOTAL_FLIGHTS,
+    TOTAL_HOURS,
+    count_column,
+    hours_column,
+    names,
+    optional,
+)
+from fleetrel.intake.records.definition import RecordKind
+from fleetrel.intake.records.job import Job
+from fleetrel.intake.records.names import CREATE_AIRCRAFT
+from fleetrel.intake.records.reconcile import reconcile
+from fleetrel.store import imports
+
+MM_PER_INCH = 25.4
+
+
+def _crack(name: str, synonyms: str, units: str) -> Column:
+    column = Column(name, "number", names(synonyms), sign="non_negative", maximum=1e4)
+    return replace(optional(column), units=names(units))
+
+
+COLUMNS = (
+    FLEET,
+    TAIL,
+    LOCATION,
+    replace(DATE, synonyms=(*DATE.synonyms, "inspection date", "date inspected", "inspected")),
+    optional(Column("detail", "text", names("detail no, detail id, hole, hole no, fastener"))),
+    Column(
+        "result",
+        "text",
+        names("finding, inspection result, outcome"),
+        # Not pass and fail: a failed inspection is a crack, and a failed part is broken.
+        choices={
+            "no_crack": names(
+                "no cracks, no crack found, no cracks found, not cracked, uncracked, clean, "
+                "clear, ok, no finding, no findings, no defect, nff, ncf, き裂なし, 无裂纹"
+            ),
+            "crack": names("cracked, cracks, crack found, cracks found, き裂, 裂纹"),
+            "failed": names("failure, fracture, fractured, broken, 破断, 断裂"),
+        },
+    ),
+    optional(hours_column("flight_hours", f"{FLOWN_HOURS}, {TOTAL_HOURS}")),
+    count_column("flights", f"{FLOWN_FLIGHTS}, {TOTAL_FLIGHTS}"),
+    _crack("crack_mm", "crack length mm, crack size mm, length mm, size mm", "mm"),
+    _crack(
+        "crack_in",
+        "crack length in, crack size in, length in, size in, crack inch, crack inches, "
+        "crack length inch, crack length inches, crack size inch, crack size inches",
+        "inches, in, inch",
+    ),
+    replace(count_column("details_inspected", "holes inspected"), sign="positive"),
+    optional(
+        Column(
+            "action",
+            "text",
+            names("action taken, corrective action, disposition"),
+            choices={
+                "none": names("no action, nil"),
+                "repaired": names("repair"),
+                "replaced": names("replace, replacement"),
+            },
+        )
+    ),
+)
+
+
+def check_findings(job: Job) -> None:
+    """Put crack sizes in mm, match stored findings, and check dates and hours against usage."""
+    batch, frame = job.batch, job.batch.frame
+    frame["detail"], frame["action"] = frame["detail"].fillna(""), frame["action"].fillna("none")
+    job.names.find_aircraft(job.options.create_aircraft, advice=[CREATE_AIRCRAFT])
+    job.names.find_locations()
+    _settle_crack_sizes(job)
+    reconcile(
+        batch,
+        batch.sound,
+        job.store.of_aircraft(imports.FINDINGS, job.stored_aircraft_ids()),
+        list(imports.FINDINGS.key),
+        list(imports.FINDINGS.values),
+        job.options.replace,
+        "tail, location, date and detail",
+        ". Several findings on one day each need their own detail",
+    )
+    job.refuse_future_dates()
+    job.refuse_totals_beyond_calendar("flight_hours")
+    job.warn_of_dates_before_service(batch.accepted)
+    _warn_of_hours_far_from_usage(job)
+
+
+def _settle_crack_sizes(job: Job) -> None:
+    batch, frame = job.batch, job.batch.frame
+    for name in ("crack_mm", "crack_in"):
+        clean = frame["result"] == "no_crack"
+        batch.refuse(frame[clean & (frame[name] > 0)], name, "there is a size, but no crack")
+        batch.refuse(
+            frame[frame["result"].notna() & ~clean & (frame[name] == 0)],
+            name,
+            "a crack cannot have size 0; leave the cell empty if it was not measured",
+        )
+    converted = (frame["crack_in"] * MM_PER_INCH).round(12)
+    batch.refuse(
+        frame[(converted - frame["crack_mm"]).abs() > 0.05 + 0.02 * converted],  # both are rounded
+        "crack_in",
+        lambda row: f"{shown(row.crack_in)} in is not {shown(row.crack_mm)} mm",
+    )
+    size = frame["crack_mm"].fillna(converted)
+    frame["crack_mm"] = size.where(size > 0)
+
+
+def _warn_of_hours_far_from_usage(job: Job) -> None:
+    """A finding's hours are the airframe's total, which is easily taken for something else."""
+    rows = job.batch.accepted.dropna(subset="flight_hours").sort_values("date")
+    usage = job.store.of_aircraft(imports.USAGE, rows["aircraft_id"].unique().tolist()).sort_values(
+        "date"
+    )
+    usage["logged"] = usage.groupby("aircraft_id")["flight_hours"].cumsum()
+    rows = pd.merge_asof(
+        rows,
+        usage[["aircraft_id", "date", "logged"]],
+        on="date",
+        by="aircraft_id",
+        allow_exact_matches=False,
+    ).set_axis(rows.index)
+    job.batch.warn(
+        rows[rows["flight_hours"] < 0.99 * rows["logged"] - 1],
+        "flight_hours",
+        lambda row: (
+            f"{shown(row.flight_hours)} h should be the airframe's total, but "
+            f"{shown(row.logged)} h are logged before this date"
+        ),
+    )
+    in_all = usage.groupby("aircraft_id")["flight_hours"].sum()
+    rows = rows.assign(logged=rows["aircraft_id"].map(in_all))
+    job.batch.warn(
+        rows[rows["flight_hours"] > 1.1 * rows["logged"] + 10],
+        "flight_hours",
+        lambda row: (
+            f"{shown(row.flight_hours)} h is far more than the {shown(row.logged)} h that are "
+            "logged, and will count as flown"
+        ),
+    )
+
+
+KIND = RecordKind(COLUMNS, check_findings, (imports.FINDINGS,))
