@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from fleetrel.analysis.fitting.profile import ProfileBound
     from fleetrel.analysis.fitting.summary import summarise_fit
     from fleetrel.analysis.guards import NoEstimateError
+    from fleetrel.analysis.risk.location import crack_risk
+    from fleetrel.analysis.risk.outputs import LocationRisk
     from fleetrel.analysis.safe_life.assessment import assess_lives
     from fleetrel.analysis.safe_life.bayes import (
         bayes_life,
@@ -59,11 +61,13 @@ __all__ = [
     "LifeData",
     "LifeFit",
     "LifeModel",
+    "LocationRisk",
     "NoEstimateError",
     "ProfileBound",
     "SafeLife",
     "assess_lives",
     "bayes_life",
+    "crack_risk",
     "fit_life",
     "fit_three_parameter",
     "freudenthal_factor",
@@ -102,6 +106,8 @@ _MODULES = {
     "guards": ("NoEstimateError",),
     "safe_life.hierarchical": ("HierarchicalPosterior",),
     "fitting.life_data": ("LifeData",),
+    "risk.location": ("crack_risk",),
+    "risk.outputs": ("LocationRisk",),
     "safe_life.assessment": ("assess_lives",),
     "scatter.presets": (
         "material_scatter",

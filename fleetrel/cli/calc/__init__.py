@@ -2,7 +2,7 @@
 
 import typer
 
-from fleetrel.cli.calc import economy, factors, lives, scatter
+from fleetrel.cli.calc import economy, factors, lives, risk, scatter
 
 app = typer.Typer(
     help="The methods alone, with no database.\n\n"
@@ -10,5 +10,5 @@ app = typer.Typer(
     no_args_is_help=True,
     rich_markup_mode=None,
 )
-for module in (factors, lives, scatter, economy):
+for module in (factors, lives, scatter, economy, risk):
     app.add_typer(module.app)
