@@ -34,13 +34,13 @@ def compact_and_damage(loads: Floats) -> float:
 
 
 def best_seconds(jobs: list[Callable[[Floats], float]], loads: Floats) -> list[float]:
-    """The jobs take turns, so that a busy spell of the machine slows them alike."""
+    """CPU time. The jobs take turns, so that a busy spell of the machine slows them alike."""
     best = [np.inf] * len(jobs)
     for _ in range(REPEATS):
         for place, job in enumerate(jobs):
-            start = time.perf_counter()
+            start = time.process_time()
             job(loads)
-            best[place] = min(best[place], time.perf_counter() - start)
+            best[place] = min(best[place], time.process_time() - start)
     return best
 
 

@@ -30,7 +30,7 @@ def test_integers_do_not_overflow():
 
 
 def test_the_knee_agrees_with_pylife():
-    import pylife.materiallaws  # noqa: F401  (registers the accessor)
+    pytest.importorskip("pylife.materiallaws")  # registers the accessor
 
     stresses = np.array([10, 40, 99.9, 100, 100.1, 300])
     curve = pd.Series({"k_1": 5.0, "SD": 100.0, "ND": 1e5}).woehler.miner_haibach()

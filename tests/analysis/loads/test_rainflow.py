@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from collections import Counter
 from itertools import pairwise
 
@@ -23,7 +25,7 @@ def by_range(spectrum):
 
 
 def three_point_count(loads):
-    """Another algorithm than pyLife's four-point one: counts by (range, mean)."""
+    """Another algorithm than the four-point one: counts by (range, mean)."""
     points = []
     for load in loads:
         if len(points) > 1 and (points[-1] - points[-2]) * (load - points[-1]) >= 0:
@@ -73,9 +75,58 @@ def test_integers_do_not_overflow():
 @settings(derandomize=True, database=None, deadline=None, max_examples=300)
 @given(st.lists(st.integers(-6, 6), max_size=60))
 def test_counts_equal_those_of_the_three_point_algorithm(loads):
-    spectrum = count_cycles(loads).merged()
+    assert by_range_and_mean(count_cycles(loads)) == three_point_count(loads)
+
+
+def long_histories():
+    """Each is longer than a block, and takes its own way through the passes and the plain loop."""
+    noise = np.random.default_rng(2).standard_normal(150_000)
+    steps = np.arange(len(noise))
+    alternating = (-1.0) ** steps
+    return {
+        "white noise": noise,
+        "many equal ranges": noise.round(),
+        "random walk": noise.cumsum().round(1),
+        "constant amplitude": alternating,
+        "blocks of constant amplitude": alternating * (1 + steps // 1001 % 5),
+        "short ring-downs": alternating * (20 - steps % 20),
+        "one long beat": alternating * (1 + np.abs(steps - 70_000)),
+        "one long swell": alternating * (80_001 - np.abs(steps - 70_000)),
+    }
+
+
+def by_range_and_mean(spectrum):
+    spectrum = spectrum.merged()
     cycles = zip(spectrum.ranges, spectrum.means, strict=True)
-    assert dict(zip(cycles, spectrum.counts, strict=True)) == three_point_count(loads)
+    return dict(zip(cycles, spectrum.counts, strict=True))
+
+
+@pytest.mark.parametrize("name", long_histories())
+def test_long_histories_equal_the_three_point_count(name):
+    loads = long_histories()[name]
+    assert by_range_and_mean(count_cycles(loads)) == three_point_count(loads.tolist())
+
+
+@pytest.mark.parametrize("name", long_histories())
+def test_long_histories_equal_pylifes_count(name):
+    rainflow = pytest.importorskip("pylife.stress.rainflow")
+    loads, loops = long_histories()[name], rainflow.LoopValueRecorder()
+    residue = rainflow.FourPointDetector(recorder=loops).process(loads).residuals
+    expected = Counter()
+    for start, end in zip(loops.values_from, loops.values_to, strict=True):
+        expected[abs(end - start), (start + end) / 2] += 1
+    for start, end in pairwise(residue):
+        expected[abs(end - start), (start + end) / 2] += 0.5
+    assert by_range_and_mean(count_cycles(loads)) == expected
+
+
+def test_counting_needs_no_pylife():
+    program = (
+        "import sys; sys.modules['pylife'] = None\n"
+        "from fleetrel.analysis.loads.rainflow import count_cycles\n"
+        "print(count_cycles([0, 2, 1, 3]).counts.sum())"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "1.5\n"
 
 
 def test_the_sr22_flights_give_the_reference_counts_and_sums():
