@@ -2,7 +2,7 @@
 
 import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from fleetrel.errors import InputError
@@ -13,8 +13,8 @@ class Environment:
     """A URL of None stands for the embedded server under `home`."""
 
     home: Path
-    database_url: str | None
-    broker_url: str | None
+    database_url: str | None = field(repr=False)  # either may hold a password
+    broker_url: str | None = field(repr=False)
     workers: int
     sweep_seconds: float
     reassess_seconds: float

@@ -1,10 +1,14 @@
 """The Celery app. Messages carry ids only, and losing one loses nothing."""
 
+import os
+
 from celery import Celery
 from kombu.exceptions import OperationalError
+from redis import RedisError
 
 from fleetrel.environment import Environment
 from fleetrel.errors import FleetrelError
+from fleetrel.local.urls import read_broker_url
 
 ASSESS = "fleetrel.assess"
 SWEEP = "fleetrel.sweep"
@@ -13,11 +17,13 @@ PING = "fleetrel.ping"
 
 
 def make_app(environment: Environment, broker_url: str) -> Celery:
-    app = Celery("fleetrel", set_as_current=False)
-    # The read and write URLs, unlike broker_url, do not give way to a stray CELERY_BROKER_URL.
+    broker = read_broker_url(broker_url)
+    # These would outrank the settings below, and may be meant for another program's Celery.
+    for name in [name for name in os.environ if name.startswith("CELERY_")]:
+        del os.environ[name]
+    app = Celery("fleetrel", set_as_current=False, fixups=[])  # or it would look for Django
     app.conf.update(
-        broker_read_url=broker_url,
-        broker_write_url=broker_url,
+        broker_url=";".join(broker.urls),
         accept_content=["json"],
         result_accept_content=["json"],
         task_serializer="json",
@@ -26,20 +32,26 @@ def make_app(environment: Environment, broker_url: str) -> Celery:
         worker_enable_remote_control=False,
         # A task is taken only when a process is free, so a slow location holds up no other.
         worker_disable_prefetch=True,
-        # No limit on unacknowledged tasks: kombu never frees the place of one whose
-        # acknowledgement met a dead broker, and with all places lost it stops consuming for good.
+        # No limit on unacknowledged tasks. If the broker dies during an acknowledgement, kombu
+        # counts that task against the limit for ever, and at the limit it stops consuming.
         worker_prefetch_multiplier=0,
-        # Never redelivered, which for a task that kills its worker would not end. The sweep
-        # sends it again, and counts.
+        # The broker would redeliver a task that kills its worker without end. Instead the sweep
+        # sends lost work again, and the database counts the attempts.
         task_acks_late=False,
         task_time_limit=environment.task_seconds,
         worker_max_memory_per_child=800_000,  # KiB; the process is replaced after its task
         worker_lost_wait=2,
+        worker_proc_alive_timeout=60,  # the default of 4 s kills new processes on a busy machine
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
         broker_channel_error_retry=True,
         worker_cancel_long_running_tasks_on_connection_loss=True,  # only unacknowledged ones
-        broker_transport_options={"socket_timeout": 30},
+        broker_transport_options={
+            "socket_timeout": 30,
+            "socket_connect_timeout": 10,
+            "socket_keepalive": True,
+            **broker.timeouts,
+        },
         beat_scheduler="celery.beat:Scheduler",  # no file: what is due is in the database
         beat_schedule={
             SWEEP: _tick(SWEEP, environment.sweep_seconds),
@@ -53,7 +65,7 @@ def require_broker(app: Celery) -> None:
     try:
         with app.connection_for_write() as connection:
             connection.ensure_connection(max_retries=0)
-    except OperationalError as error:
+    except (OperationalError, RedisError) as error:
         raise FleetrelError(f"the broker does not answer: {error}") from None
 
 

@@ -1,22 +1,20 @@
 """Log lines: each with its task's id, and none with a password."""
 
 import logging
-import re
-from urllib.parse import unquote
+import os
 
 from celery import current_task, signals
 
 from fleetrel.environment import Environment
+from fleetrel.local.urls import passwords_in
 from fleetrel.text import printable
-
-_PASSWORD = re.compile(r"://[^/:@]*:([^/]+)@|[?&]password=([^&]+)")
 
 
 class _Formatter(logging.Formatter):
-    def __init__(self, urls: list[str]) -> None:
+    def __init__(self, passwords: set[str]) -> None:
         super().__init__("%(asctime)s %(levelname)s %(task)s%(message)s")
-        found = [max(match.groups("")) for url in urls for match in _PASSWORD.finditer(url)]
-        self._passwords = {*found, *map(unquote, found)}
+        # The longest first, in case one password is part of another.
+        self._passwords = sorted(filter(None, passwords), key=len, reverse=True)
 
     def format(self, record: logging.LogRecord) -> str:
         record.task = f"task={current_task.request.id} " if current_task else ""
@@ -27,7 +25,11 @@ class _Formatter(logging.Formatter):
 
 
 def log_formatter(environment: Environment) -> logging.Formatter:
-    return _Formatter([environment.database_url or "", environment.broker_url or ""])
+    return _Formatter(
+        passwords_in(environment.database_url or "")
+        | passwords_in(environment.broker_url or "")
+        | {os.environ.get("PGPASSWORD", "")}
+    )
 
 
 def set_up_logging(environment: Environment) -> None:

@@ -1,11 +1,13 @@
-"""The two long-running processes, and asking whether a worker is consuming."""
+"""The two long-running processes, and asking whether a worker is alive."""
 
 import os
 import socket
 import threading
+import time
 import uuid
 import warnings
 
+import billiard
 from celery.exceptions import SecurityWarning
 from sqlalchemy import Engine
 
@@ -17,6 +19,8 @@ from fleetrel.workers.app import PING, make_app, require_broker
 from fleetrel.workers.listener import listen
 from fleetrel.workers.logs import set_up_logging
 
+_NO_WORKER = "no worker is consuming"
+
 
 def run_worker(environment: Environment) -> int:
     """Returns the exit status."""
@@ -27,9 +31,12 @@ def run_worker(environment: Environment) -> int:
     warnings.simplefilter("ignore", SecurityWarning)  # about root and pickle, which is refused
     engine = open_database(environment)
     with engine.begin() as connection:
-        # This release may have corrected what another one computed.
+        # Results of another release are computed again, since this one may correct them.
         work.request_rebuild(connection, unless_made_by=program_version())
     engine.dispose()  # the parent makes no more connections, so its forks inherit none
+    health.name_as_worker(engine)
+    # On macOS the default is to spawn, and a spawned process would not have the tasks.
+    billiard.set_start_method("fork", force=True)
     app = make_app(environment, broker_url(environment))
     app.set_current()
     register_tasks(app, engine, environment)
@@ -54,8 +61,12 @@ def run_scheduler(environment: Environment) -> None:
     app.Beat(quiet=True).run()
 
 
-def worker_answers(environment: Environment, engine: Engine, seconds: float) -> bool:
-    """Whether a real task gets through the broker and a worker to this database in time."""
+def worker_silence(environment: Environment, engine: Engine, seconds: float) -> str | None:
+    """None if a worker shows itself within `seconds`; otherwise a clause that says what is wrong.
+
+    A real task is sent through the broker, and an idle worker answers it through the database. That
+    task would queue behind assessments, so a worker that is in the middle of one counts too.
+    """
     token = uuid.uuid4().hex
     with (
         health.listening(engine, health.PING_CHANNEL) as listener,
@@ -63,7 +74,12 @@ def worker_answers(environment: Environment, engine: Engine, seconds: float) -> 
     ):
         try:
             require_broker(app)
-        except FleetrelError:
-            return False
+        except FleetrelError as error:
+            return f"{_NO_WORKER}: {error}"
         app.send_task(PING, [token], expires=seconds + 60, ignore_result=True)
-        return any(answer.payload == token for answer in listener.notifies(timeout=seconds))
+        deadline = time.monotonic() + seconds
+        while time.monotonic() < deadline:
+            answers = [notice.payload for notice in listener.notifies(timeout=0.1, stop_after=1)]
+            if token in answers or health.has_busy_worker(engine, environment.task_seconds):
+                return None
+    return _NO_WORKER

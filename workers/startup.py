@@ -7,7 +7,7 @@ from fleetrel.local.servers import broker_url, open_database
 from fleetrel.local.service import Service
 from fleetrel.store import health
 from fleetrel.workers.app import make_app, require_broker
-from fleetrel.workers.roles import worker_answers
+from fleetrel.workers.roles import worker_silence
 
 _START_SECONDS = 120
 
@@ -15,13 +15,13 @@ _START_SECONDS = 120
 def bring_up(service: Service) -> bool:
     """Return once a real task has gone through. Returns False if it was running already."""
     environment = service.environment
-    # Here, and not in the background, so that a wrong URL or schema is told to the user.
+    # Both servers are tried here first, so that the user sees a wrong URL or schema at once.
     engine = open_database(environment)
     try:
         require_broker(make_app(environment, broker_url(environment)))
         started = service.start()
         deadline = time.monotonic() + _START_SECONDS
-        while not (worker_answers(environment, engine, 3) and health.has_listener(engine)):
+        while worker_silence(environment, engine, 3) or not health.has_listener(engine):
             if time.monotonic() > deadline or not service.supervisor.is_running():
                 logs = [daemon.last_words() for daemon in (service.supervisor, *service.roles)]
                 raise FleetrelError("\n".join(["no worker answers.", *logs]))

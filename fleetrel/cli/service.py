@@ -72,7 +72,7 @@ class Role(StrEnum):
 
 
 def ping(role: Annotated[Role, typer.Argument(help="What should be running.")]) -> None:
-    """Fail unless a worker runs a task, or a scheduler is listening.
+    """Fail unless a worker answers or is busy, or a scheduler is listening.
 
     Example: fleetrel ping worker
     """
@@ -84,11 +84,11 @@ def ping(role: Annotated[Role, typer.Argument(help="What should be running.")]) 
 def silence_of(role: Role) -> str | None:
     """What is wrong, if no process has this role."""
     from fleetrel.store.health import has_listener
-    from fleetrel.workers.roles import worker_answers
+    from fleetrel.workers.roles import worker_silence
 
     if role is Role.scheduler:
         return None if has_listener(database()) else "no scheduler is listening for changes"
-    return None if worker_answers(read_environment(), database(), 8) else "no worker is consuming"
+    return worker_silence(read_environment(), database(), 8)
 
 
 def assess(
@@ -109,11 +109,7 @@ def assess(
         {
             "fleet": attempt.fleet,
             "location": attempt.location,
-            "result": "failed"
-            if attempt.error
-            else "new"
-            if attempt.assessment_id
-            else "unchanged",
+            "result": _result(attempt.error, attempt.assessment_id),
             "assessment_id": attempt.assessment_id,
             "seconds": round(attempt.seconds, 2),
         }
@@ -126,6 +122,12 @@ def assess(
     require_success(attempts)
 
 
+def _result(error: str | None, assessment_id: int | None) -> str:
+    if error:
+        return "failed"
+    return "new" if assessment_id else "unchanged"
+
+
 def wait(
     timeout: Annotated[
         float | None, typer.Option(min=0, metavar="SECONDS", help="Give up after so long.")
@@ -135,6 +137,10 @@ def wait(
 
     Example: fleetrel wait --timeout 60
     """
-    from fleetrel.store.health import wait_for_workers
+    from fleetrel.store.health import StillPendingError, wait_for_workers
 
-    wait_for_workers(database(), timeout, warn=say)
+    advice = "`fleetrel up --detach` starts the service; `fleetrel assess` works without it."
+    try:
+        wait_for_workers(database(), timeout, warn=lambda warning: say(f"{warning} {advice}"))
+    except StillPendingError as error:
+        raise FleetrelError(f"{error} {advice}") from None

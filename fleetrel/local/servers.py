@@ -3,7 +3,7 @@
 from sqlalchemy import Engine
 
 from fleetrel.environment import Environment
-from fleetrel.errors import InputError
+from fleetrel.local.urls import require_unambiguous
 from fleetrel.store import schema
 from fleetrel.store.connection import libpq_url, make_engine
 
@@ -13,7 +13,9 @@ from fleetrel.store.connection import libpq_url, make_engine
 def database_url(environment: Environment) -> str:
     """Starts the embedded database if that is the one in use, and leaves it running."""
     if environment.database_url:
-        return libpq_url(environment.database_url)
+        url = libpq_url(environment.database_url)
+        require_unambiguous(url)
+        return url
     from fleetrel.local.postgres import Postgres
 
     server = Postgres(environment.home)
@@ -23,8 +25,6 @@ def database_url(environment: Environment) -> str:
 
 def broker_url(environment: Environment, *, start: bool = True) -> str:
     if environment.broker_url:
-        if not environment.broker_url.startswith(("redis://", "rediss://", "redis+socket://")):
-            raise InputError("FLEETREL_BROKER_URL must begin with redis:// or rediss://")
         return environment.broker_url
     from fleetrel.local.valkey import Valkey
 

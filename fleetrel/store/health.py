@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 from typing import Any, cast
 
 import psycopg
-from sqlalchemy import Engine, func, select, text
+from sqlalchemy import Engine, event, func, select, text
 
 from fleetrel.errors import FleetrelError
 from fleetrel.store.connection import Lock
@@ -14,6 +14,11 @@ from fleetrel.text import listed
 
 PING_CHANNEL = "fleetrel_ping"
 _PATIENCE_SECONDS = 10
+_WORKER_MARK = " [worker]"
+
+
+class StillPendingError(FleetrelError):
+    """The time ran out before the workers had done all that was pending."""
 
 
 @contextmanager
@@ -50,6 +55,33 @@ def has_listener(engine: Engine) -> bool:
         )
 
 
+def name_as_worker(engine: Engine) -> None:
+    """Mark the `application_name` of the engine's later connections, for `has_busy_worker`."""
+
+    @event.listens_for(engine, "do_connect")
+    def mark(_dialect: Any, _record: Any, _arguments: Any, options: dict[str, Any]) -> None:
+        name = options.get("application_name", "").removesuffix(_WORKER_MARK)
+        # PostgreSQL keeps 63 bytes of the name, and may write four for each that is not ASCII.
+        options["application_name"] = name.encode("ascii", "replace").decode()[:50] + _WORKER_MARK
+
+
+def has_busy_worker(engine: Engine, task_seconds: float) -> bool:
+    """Whether a worker is in the middle of an assessment, or waiting its turn to begin one.
+
+    A connection that has done nothing for `task_seconds`, the limit on a task, does not count: its
+    worker is frozen or gone. PostgreSQL shows that time only to the same user or to a monitor.
+    """
+    query = text("""
+        SELECT EXISTS (
+            SELECT FROM pg_locks l JOIN pg_stat_activity a USING (pid)
+            WHERE l.locktype = 'advisory' AND a.datname = current_database()
+                AND a.application_name LIKE '%' || :mark
+                AND coalesce(extract(epoch FROM now() - a.state_change), 0) < :seconds)
+    """)
+    with engine.connect() as connection:
+        return bool(connection.scalar(query, {"mark": _WORKER_MARK, "seconds": task_seconds}))
+
+
 def wait_for_workers(
     engine: Engine,
     timeout_seconds: float | None = None,
@@ -73,11 +105,9 @@ def wait_for_workers(
             raise FleetrelError("\n".join(f"{r.place} failed: {r.last_error}" for r in left))
         waited = time.monotonic() - started
         if timeout_seconds is not None and waited >= timeout_seconds:
-            raise FleetrelError(
-                f"still pending after {timeout_seconds:g} s: {listed([r.place for r in left])}. "
-                "`fleetrel up --detach` starts workers; `fleetrel assess` needs none."
-            )
+            places = listed([row.place for row in left])
+            raise StillPendingError(f"still pending after {timeout_seconds:g} s: {places}.")
         if waited > _PATIENCE_SECONDS and not warned and not has_listener(engine):
-            warn("No scheduler is running: start one with `fleetrel up --detach`.")
+            warn("No scheduler is running.")
             warned = True
         time.sleep(min(0.02 + waited / 20, 0.5))

@@ -1,11 +1,17 @@
 """What a worker accepts, and what it writes to its log."""
 
 import logging
+import sys
+
+import pytest
 
 from fleetrel.assess import persist
 from fleetrel.environment import read_environment
+from fleetrel.store import health
+from fleetrel.store.connection import make_engine
 from fleetrel.workers.app import PING, make_app
 from fleetrel.workers.logs import log_formatter
+from fleetrel.workers.roles import worker_silence
 from tests.fleets import ONE_LOCATION, count
 from tests.service.live import eventually
 
@@ -28,6 +34,73 @@ def test_a_worker_that_starts_redoes_the_results_of_another_release(outside, cli
     outside.spawn("scheduler")
     fresh = "assessments WHERE NOT is_stale AND program_version <> '0.0.1'"
     eventually(lambda: count(outside.sql, fresh))
+
+
+def test_a_busy_worker_is_alive_until_it_dies(outside, cli):
+    outside.run("migrate")
+    outside.apply(ONE_LOCATION)
+    environment, engine = read_environment(), make_engine(outside.url)
+    with outside.held_at("assessment") as reached:
+        worker = outside.spawn("worker", FLEETREL_WORKERS="1")
+        outside.spawn("scheduler")
+        reached()  # its only process can take no other task
+        assert cli("ping", "worker").status == 0
+        assert "no worker" not in cli("status", "--check").err
+        assert not health.has_busy_worker(engine, task_seconds=0.001)
+        outside.kill(worker)
+    eventually(lambda: not health.has_busy_worker(engine, environment.task_seconds))
+    assert worker_silence(environment, engine, 0.5) == "no worker is consuming"
+    engine.dispose()
+
+
+def test_assessing_by_hand_does_not_pass_for_a_worker(outside):
+    outside.run("migrate")
+    outside.apply(ONE_LOCATION)
+    engine = make_engine(outside.url)
+    with outside.held_at("assessment") as reached:
+        outside.spawn("assess")
+        reached()
+        assert worker_silence(read_environment(), engine, 0.5) == "no worker is consuming"
+    engine.dispose()
+
+
+def test_a_worker_runs_where_processes_are_spawned_by_default(outside, cli):
+    as_on_macos = (
+        "import billiard; billiard.set_start_method('spawn', force=True)\n"
+        "from fleetrel.cli.main import main; main()"
+    )
+    outside.run("migrate")
+    worker = outside.spawn("worker", program=[sys.executable, "-c", as_on_macos])
+    eventually(lambda: "ready" in worker.log.read_text())
+    assert cli("ping", "worker").status == 0
+
+
+def test_celery_variables_of_another_program_are_ignored(monkeypatch, tmp_path):
+    other = f"redis+socket://{tmp_path}/other.sock"
+    for name in "BROKER_URL", "BROKER_READ_URL", "BROKER_WRITE_URL", "RESULT_BACKEND":
+        monkeypatch.setenv(f"CELERY_{name}", other)
+    monkeypatch.setenv("CELERY_CONFIG_MODULE", "no_such_module")
+    ours = f"redis+socket://{tmp_path}/ours.sock"
+    with make_app(read_environment(), ours) as app:
+        assert (app.conf.broker_read_url, app.conf.broker_write_url) == (ours, ours)
+        assert app.conf.result_backend is None
+
+
+def test_advice_on_commands_is_for_the_command_line_only(engine, apply, cli):
+    apply(ONE_LOCATION)
+    with pytest.raises(health.StillPendingError) as raised:
+        health.wait_for_workers(engine, 0)
+    assert "fleetrel " not in str(raised.value)
+    assert "`fleetrel assess`" in cli("wait", "--timeout", 0).err
+
+
+def test_logs_hide_every_kind_of_password(monkeypatch):
+    monkeypatch.setenv("FLEETREL_DATABASE_URL", "postgresql://u:abc@localhost/db?sslpassword=key1")
+    monkeypatch.setenv("FLEETREL_BROKER_URL", "rediss://:abcd!f@localhost?ssl_password=key2")
+    monkeypatch.setenv("PGPASSWORD", "hunter2")
+    record = logging.makeLogRecord({"msg": "abcd!f abcd%21f key1 key2 hunter2"})
+    assert log_formatter(read_environment()).format(record).endswith("*** *** *** *** ***")
+    assert "abc" not in repr(read_environment())
 
 
 def test_logs_hide_passwords_and_control_codes(monkeypatch):
