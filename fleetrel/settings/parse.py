@@ -1,6 +1,8 @@
 """Reading TOML into settings, with errors that name the key."""
 
 import codecs
+import re
+import reprlib
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -15,6 +17,22 @@ from fleetrel.text import nearest
 T = TypeVar("T", bound=BaseModel)
 
 _MAX_BYTES = 1_000_000
+_MAX_DEPTH = 16  # of brackets within brackets, and of the parts of a dotted key
+_MAX_DIGITS = 100
+_MAX_FAULTS_SHOWN = 50
+
+# TOML's four kinds of string, and its comments. A string that is never closed matches too, so that
+# the search takes linear time.
+_STRING_OR_COMMENT = re.compile(
+    r'"""(?:[^"\\]|\\.|"(?!""))*+"{0,5}'
+    r"|'''(?:[^']|'(?!''))*+'{0,5}"
+    r'|"(?:[^"\\\n]|\\[^\n])*+"?'
+    r"|'[^'\n]*+'?"
+    r"|#[^\n]*",
+    re.DOTALL,
+)
+_BRACKET_OR_TERM = re.compile(r"[\[\]{}]|[^\[\]{}=,\n]+")
+_LONG_NUMBER = re.compile(rf"\s*+[+-]?\d\w{{{_MAX_DIGITS}}}")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -28,7 +46,9 @@ def read_toml(path: Path) -> dict[str, Any]:
     wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         text = content.decode("utf-16" if wide else "utf-8-sig")
-        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        _check_limits(text, path)
+        return tomllib.loads(text)
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}, line {line}: this is not UTF-8; save it as UTF-8") from None
@@ -36,12 +56,31 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: not valid TOML: {error}") from None
 
 
+def _check_limits(text: str, path: Path) -> None:
+    """tomllib recurses into brackets, takes quadratic time on a key, and fails on a long number."""
+    bare = _STRING_OR_COMMENT.sub(lambda found: "\n" * found[0].count("\n"), text)
+    depth = 0
+    for found in _BRACKET_OR_TERM.finditer(bare):
+        term = found[0]
+        depth += (term in ("[", "{")) - (term in ("]", "}"))
+        if depth > _MAX_DEPTH or term.count(".") >= _MAX_DEPTH:
+            limit = f"settings may be nested at most {_MAX_DEPTH} deep"
+        elif _LONG_NUMBER.match(term):
+            limit = f"a number may have at most {_MAX_DIGITS} digits"
+        else:
+            continue
+        line = bare.count("\n", 0, found.start()) + 1
+        raise InputError(f"{path}, line {line}: {limit}")
+
+
 def validate(table: type[T], values: Mapping[str, Any], source: str = "") -> T:
     """The settings, or an InputError with a line for each fault, after `source`."""
     try:
         return table.model_validate(values)
     except ValidationError as error:
-        lines = (_describe(table, values, fault) for fault in error.errors())
+        lines = [_describe(table, values, fault) for fault in error.errors()[:_MAX_FAULTS_SHOWN]]
+        if more := error.error_count() - len(lines):
+            lines.append(f"and {more:,} more")
         raise InputError("\n".join(f"{source}: {x}" if source else x for x in lines)) from None
 
 
@@ -55,12 +94,19 @@ def _describe(table: type[BaseModel], values: Any, fault: ErrorDetails) -> str:
     elif fault["type"] == "value_error":
         cause = str(fault["ctx"]["error"])
     elif fault["type"] == "model_type":
-        cause = f"should be a table, not {fault['input']!r}"
+        cause = f"should be a table, not {_shown(fault['input'])}"
     elif fault["type"] == "list_type":
         cause = f"write [[{key}]], in double brackets"
     else:
-        cause = f"{fault['msg'].removeprefix('Input ')}, not {fault['input']!r}"
+        cause = f"{fault['msg'].removeprefix('Input ')}, not {_shown(fault['input'])}"
     return f"{key}: {cause}" if key else cause
+
+
+def _shown(value: Any) -> str:
+    """The value's repr, shortened if it is long or deep."""
+    short = reprlib.Repr()
+    short.maxlevel, short.maxstring, short.maxother = 2, 100, 100
+    return short.repr(value)
 
 
 def _locate(
