@@ -6,10 +6,10 @@ from dataclasses import replace
 from fleetrel.analysis.economy.inspections import PartHistory
 from fleetrel.analysis.economy.life import economic_life
 from fleetrel.analysis.economy.model import EconomyModel
+from fleetrel.analysis.economy.notes import EconomyNote, noted
 from fleetrel.analysis.economy.outputs import EconomicLife, EconomyAssessment
 from fleetrel.analysis.economy.plan import plan_inspections
 from fleetrel.analysis.economy.update import ScaleEstimate, update_scale
-from fleetrel.analysis.notes import note_of
 
 
 def assess_economy(
@@ -28,25 +28,19 @@ def assess_economy(
 def _updated_life(
     model: EconomyModel, estimate: ScaleEstimate, design: EconomicLife
 ) -> EconomicLife:
-    life, remark = economic_life(model), None
+    life, remarks = economic_life(model), []
     if estimate.scale < design.initiation_scale and design.economic_life is not None:
-        # Earlier cracking can bring the criterion's late window within reach. Bad news must
-        # not lengthen a life, nor read as the lifting of a limit.
+        # Repair can pay again late in life, and earlier cracking can bring that window into the
+        # search. Bad news must not lengthen a life, and a life of None must not read as no limit.
         if life.economic_life is not None and life.economic_life > design.economic_life:
-            remark = (
-                f"The criterion holds until {life.economic_life:,.0f}, but the search ends at "
-                "the design life, because cracks come earlier than designed."
-            )
+            remarks.append(EconomyNote.HELD_TO_DESIGN_LIFE(age=life.economic_life))
             life = economic_life(model, no_later_than=design.economic_life)
         elif life.economic_life is None:
-            remark = (
-                f"This is worse than the design life of {design.economic_life:,.0f}: cracks come "
-                "so early that replacement is always the cheaper."
-            )
+            remarks.append(EconomyNote.REPLACEMENT_ALWAYS_CHEAPER(design_life=design.economic_life))
     return replace(
         life,
         evidence="updated",
         initiation_scale_lower=estimate.lower,
         initiation_scale_upper=estimate.upper,
-        note=note_of([life.note, remark, *estimate.notes]),
+        **noted(*life.notes, *remarks, *estimate.notes),
     )

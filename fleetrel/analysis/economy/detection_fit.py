@@ -11,7 +11,8 @@ from scipy.optimize import brentq
 from scipy.special import expit, log_expit, logit, ndtri
 
 from fleetrel.analysis.arrays import Floats
-from fleetrel.analysis.notes import note_of
+from fleetrel.analysis.economy.notes import EconomyNote, noted
+from fleetrel.analysis.notes import Note
 from fleetrel.errors import InputError
 
 
@@ -32,6 +33,7 @@ class DetectionFit:
     a90_wald_mm: float | None = None
     a90_profile_mm: float | None = None
     note: str | None = None
+    notes: tuple[Note, ...] = ()
 
 
 def fit_detection(size_mm: ArrayLike, hit: ArrayLike, confidence: float = 0.95) -> DetectionFit:
@@ -48,7 +50,7 @@ def fit_detection(size_mm: ArrayLike, hit: ArrayLike, confidence: float = 0.95) 
 
     counts = sizes.size, int(hits.sum()), confidence
     if reason := _no_estimate(sizes, hits == 1):
-        return DetectionFit(*counts, note=reason)
+        return DetectionFit(*counts, **noted(reason))
     centre = np.log(sizes).mean()
     x = np.log(sizes) - centre
     design = np.column_stack([np.ones_like(x), x])
@@ -56,7 +58,7 @@ def fit_detection(size_mm: ArrayLike, hit: ArrayLike, confidence: float = 0.95) 
     log_a90 = (logit(0.9) - intercept) / slope
     log_nu = intercept - slope * centre
     if max(abs(log_a90), abs(log_nu)) > 300:
-        return DetectionFit(*counts, note="Detection is too flat or too steep in size to fit.")
+        return DetectionFit(*counts, **noted(EconomyNote.DETECTION_TOO_FLAT_OR_STEEP()))
 
     chance = expit(intercept + slope * x)
     information = design.T @ (design * (chance * (1 - chance))[:, None])
@@ -72,9 +74,9 @@ def fit_detection(size_mm: ArrayLike, hit: ArrayLike, confidence: float = 0.95) 
     log_profile = brentq(past_bound, log_a90, far) if past_bound(far) > 0 else None
     notes = []
     if log_profile is None:
-        notes.append("The trials set no upper bound on a90 at this confidence.")
+        notes.append(EconomyNote.A90_UNBOUNDED())
     elif log_profile > x.max():
-        notes.append("The bound on a90 is above the largest flaw tried: it is an extrapolation.")
+        notes.append(EconomyNote.A90_EXTRAPOLATED())
 
     def size(log_size: float | None) -> float | None:
         return None if log_size is None else float(np.exp(centre + log_size))
@@ -87,23 +89,20 @@ def fit_detection(size_mm: ArrayLike, hit: ArrayLike, confidence: float = 0.95) 
         a90_mm=size(log_a90),
         a90_wald_mm=size(None if log_profile is None else min(log_wald, 300)),
         a90_profile_mm=size(log_profile),
-        note=note_of(notes),
+        **noted(*notes),
     )
 
 
-def _no_estimate(sizes: Floats, hit: np.typing.NDArray[np.bool_]) -> str | None:
+def _no_estimate(sizes: Floats, hit: np.typing.NDArray[np.bool_]) -> Note | None:
     """Why the likelihood has no maximum with a positive slope, if it has none."""
     if hit.all() or not hit.any():
-        return "A fit needs both hits and misses."
+        return EconomyNote.NEEDS_HITS_AND_MISSES()
     if np.ptp(sizes) == 0:
-        return "A fit needs flaws of more than one size."
+        return EconomyNote.ONE_FLAW_SIZE()
     if sizes[hit].min() >= sizes[~hit].max():
-        return (
-            "No miss is larger than any hit, so the slope has no finite estimate: try more flaws "
-            "near the size where misses end."
-        )
+        return EconomyNote.HITS_AND_MISSES_SEPARATE()
     if np.log(sizes[hit]).mean() <= np.log(sizes[~hit]).mean():
-        return "Detection does not improve with size in these trials: check that 1 means a hit."
+        return EconomyNote.DETECTION_FALLS_WITH_SIZE()
     return None
 
 

@@ -15,7 +15,8 @@ from scipy.optimize import brentq, minimize_scalar
 from fleetrel.analysis.arrays import Floats
 from fleetrel.analysis.economy.growth import GrowthPaths, time_between, variance_ratio
 from fleetrel.analysis.economy.model import Growth
-from fleetrel.analysis.notes import note_of
+from fleetrel.analysis.economy.notes import EconomyNote, noted
+from fleetrel.analysis.notes import Note
 from fleetrel.errors import InputError
 
 _MIN_SPECIMENS = 3
@@ -39,6 +40,7 @@ class GrowthFit:
     measurements: int
     growth: Growth | None = None
     note: str | None = None
+    notes: tuple[Note, ...] = ()
 
 
 def fit_growth(records: Sequence[GrowthRecord]) -> GrowthFit:
@@ -46,26 +48,20 @@ def fit_growth(records: Sequence[GrowthRecord]) -> GrowthFit:
     curves = [curve for curve in map(_advancing, records) if curve.time.size >= 2]
     counts = len(curves), sum(curve.time.size for curve in curves)
     if sum(curve.time.size >= 3 for curve in curves) < _MIN_SPECIMENS:
-        return GrowthFit(
-            *counts,
-            note=f"Scatter needs at least {_MIN_SPECIMENS} specimens whose cracks grow through "
-            "three or more measurements.",
-        )
+        return GrowthFit(*counts, **noted(EconomyNote.TOO_FEW_SPECIMENS(least=_MIN_SPECIMENS)))
     exponent = _exponent(curves)
     if exponent is None:
-        return GrowthFit(
-            *counts, note=f"The growth rate follows no power of size from 0 to {_MAX_EXPONENT:g}."
-        )
+        return GrowthFit(*counts, **noted(EconomyNote.NO_GROWTH_EXPONENT(most=_MAX_EXPONENT)))
 
     grown, elapsed = _increments(curves, exponent, 1)
     mean_rate = grown.sum() / elapsed.sum()  # q·μ_X, Chen 9
     variation, correlation_time, note = _scatter(curves, exponent, mean_rate)
     notes = [note] if note else []
     if unused := sum(record.time.size for record in records) - counts[1]:
-        notes.append(f"{unused:,} measurements that show no growth were left out.")
+        notes.append(EconomyNote.MEASUREMENTS_WITHOUT_GROWTH(count=unused))
     q = float(mean_rate / np.hypot(1.0, variation))
     growth = Growth(q, exponent, variation, correlation_time)
-    return GrowthFit(*counts, growth, note_of(notes))
+    return GrowthFit(*counts, growth, **noted(*notes))
 
 
 def growth_life(growth: Growth, from_mm: float, to_mm: float) -> tuple[float, float]:
@@ -118,7 +114,7 @@ def _exponent(curves: list[GrowthRecord]) -> float | None:
 
 def _scatter(
     curves: list[GrowthRecord], exponent: float, mean_rate: float
-) -> tuple[float, float, str | None]:
+) -> tuple[float, float, Note | None]:
     """V_X and 1/ξ, by least squares on the log variance at lags from one step to all of them."""
     longest = sorted(curve.time.size for curve in curves)[-_MIN_SPECIMENS] - 1
     lags = np.unique(np.geomspace(1, longest, 12).round().astype(int))
@@ -127,7 +123,7 @@ def _scatter(
     shortest_time = float(np.median(increments[0][1]))
     longest_time = float(increments[-1][1].max())
     if (squares < 1e-12 * shortest_time**2).any():
-        return 0.0, longest_time, "The growth has no scatter, so correlation_time has no effect."
+        return 0.0, longest_time, EconomyNote.NO_GROWTH_SCATTER()
 
     def log_variances(log_time: float) -> Floats:
         """ln V_X² as each lag has it."""
@@ -138,7 +134,7 @@ def _scatter(
     best = minimize_scalar(lambda x: log_variances(x).var(), bounds=(lower, upper)).x
     note = None
     if best < lower + 0.01:
-        note = "Rates change faster than the measurements show: correlation_time is an upper bound."
+        note = EconomyNote.CORRELATION_TOO_SHORT()
     elif best > np.log(3 * longest_time):
-        note = "Rates persist for longer than the tests ran, so correlation_time is only rough."
+        note = EconomyNote.CORRELATION_TOO_LONG()
     return float(np.exp(log_variances(best).mean() / 2)), float(np.exp(best)), note

@@ -10,9 +10,10 @@ from scipy.optimize import brentq, minimize_scalar
 from scipy.special import expit, logit
 
 from fleetrel.analysis.economy.model import Costs, EconomyModel
+from fleetrel.analysis.economy.notes import EconomyNote, noted
 from fleetrel.analysis.economy.outputs import EconomicLife, EconomyPoint, ExceedanceTable
 from fleetrel.analysis.economy.sizes import CrackSizes, Exceedance
-from fleetrel.analysis.notes import note_of
+from fleetrel.analysis.notes import Note
 
 # The curve goes on to this exceedance, so that a plot shows what lies past the search.
 _CURVE_END = 0.9
@@ -79,9 +80,9 @@ def economic_life(
         initiation_scale=model.initiation.scale,
         initiation_scale_lower=None,
         initiation_scale_upper=None,
-        note=_note(sizes, windows, last_age, capped_age),
         curve=curve,
         exceedance_table=_tabulate(sizes.beyond_limit),
+        **noted(*_notes(sizes, windows, last_age, capped_age)),
     )
 
 
@@ -127,33 +128,25 @@ def _hidden_turns(margin: Callable[[float], float], ages: list[float]) -> list[f
     return turns
 
 
-def _note(
+def _notes(
     sizes: CrackSizes, windows: list[Window], last_age: float, capped_age: float
-) -> str | None:
-    share = f"{100 * sizes.model.max_exceedance:.4g}% of details"
+) -> list[Note]:
+    share = f"{100 * sizes.model.max_exceedance:.4g}%"
     if last_age == 0:
-        return f"More than {share} are beyond the repair limit when new (max_exceedance)."
+        return [EconomyNote.BEYOND_LIMIT_WHEN_NEW(share=share)]
+    if not windows and last_age == capped_age:
+        return [EconomyNote.REPAIR_NEVER_PAYS_WITHIN_CAP(age=last_age, share=share)]
     if not windows:
-        cap = f", when {share} are beyond the repair limit" if last_age == capped_age else ""
-        return (
-            "Repair never pays: it costs more than the life it gains at every age up to "
-            f"{last_age:,.0f}{cap}."
-        )
+        return [EconomyNote.REPAIR_NEVER_PAYS(age=last_age)]
     notes = []
     if windows[-1].end == capped_age:
-        notes.append(
-            f"Repair still pays when {share} are beyond the repair limit, so max_exceedance "
-            "sets this life, not cost."
-        )
+        notes.append(EconomyNote.LIFE_SET_BY_EXCEEDANCE(share=share))
     elif windows[-1].start == 0 and sizes.beyond_limit(windows[-1].end) < 1e-3:
-        notes.append(
-            "Repair pays only on nearly new details, where a small gain is a large share of the "
-            "age. It does not pay once 0.1% of them are beyond the repair limit."
-        )
+        notes.append(EconomyNote.REPAIR_PAYS_ONLY_WHEN_NEW())
     if len(windows) > 1:
         earlier = ", ".join(f"{w.start:,.0f} to {w.end:,.0f}" for w in windows[:-1])
-        notes.append(f"Repair also pays from {earlier}, but not between the windows.")
-    return note_of(notes)
+        notes.append(EconomyNote.EARLIER_PAYING_WINDOWS(windows=earlier))
+    return notes
 
 
 def _tabulate(beyond_limit: Exceedance) -> ExceedanceTable:

@@ -6,6 +6,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from fleetrel.analysis.notes import Note
+
 
 @dataclass(frozen=True)
 class EconomyPoint:
@@ -48,6 +50,7 @@ class EconomicLife:
     note: str | None
     curve: tuple[EconomyPoint, ...]
     exceedance_table: ExceedanceTable
+    notes: tuple[Note, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,7 @@ class InspectionPlan:
     expected_cost: float | None = None
     peak_exceedance: float | None = None
     note: str | None = None
+    notes: tuple[Note, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,11 @@ from scipy.optimize import minimize
 
 from fleetrel.analysis.arrays import Floats
 from fleetrel.analysis.economy.model import EconomyModel, PlanGoal
+from fleetrel.analysis.economy.notes import EconomyNote, noted
 from fleetrel.analysis.economy.outputs import InspectionPlan
 from fleetrel.analysis.economy.schedule import Maintenance, Outcome, Schedule
 from fleetrel.analysis.economy.sizes import Exceedance
-from fleetrel.analysis.notes import note_of
+from fleetrel.analysis.notes import Note
 
 MAX_INSPECTIONS = 100
 # The optimiser aims this far under the cap, so that the point it converges to is within it.
@@ -38,27 +39,20 @@ def plan_inspections(model: EconomyModel, goal: PlanGoal) -> InspectionPlan:
     cap, life = goal.max_exceedance, goal.service_life
     uninspected = Exceedance(model, model.repair_limit_mm)
     if uninspected(life) <= cap:
-        return InspectionPlan(
-            "not_needed",
-            note=f"No inspection is needed: {_percent(float(uninspected(life)))} of details are "
-            f"beyond the repair limit at {life:,.0f}, within the cap of {_percent(cap)}.",
-        )
+        share = _percent(float(uninspected(life)))
+        note = EconomyNote.NO_INSPECTION_NEEDED(share=share, age=life, cap=_percent(cap))
+        return InspectionPlan("not_needed", **noted(note))
     latest_first = uninspected.age_at(cap * (1 - _MARGIN))
     if latest_first == 0:
-        return InspectionPlan(
-            "infeasible",
-            note=f"No plan meets the cap of {_percent(cap)}: "
-            f"{_percent(float(uninspected(0.0)))} of new details are beyond the repair limit.",
-        )
+        share = _percent(float(uninspected(0.0)))
+        note = EconomyNote.CAP_EXCEEDED_WHEN_NEW(share=share, cap=_percent(cap))
+        return InspectionPlan("infeasible", **noted(note))
     best = _search(model, goal, latest_first)
     peak = float(best.outcome.exceedance.max())
     if best.over_cap > 0:
-        return InspectionPlan(
-            "infeasible",
-            note=f"No plan of up to {MAX_INSPECTIONS} inspections meets the cap of "
-            f"{_percent(cap)}: the best found leaves {_percent(peak)} of details beyond the "
-            "repair limit.",
-        )
+        share = _percent(peak)
+        note = EconomyNote.NO_PLAN_MEETS_CAP(most=MAX_INSPECTIONS, share=share, cap=_percent(cap))
+        return InspectionPlan("infeasible", **noted(note))
     return InspectionPlan(
         "planned",
         first_inspection=best.schedule.first,
@@ -66,7 +60,7 @@ def plan_inspections(model: EconomyModel, goal: PlanGoal) -> InspectionPlan:
         inspections=best.schedule.inspections,
         expected_cost=best.outcome.cost,
         peak_exceedance=peak,
-        note=_note(model, best),
+        **noted(*_notes(model, best)),
     )
 
 
@@ -168,16 +162,16 @@ def _evaluate(
     return _Trial(position, schedule, outcome, over_cap)
 
 
-def _note(model: EconomyModel, best: _Trial) -> str | None:
+def _notes(model: EconomyModel, best: _Trial) -> list[Note]:
     notes = []
     if best.schedule.inspections == 1:
-        notes.append("One inspection is enough; its interval runs to the end of the service life.")
+        notes.append(EconomyNote.ONE_INSPECTION())
     if best.schedule.inspections == MAX_INSPECTIONS:
-        notes.append(f"The search stops at {MAX_INSPECTIONS} inspections; more may cost less.")
+        notes.append(EconomyNote.MOST_INSPECTIONS(most=MAX_INSPECTIONS))
     replacements = best.outcome.cost / (model.details * model.costs.replace)
     if replacements > 1:
-        notes.append(f"The plan costs {replacements:.2f} times as much as replacing the part once.")
-    return note_of(notes)
+        notes.append(EconomyNote.PLAN_DEARER_THAN_REPLACEMENT(ratio=replacements))
+    return notes
 
 
 def _percent(share: float) -> str:

@@ -13,7 +13,9 @@ from fleetrel.analysis.arrays import Floats
 from fleetrel.analysis.economy.inspections import PartHistory
 from fleetrel.analysis.economy.likelihood import ScaleLikelihood, impossible
 from fleetrel.analysis.economy.model import EconomyModel
+from fleetrel.analysis.economy.notes import EconomyNote
 from fleetrel.analysis.economy.spells import Spell, Spells, split_into_spells
+from fleetrel.analysis.notes import Note
 from fleetrel.errors import InputError
 
 # The scale is sought within this factor of its design value.
@@ -30,7 +32,7 @@ class ScaleEstimate:
     scale: float
     lower: float
     upper: float
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 def update_scale(
@@ -58,10 +60,7 @@ def update_scale(
     lower, scale, upper = (model.initiation.scale * np.exp(thetas)).tolist()
     notes = _record_notes(model, parts, split, flagged, possible)
     if abs(thetas[1]) > min(3 * model.prior_spread, np.log(_MAX_FACTOR / 2)):
-        notes.append(
-            f"The findings put the initiation scale at {np.exp(thetas[1]):.2g} times its design "
-            "value, far outside the prior: review the initiation settings."
-        )
+        notes.append(EconomyNote.SCALE_OUTSIDE_PRIOR(factor=np.exp(thetas[1])))
     return ScaleEstimate(scale, lower, upper, tuple(notes))
 
 
@@ -135,49 +134,26 @@ def _record_notes(
     split: Spells,
     flagged: list[Spell],
     possible: list[Spell],
-) -> list[str]:
+) -> list[Note]:
     def described(spells: Iterable[Spell]) -> list[str]:
         return [_describe(spell, parts[spell.part].label) for spell in spells]
 
-    minimum = f"the minimum initiation time of {model.initiation.minimum:,.0f}"
-    early = model.initiation.minimum
-    worst = (
-        "Each counts as the earliest crack there can be, and its inspection earns no credit for "
-        "clean details."
-    )
-    topics = [
-        (
-            described(s for s in flagged if not s.surplus and s.age <= early),
-            f"Impossible under the model, being before {minimum}: {{}}. {worst}",
-        ),
-        (
-            described(s for s in flagged if not s.surplus and s.age > early),
-            f"Impossible under the model, by the size for the age: {{}}. {worst}",
-        ),
-        (
-            described(s for s in flagged if s.surplus),
-            f"Impossible, being more cracks than the {model.details} details: {{}}. {worst}",
-        ),
-        (
-            described(s for s in possible if s.age <= early),
-            f"Found before {minimum}, but small enough to be initial flaws: {{}}.",
-        ),
-        (
-            split.overcounted,
-            f"More details were inspected than the {model.details} there are, so "
-            f"{model.details} count: {{}}.",
-        ),
-        (
-            split.followed_unnamed,
-            "An unnamed crack was taken to be the unrepaired one found before; name the details "
-            "if it is another: {}.",
-        ),
-        (
-            split.failed_uncounted,
-            "A failure with no details_inspected earns no credit for the other details: {}.",
-        ),
+    minimum = model.initiation.minimum
+    on_a_detail = [spell for spell in flagged if not spell.surplus]
+    topics = {
+        EconomyNote.CRACK_BEFORE_MINIMUM: described(s for s in on_a_detail if s.age <= minimum),
+        EconomyNote.CRACK_SIZE_IMPOSSIBLE: described(s for s in on_a_detail if s.age > minimum),
+        EconomyNote.MORE_CRACKS_THAN_DETAILS: described(s for s in flagged if s.surplus),
+        EconomyNote.INITIAL_FLAWS: described(s for s in possible if s.age <= minimum),
+        EconomyNote.MORE_INSPECTED_THAN_DETAILS: split.overcounted,
+        EconomyNote.UNNAMED_CRACK_FOLLOWED: split.followed_unnamed,
+        EconomyNote.FAILURE_WITHOUT_DETAILS_INSPECTED: split.failed_uncounted,
+    }
+    return [
+        wording(which=_listed(items), minimum=minimum, details=model.details)
+        for wording, items in topics.items()
+        if items
     ]
-    return [text.format(_listed(items)) for items, text in topics if items]
 
 
 def _describe(spell: Spell, label: str) -> str:
