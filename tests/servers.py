@@ -52,7 +52,7 @@ def postgres_server():
     if url := os.environ.get("FLEETREL_TEST_DATABASE_URL"):
         yield url
     elif docker_answers():
-        from testcontainers.postgres import PostgresContainer
+        from testcontainers.community.postgres import PostgresContainer
 
         with PostgresContainer("postgres:18", driver=None) as container:
             yield container.get_connection_url()
@@ -66,7 +66,7 @@ def broker_server():
     if url := os.environ.get("FLEETREL_TEST_BROKER_URL"):
         yield url
     elif docker_answers():
-        from testcontainers.redis import RedisContainer
+        from testcontainers.community.redis import RedisContainer
 
         with RedisContainer("redis:8") as container:
             yield f"redis://{container.get_container_host_ip()}:{container.get_exposed_port(6379)}"

@@ -5,10 +5,12 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import tomllib
 import venv
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
 from tests.service.live import running
 
@@ -34,6 +36,21 @@ def git_url(source):
     for arguments in ["init"], ["add", "."], [*author, "commit", "--no-gpg-sign", "-m", "All"]:
         run("git", *arguments, cwd=source)
     return f"git+{source.as_uri()}"
+
+
+def test_the_dependencies_suit_arm_macos_and_lifelines():
+    """`python -m scripts.wheels` is the full check for wheels, but needs the network."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    needs = {need.name: need for need in map(Requirement, project["dependencies"])}
+    assert "pylife" not in needs
+    assert "2.2.3" in needs["pandas"].specifier
+
+
+def test_the_container_modules_of_the_test_servers_are_current():
+    source = (ROOT / "tests" / "servers.py").read_text().splitlines()
+    imports = [line.strip() for line in source if "from testcontainers" in line]
+    assert len(imports) == 2
+    run(sys.executable, "-W", "error::DeprecationWarning", "-c", "\n".join(imports))
 
 
 @pytest.mark.parametrize("packaged", [wheel, git_url])
