@@ -64,6 +64,18 @@ def test_cracking_so_early_that_repair_never_pays_is_called_worse():
     _, updated = assess_economy(CHEN, [PartHistory(name, early) for name in "ABC"], 0.9).lives
     assert updated.economic_life is None
     assert "worse than the design life of 9,425" in updated.note
+    assert "replacement_always_cheaper" in [note.code for note in updated.notes]
+    assert updated.note == " ".join(note.text for note in updated.notes)
+
+
+def test_a_result_stored_without_coded_notes_still_loads():
+    adapter = TypeAdapter(EconomyAssessment)
+    result = assess_economy(chen(plan=PlanGoal(100.0, 0.05)), [], 0.9)
+    assert [note.code for note in result.plan.notes] == ["no_inspection_needed"]
+    stored = json.loads(adapter.dump_json(result))
+    for part in *stored["lives"], stored["plan"]:
+        del part["notes"]
+    assert adapter.validate_python(stored).plan.note == result.plan.note
 
 
 def test_the_result_survives_storage_as_json():

@@ -171,8 +171,8 @@ def test_an_impossible_crack_is_flagged_and_only_lowers_the_scale(finding, detai
     model = chen(details=details)
     alone = update_scale(model, [part(finding, label="N77")], 0.9)
     assert alone.scale < 14960
-    assert "Impossible" in alone.notes[0]
-    assert "N77" in alone.notes[0]
+    assert "Impossible" in alone.notes[0].text
+    assert "N77" in alone.notes[0].text
     others = [part(6000, 9000), part((8000, crack(1.0)))]
     with_it = scale(*others, part(finding), model=model)
     assert with_it < scale(*others, model=model)
@@ -183,26 +183,28 @@ def test_a_crack_soon_after_its_repair_is_impossible():
     (note,) = update_scale(
         CHEN, [part((8000, crack(1.0, "h7")), (8300, crack(1.0, "h7")))], 0.9
     ).notes
-    assert "N1 detail h7 1 mm at age 8,300 (300 after its repair)" in note
+    assert "N1 detail h7 1 mm at age 8,300 (300 after its repair)" in note.text
+    assert note.code == "crack_before_minimum"
 
 
 def test_more_cracks_than_details_are_flagged():
     found = [crack(1.0, name) for name in "abc"]
     estimate = update_scale(chen(details=2), [part((9000, *found))], 0.9)
-    assert "more cracks than the 2 details: N1 detail c" in estimate.notes[0]
+    assert "more cracks than the 2 details: N1 detail c" in estimate.notes[0].text
     assert estimate.scale < scale(part((9000, *found[:2])), model=chen(details=2))
 
 
 def test_a_flaw_found_before_the_minimum_is_mentioned_but_believed():
     (note,) = update_scale(CHEN, [part((500, crack(0.05)))], 0.9).notes
-    assert "small enough to be initial flaws: N1" in note
+    assert "small enough to be initial flaws: N1" in note.text
+    assert note.code == "initial_flaws"
 
 
 def test_a_flood_of_impossible_cracks_gives_a_short_note_and_a_finite_scale():
     estimate = update_scale(CHEN, [part((500, crack(2.0)), label=f"N{i}") for i in range(500)], 0.9)
     assert 0 < estimate.lower <= estimate.scale <= estimate.upper < 200
-    assert "and 490 more" in estimate.notes[0]
-    assert "far outside the prior" in estimate.notes[-1]
+    assert "and 490 more" in estimate.notes[0].text
+    assert "far outside the prior" in estimate.notes[-1].text
 
 
 def test_confidence_must_be_a_probability():
