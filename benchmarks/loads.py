@@ -18,17 +18,20 @@ MODEL = DamageModel(60, 5, 1e15, knee_cycles=1e7, mean_stress="goodman", ultimat
 
 
 def pylife_count(loads: Floats) -> int:
+    """The number of closed cycles, by pyLife alone."""
     loops = LoopValueRecorder()
     FourPointDetector(recorder=loops).process(loads)
     return len(loops.values_from)
 
 
 def count_and_damage(loads: Floats) -> float:
+    """Miner's sum of the history."""
     spectrum = count_cycles(loads)
     return float(cycle_damage(spectrum.ranges, spectrum.means, spectrum.counts, MODEL).sum())
 
 
 def compact_and_damage(loads: Floats) -> float:
+    """Miner's sum by way of the compact form that is stored."""
     spectrum = count_cycles(loads).rounded().merged()
     return float(cycle_damage(spectrum.ranges, spectrum.means, spectrum.counts, MODEL).sum())
 
@@ -45,6 +48,7 @@ def best_seconds(jobs: list[Callable[[Floats], float]], loads: Floats) -> list[f
 
 
 def main() -> None:
+    """Print a Markdown table of the times."""
     noise = np.random.default_rng(1).standard_normal(SAMPLES)
     histories = {
         "gusts, recorded to 0.01 g": (1 + lfilter([0.05], [1, -0.9], noise)).round(2),

@@ -10,7 +10,12 @@ from fleetrel.errors import InputError
 
 @dataclass(frozen=True)
 class Environment:
-    """A URL of None stands for the embedded server under `home`."""
+    """Where the servers are, and how the service runs. docs/operations.md has each variable.
+
+    A URL of None stands for the embedded server under `home`. `workers` is the number of processes
+    of one worker. Lost tasks are sent again every `sweep_seconds`, each location is rebuilt every
+    `reassess_seconds`, and a task is killed after `task_seconds`.
+    """
 
     home: Path
     database_url: str | None = field(repr=False)  # either may hold a password
@@ -22,14 +27,16 @@ class Environment:
 
     @property
     def up_marker(self) -> Path:
-        """Exists from `fleetrel up` to `fleetrel down`, whatever dies in between."""
+        """A file that exists from `fleetrel up` to `fleetrel down`, whatever dies in between."""
         return self.home / "run" / "up"
 
     def expects_workers(self) -> bool:
+        """Whether workers should be running: a broker is named, or the service was brought up."""
         return self.broker_url is not None or os.access(self.up_marker, os.F_OK)
 
 
 def read_environment() -> Environment:
+    """The FLEETREL_* variables, with defaults. Raises InputError for a number that is not valid."""
     return Environment(
         home=Path(os.environ.get("FLEETREL_HOME") or _default_home()).expanduser().resolve(),
         database_url=os.environ.get("FLEETREL_DATABASE_URL") or None,
@@ -42,6 +49,7 @@ def read_environment() -> Environment:
 
 
 def is_root() -> bool:
+    """Whether this process runs as the superuser."""
     return hasattr(os, "geteuid") and os.geteuid() == 0
 
 

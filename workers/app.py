@@ -17,6 +17,11 @@ PING = "fleetrel.ping"
 
 
 def make_app(environment: Environment, broker_url: str) -> Celery:
+    """A Celery app for the broker at `broker_url`, not yet connected and with no tasks.
+
+    Raises InputError if the URL cannot be used. Removes CELERY_* variables from this process's
+    environment.
+    """
     broker = read_broker_url(broker_url)
     # These would outrank the settings below, and may be meant for another program's Celery.
     for name in [name for name in os.environ if name.startswith("CELERY_")]:
@@ -62,6 +67,7 @@ def make_app(environment: Environment, broker_url: str) -> Celery:
 
 
 def require_broker(app: Celery) -> None:
+    """Connect to the app's broker once, and raise FleetrelError with the cause if that fails."""
     try:
         with app.connection_for_write() as connection:
             connection.ensure_connection(max_retries=0)

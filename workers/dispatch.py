@@ -8,6 +8,10 @@ from fleetrel.workers.app import ASSESS
 
 
 def dispatch(app: Celery, engine: Engine, resend_after_seconds: float | None = None) -> None:
-    """Tasks leave after the commit that marks them. If one is lost, the sweep sends it again."""
+    """Send an assessment task for each location with pending work that has none on its way.
+
+    With `resend_after_seconds`, a task that was sent so long ago is taken for lost and sent again.
+    Tasks leave only after the commit that marks them as sent.
+    """
     for location_id in work.take_for_queue(engine, resend_after_seconds):
         app.send_task(ASSESS, args=[location_id], ignore_result=True)

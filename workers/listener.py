@@ -13,12 +13,13 @@ from fleetrel.workers.dispatch import dispatch
 
 log = logging.getLogger("fleetrel")
 
-_PAUSE_SECONDS = 0.05  # gathers a burst of commits into one look
+_PAUSE_SECONDS = 0.05  # so that a burst of commits leads to one dispatch
 _QUIET_SECONDS = 30
 _RETRY_SECONDS = 2
 
 
 def listen(app: Celery, engine: Engine) -> NoReturn:
+    """Send tasks whenever the database notifies a change, for ever. Reconnects after any error."""
     while True:
         try:
             _follow(app, engine)
@@ -38,4 +39,4 @@ def _follow(app: Celery, engine: Engine) -> NoReturn:
                 list(listener.notifies(timeout=0))
                 dispatch(app, engine)
             else:
-                listener.execute("SELECT 1")  # a dead connection is silent too
+                listener.execute("SELECT 1")  # silence may also mean a dead connection

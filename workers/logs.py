@@ -17,6 +17,7 @@ class _Formatter(logging.Formatter):
         self._passwords = sorted(filter(None, passwords), key=len, reverse=True)
 
     def format(self, record: logging.LogRecord) -> str:
+        """The record as a line that is safe to show."""
         record.task = f"task={current_task.request.id} " if current_task else ""
         line = super().format(record)
         for password in self._passwords:
@@ -25,6 +26,7 @@ class _Formatter(logging.Formatter):
 
 
 def log_formatter(environment: Environment) -> logging.Formatter:
+    """A formatter that adds the task's id, hides passwords and escapes control codes."""
     return _Formatter(
         passwords_in(environment.database_url or "")
         | passwords_in(environment.broker_url or "")
@@ -33,6 +35,7 @@ def log_formatter(environment: Environment) -> logging.Formatter:
 
 
 def set_up_logging(environment: Environment) -> None:
+    """Send this process's log, Celery's included, to stderr through `log_formatter`."""
     handler = logging.StreamHandler()
     handler.setFormatter(log_formatter(environment))
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)

@@ -23,7 +23,7 @@ _NO_WORKER = "no worker is consuming"
 
 
 def run_worker(environment: Environment) -> int:
-    """Returns the exit status."""
+    """Run a Celery worker with `environment.workers` processes until stopped; return its status."""
     from fleetrel.version import program_version
     from fleetrel.workers.tasks import register_tasks  # the analysis loads once, before the fork
 
@@ -54,6 +54,7 @@ def run_worker(environment: Environment) -> int:
 
 
 def run_scheduler(environment: Environment) -> None:
+    """Run the change listener and the periodic sweep and rebuild, until stopped."""
     set_up_logging(environment)
     engine = open_database(environment)
     app = make_app(environment, broker_url(environment))

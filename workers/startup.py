@@ -13,7 +13,11 @@ _START_SECONDS = 120
 
 
 def bring_up(service: Service) -> bool:
-    """Return once a real task has gone through. Returns False if it was running already."""
+    """Start the service, and return once a worker and the scheduler are both seen alive.
+
+    The result is False if it was running already. Raises FleetrelError, with the ends of the logs,
+    if it does not come up.
+    """
     environment = service.environment
     # Both servers are tried here first, so that the user sees a wrong URL or schema at once.
     engine = open_database(environment)

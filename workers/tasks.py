@@ -15,6 +15,8 @@ log = logging.getLogger("fleetrel")
 
 
 def register_tasks(app: Celery, engine: Engine, environment: Environment) -> None:
+    """Give `app` the tasks that assess, sweep, rebuild and answer a ping, using `engine`."""
+
     def assess(location_id: int) -> None:
         if attempt := assess_location(engine, location_id):
             log.log(

@@ -15,7 +15,10 @@ _engines: list["Engine"] = []
 
 
 def database(*, any_revision: bool = False) -> "Engine":
-    """The database that the environment names, closed when the command ends."""
+    """The database that the environment names, closed when the command ends.
+
+    Its schema must be of this program's revision, unless `any_revision` is set.
+    """
     from fleetrel.local.servers import database_url, open_database
     from fleetrel.store.connection import make_engine
 
@@ -26,5 +29,6 @@ def database(*, any_revision: bool = False) -> "Engine":
 
 
 def close_databases() -> None:
+    """Close every engine that `database` has given out."""
     while _engines:
         _engines.pop().dispose()

@@ -20,6 +20,8 @@ Row = Mapping[str, Any]
 
 
 class Format(StrEnum):
+    """How a command prints its result: for people, or for programs."""
+
     table = "table"
     csv = "csv"
     json = "json"
@@ -29,17 +31,17 @@ FormatOption = Annotated[Format, typer.Option("--format", help="How to print the
 
 
 def say(message: str = "") -> None:
-    """Print progress or a warning."""
+    """Print progress or a warning to stderr, with control codes escaped."""
     print(printable(message, keep="\n"), file=sys.stderr, flush=True)
 
 
 def show(message: str = "") -> None:
-    """Print a result that is prose."""
+    """Print a result that is prose to stdout, with control codes escaped."""
     print(printable(message, keep="\n"), flush=True)
 
 
 def paragraph(text: str, indent: int = 0) -> None:
-    """Print prose within 100 columns."""
+    """Print prose within 100 columns, `indent` spaces in, and later lines two further."""
     first, rest = " " * indent, " " * (indent + 2)
     show(
         textwrap.fill(
@@ -75,6 +77,7 @@ def print_object(fields: Row, format: Format) -> None:
 
 
 def print_json(value: Any) -> None:
+    """Print a value as JSON, with dates in ISO form and NaN or infinity as null."""
     print(json.dumps(_plain(value), indent=2, allow_nan=False))
 
 

@@ -67,6 +67,8 @@ def scheduler() -> None:
 
 
 class Role(StrEnum):
+    """The two kinds of long-running process."""
+
     worker = "worker"
     scheduler = "scheduler"
 
@@ -82,7 +84,7 @@ def ping(role: Annotated[Role, typer.Argument(help="What should be running.")]) 
 
 
 def silence_of(role: Role) -> str | None:
-    """What is wrong, if no process has this role."""
+    """A clause that says what is wrong if no process has this role, or else None."""
     from fleetrel.store.health import has_listener
     from fleetrel.workers.roles import worker_silence
 

@@ -29,6 +29,7 @@ def exclusive(path: Path) -> Iterator[None]:
 
 
 def wait_until(condition: Callable[[], bool], seconds: float) -> bool:
+    """Poll `condition` for up to `seconds`, and return whether it came true."""
     deadline = time.monotonic() + seconds
     while not condition():
         if time.monotonic() > deadline:
@@ -38,6 +39,11 @@ def wait_until(condition: Callable[[], bool], seconds: float) -> bool:
 
 
 class Daemon:
+    """A background process called `name`, whose log and lock files are in `directory`.
+
+    `stop_signal` is the signal that asks it to stop cleanly.
+    """
+
     def __init__(self, directory: Path, name: str, stop_signal: int = signal.SIGTERM) -> None:
         self.name = name
         self.log = directory / f"{name}.log"
@@ -50,6 +56,7 @@ class Daemon:
         return exclusive(self._turn)
 
     def is_running(self) -> bool:
+        """Whether the process, or any fork of it, is alive."""
         _children[:] = [child for child in _children if child.poll() is None]  # reaps the dead
         try:
             with self._lock.open() as file:
@@ -61,12 +68,16 @@ class Daemon:
         return False
 
     def pid(self) -> int | None:
+        """The id of the process that was started, or None if it is not running."""
         if not wait_until(lambda: not self.is_running() or bool(self._lock.read_text()), 5):
             return None
         return int(self._lock.read_text()) if self.is_running() else None
 
     def start(self, command: Sequence[str | Path], **options: Any) -> None:
-        """Start it in a session of its own. The caller has its `turn` and found it stopped."""
+        """Run `command` in a session of its own. `options` go to `subprocess.Popen`.
+
+        The caller must hold `turn` and have found the daemon stopped.
+        """
         if self.log.exists() and self.log.stat().st_size > _LOG_BYTES:
             self.log.replace(self.log.with_suffix(".log.1"))
         with self._lock.open("w") as lock, self.log.open("ab") as log:
@@ -85,10 +96,12 @@ class Daemon:
         _children.append(child)
 
     def wait_ready(self, answers: Callable[[], bool], seconds: float) -> None:
+        """Wait until `answers()` is true. Raises FleetrelError if it dies or `seconds` pass."""
         if not wait_until(lambda: answers() or not self.is_running(), seconds) or not answers():
             raise FleetrelError(f"the {self.name} did not start. {self.last_words()}")
 
     def last_words(self) -> str:
+        """The path of the log and its last lines, for an error message."""
         lines = self.log.read_text(errors="replace").splitlines() if self.log.exists() else []
         return "\n".join([f"{self.log} ends:", *lines[-8:]])
 

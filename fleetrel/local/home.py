@@ -10,13 +10,13 @@ from fleetrel.errors import FleetrelError
 
 
 def control_directory(home: Path) -> Path:
-    """Where logs and locks are. Creates the home on first use."""
+    """The directory of logs and locks under `home`. Creates both on first use."""
     control = home / "run"
     try:
         if not control.is_dir():
             home.mkdir(mode=0o700, parents=True, exist_ok=True)
             if is_root() and not any(home.iterdir()):
-                # An empty home is ours, and PostgreSQL's own user has to pass through it.
+                # PostgreSQL's own user must pass through. Only an empty home is safe to open.
                 home.chmod(home.stat().st_mode | 0o011)
             control.mkdir(mode=0o700, exist_ok=True)
         if control.stat().st_uid != os.geteuid():
@@ -29,7 +29,10 @@ def control_directory(home: Path) -> Path:
 
 
 def socket_directory(home: Path, server: str) -> Path:
-    """A short path, since that of a socket ends at 107 bytes; the same for every command."""
+    """The directory for the socket of `server`, which depends only on `home` and the user.
+
+    It is under /tmp because the path of a socket may have only about 100 bytes.
+    """
     digest = hashlib.sha256(os.fsencode(home)).hexdigest()[:12]
     return Path(f"/tmp/fleetrel-{os.geteuid()}-{digest}-{server}")
 

@@ -11,7 +11,10 @@ from fleetrel.store.connection import libpq_url, make_engine
 
 
 def database_url(environment: Environment) -> str:
-    """Starts the embedded database if that is the one in use, and leaves it running."""
+    """The database's URL, as psql takes it. Raises InputError if an outside one is ambiguous.
+
+    If the embedded database is the one in use, this starts it and leaves it running.
+    """
     if environment.database_url:
         url = libpq_url(environment.database_url)
         require_unambiguous(url)
@@ -24,6 +27,7 @@ def database_url(environment: Environment) -> str:
 
 
 def broker_url(environment: Environment, *, start: bool = True) -> str:
+    """The broker's URL. If the embedded broker is the one in use, `start` makes sure it runs."""
     if environment.broker_url:
         return environment.broker_url
     from fleetrel.local.valkey import Valkey
@@ -35,7 +39,10 @@ def broker_url(environment: Environment, *, start: bool = True) -> str:
 
 
 def open_database(environment: Environment) -> Engine:
-    """The database, with a schema of this program's revision. A new embedded one is given it."""
+    """An engine for the database. A new embedded database is given the schema first.
+
+    Raises FleetrelError if the schema is not of this program's revision.
+    """
     engine = make_engine(database_url(environment))
     with engine.connect() as connection:
         if environment.database_url or schema.current_revision(connection) is not None:

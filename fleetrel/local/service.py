@@ -19,6 +19,8 @@ _LOOK_SECONDS = 1
 
 
 class Service:
+    """The processes under one home: the supervisor, worker, scheduler and embedded servers."""
+
     def __init__(self, environment: Environment) -> None:
         self.environment = environment
         self.logs = control_directory(environment.home)
@@ -37,7 +39,7 @@ class Service:
             return True
 
     def stop(self, *, keep: tuple[Postgres | Valkey, ...] = ()) -> None:
-        """Stop everything that runs under this home, whoever started it."""
+        """Stop all that runs under this home, whoever started it, except the servers in `keep`."""
         with self.supervisor.turn():
             self.environment.up_marker.unlink(missing_ok=True)
             self.supervisor.stop()
@@ -58,7 +60,7 @@ class Service:
                 self.stop(keep=running)
 
     def follow_logs(self, show: Callable[[str], None]) -> None:
-        """Show what the service logs, until it stops or this process is told to."""
+        """Pass each new log line to `show`, until the service stops or this process is told to."""
         logs = [daemon.log for daemon in (self.supervisor, *self.roles)]
         seen = {log: log.stat().st_size if log.exists() else 0 for log in logs}
         stop = _stop_on_signal()
@@ -71,7 +73,7 @@ class Service:
                     seen[log] = file.tell()
 
     def supervise(self) -> None:
-        """The supervisor's own life: start again whatever stops."""
+        """Run as the supervisor: start whatever is not running, until told to stop."""
         stop = _stop_on_signal()
         self._stop_roles()  # those of a supervisor that was killed may have other settings
         while not stop.is_set():

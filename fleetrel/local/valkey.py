@@ -11,6 +11,8 @@ from fleetrel.local.home import control_directory, make_private, package_directo
 
 
 class Valkey:
+    """The broker of one home. It listens at `url`, a private socket, and on no TCP port."""
+
     def __init__(self, home: Path) -> None:
         self.socket = socket_directory(home, "broker") / "v.sock"
         self.daemon = Daemon(control_directory(home), "broker")
@@ -32,6 +34,7 @@ class Valkey:
             self.daemon.wait_ready(self._answers, 30)
 
     def stop(self) -> None:
+        """Stop it if it runs. Its messages are lost, and the sweep sends them again."""
         with self.daemon.turn():
             self.daemon.stop()
             with suppress(OSError):

@@ -14,6 +14,8 @@ from fleetrel.settings.base import Table
 
 
 class InitiationSettings(Table):
+    """`initiation`: the Weibull distribution of the time until a detail has a crack."""
+
     size_mm: float = Field(gt=0, description="Size at which a crack counts as initiated, in mm.")
     shape: float = Field(
         ge=0.5, le=50, description="Weibull shape of the time to initiation; no unit."
@@ -27,6 +29,8 @@ class InitiationSettings(Table):
 
 
 class GrowthSettings(Table):
+    """`growth`: the crack growth law and its scatter."""
+
     q: float = Field(
         gt=0, description="Median growth rate of a 1 mm crack, in mm per unit of the basis."
     )
@@ -42,6 +46,8 @@ class GrowthSettings(Table):
 
 
 class DetectionSettings(Table):
+    """`detection`: one inspection finds a crack of a mm with odds of nu·a^m."""
+
     nu: float = Field(gt=0, description="Odds of finding a 1 mm crack in one inspection.")
     m: float = Field(
         gt=0, le=50, description="Power of crack size, in mm, in the odds of finding it; no unit."
@@ -49,6 +55,8 @@ class DetectionSettings(Table):
 
 
 class CostSettings(Table):
+    """`costs`: of inspection, repair and replacement, per detail and in one unit."""
+
     inspect: float = Field(ge=0, description="Cost to inspect one detail, in any unit of cost.")
     repair: float = Field(
         ge=0, description="Cost to repair a crack within the repair limit, in the same unit."
@@ -62,6 +70,8 @@ class CostSettings(Table):
 
 
 class PlanSettings(Table):
+    """`plan`: what a schedule of repeated inspections must achieve."""
+
     service_life: float = Field(
         gt=0, description="Age that the inspections must reach, in the unit of the basis."
     )
@@ -73,6 +83,8 @@ class PlanSettings(Table):
 
 
 class EconomySettings(Table):
+    """`[location.economy]`: all that the economic life of one location needs."""
+
     details: int = Field(
         ge=1, le=10**9, description="Number of like details, such as holes, in one part."
     )

@@ -36,6 +36,11 @@ _LONG_NUMBER = re.compile(rf"\s*+[+-]?\d\w{{{_MAX_DIGITS}}}")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """The tables of a TOML file in UTF-8, or in UTF-16 with a byte order mark.
+
+    Raises InputError if the file cannot be read, is not TOML, or passes a limit: 1,000,000 bytes,
+    16 levels of brackets or parts of a key, and 100 digits in a number.
+    """
     try:
         with path.open("rb") as file:
             content = file.read(_MAX_BYTES + 1)
@@ -74,7 +79,11 @@ def _check_limits(text: str, path: Path) -> None:
 
 
 def validate(table: type[T], values: Mapping[str, Any], source: str = "") -> T:
-    """The settings, or an InputError with a line for each fault, after `source`."""
+    """`values` as an instance of the settings class `table`.
+
+    Raises InputError with a line for each fault, which names its key. Each line starts with
+    `source`, such as the file's name, if that is given.
+    """
     try:
         return table.model_validate(values)
     except ValidationError as error:

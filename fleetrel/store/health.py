@@ -23,7 +23,7 @@ class StillPendingError(FleetrelError):
 
 @contextmanager
 def listening(engine: Engine, channel: str) -> Iterator[psycopg.Connection[Any]]:
-    """A connection of its own, outside the pool."""
+    """A connection that listens on `channel`. It is outside the pool, and closes with the block."""
     pooled = engine.raw_connection()
     listener = cast("psycopg.Connection[Any]", pooled.driver_connection)
     pooled.detach()
@@ -34,15 +34,18 @@ def listening(engine: Engine, channel: str) -> Iterator[psycopg.Connection[Any]]
 
 
 def answer_ping(engine: Engine, token: str) -> None:
+    """Send `token` to whoever listens on PING_CHANNEL."""
     with engine.begin() as connection:
         connection.execute(select(func.pg_notify(PING_CHANNEL, token)))
 
 
 def show_listener(listener: psycopg.Connection[Any]) -> None:
+    """Let `has_listener` see this connection, for as long as it lasts."""
     listener.execute(f"SELECT pg_advisory_lock_shared({Lock.LISTENER:d}, 0)")
 
 
 def has_listener(engine: Engine) -> bool:
+    """Whether a scheduler is listening for changes to this database."""
     with engine.connect() as connection:
         return bool(
             connection.scalar(
@@ -88,7 +91,11 @@ def wait_for_workers(
     fleets: list[str] | None = None,
     warn: Callable[[str], None] = lambda _: None,
 ) -> None:
-    """Return when nothing is pending. Raises if time runs out, or all that is left has failed."""
+    """Return when no location of `fleets`, or of any fleet if that is None, has pending work.
+
+    Raises StillPendingError after `timeout_seconds`, if given, and FleetrelError if all the work
+    that is left has failed. `warn` is called with a sentence if no scheduler seems to run.
+    """
     query = text("""
         SELECT fleet || '/' || location AS place, state, last_error FROM public.assessment_status
         WHERE is_stale AND fleet = ANY (coalesce(CAST(:fleets AS text[]), ARRAY[fleet]))

@@ -15,7 +15,12 @@ from fleetrel.analysis.economy.update import ScaleEstimate, update_scale
 def assess_economy(
     model: EconomyModel, parts: Sequence[PartHistory], confidence: float
 ) -> EconomyAssessment:
-    """`confidence` is that of the interval on the updated initiation scale."""
+    """The economic life by design and after the findings, and the plan if the model asks for one.
+
+    `parts` has the inspections of each part; with none there is only the design life. `confidence`,
+    between 0 and 1, is that of the interval on the updated initiation scale. Findings of early
+    cracks never lengthen the design life.
+    """
     lives = [economic_life(model)]
     if any(part.inspections for part in parts):
         estimate = update_scale(model, parts, confidence)

@@ -12,18 +12,18 @@ _MAX_LOG_ODDS = 60.0
 
 
 def log_odds(model: EconomyModel, w: ArrayLike) -> Floats:
-    """ln(ν·a^m)."""
+    """ln(ν·a^m): the log odds that one inspection finds a crack of growth time `w`."""
     odds = np.log(model.detection.nu) + model.detection.m * log_size(model, w)
     return np.asarray(np.minimum(np.maximum(odds, -_MAX_LOG_ODDS), _MAX_LOG_ODDS))
 
 
 def detected(model: EconomyModel, w: ArrayLike) -> Floats:
-    """The probability that one inspection finds the crack."""
+    """The probability that one inspection finds a crack of growth time `w`."""
     return np.asarray(1 / (1 + np.exp(-log_odds(model, w))))
 
 
 def missed(model: EconomyModel, w: ArrayLike) -> Floats:
-    """1 − `detected`, with its precision kept where it is small."""
+    """The probability that one inspection misses a crack of growth time `w`, precise near 0."""
     return np.asarray(1 / (1 + np.exp(log_odds(model, w))))
 
 

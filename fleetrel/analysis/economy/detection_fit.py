@@ -18,9 +18,12 @@ from fleetrel.errors import InputError
 
 @dataclass(frozen=True)
 class DetectionFit:
-    """`a90_mm` is found 9 times in 10; the two bounds on it are one-sided, at `confidence`.
+    """A detection curve, POD = ν·a^m / (1 + ν·a^m) for a flaw of a mm, and the trials behind it.
 
-    The Wald bound is normal in ln a90. The profile bound is the one to trust on few trials.
+    A flaw of `a50_mm` is found half the time, and one of `a90_mm` 9 times in 10. The two upper
+    bounds on a90 are one-sided, at `confidence`. The Wald bound is normal in ln a90; the profile
+    bound is the one to trust on few trials. What the trials cannot give is None. `notes` say why,
+    and `note` is their text.
     """
 
     trials: int
@@ -37,7 +40,12 @@ class DetectionFit:
 
 
 def fit_detection(size_mm: ArrayLike, hit: ArrayLike, confidence: float = 0.95) -> DetectionFit:
-    """Fit one trial per flaw: its size, and 1 if it was found or 0 if not."""
+    """Fit the detection curve (Chen 36) by maximum likelihood.
+
+    There is one trial for each flaw: its size in `size_mm`, and in `hit` 1 if it was found or 0 if
+    not. `confidence`, between 0.5 and 1, is that of the bounds on a90. Raises InputError for a
+    value that is no size or outcome.
+    """
     sizes, hits = np.asarray(size_mm, np.float64), np.asarray(hit, np.float64)
     if sizes.ndim != 1 or sizes.shape != hits.shape:
         raise InputError("each trial needs one size and one outcome")

@@ -18,14 +18,17 @@ Z_LIMIT = 6.0
 
 
 def time_between(growth: Growth, from_mm: ArrayLike, to_mm: ArrayLike) -> Floats:
-    """∫ da / (q·a^exponent). The Box–Cox form keeps its precision as the exponent nears 1."""
+    """The time to grow from `from_mm` to `to_mm` at the median rate: ∫ da / (q·a^exponent).
+
+    The Box–Cox form keeps its precision as the exponent nears 1.
+    """
     start, power = np.asarray(from_mm, np.float64), 1 - growth.exponent
     with np.errstate(over="ignore"):
         return np.asarray(start**power / growth.q * boxcox(np.asarray(to_mm) / start, power))
 
 
 def growth_time(model: EconomyModel, size_mm: ArrayLike) -> Floats:
-    """w of a crack of this size."""
+    """w of a crack of `size_mm`: its time from a₀ at the median rate, negative below a₀."""
     return time_between(model.growth, model.initiation.size_mm, size_mm)
 
 
@@ -44,19 +47,23 @@ def log_size(model: EconomyModel, w: ArrayLike) -> Floats:
 
 
 def mean_rate(growth: Growth) -> float:
-    """μ_X of a lognormal X with median 1 (Chen 18)."""
+    """μ_X: the mean growth rate as a multiple of the median rate (Chen 18)."""
     return float(np.hypot(1.0, growth.variation))
 
 
 def variance_ratio(correlation_times: ArrayLike) -> Floats:
-    """The variance of the mean of X over this many correlation times ÷ that of X (Chen 10)."""
+    """The share of the variance of the growth rate X that is left in its mean over a time.
+
+    `correlation_times` is that time ÷ the correlation time. The share falls from 1 towards 0 (Chen
+    10).
+    """
     x = np.asarray(correlation_times, np.float64)
     long = np.maximum(x, 1e-5)  # the closed form cancels to nothing as x → 0
     return np.where(x < 1e-5, 1 - x / 3, 2 * (1 + np.expm1(-long) / long) / long)
 
 
 def log_deviation(growth: Growth, elapsed: ArrayLike) -> Floats:
-    """σ of ln w, `elapsed` after initiation (Chen 13)."""
+    """The standard deviation of ln w, a time `elapsed` after initiation (Chen 13)."""
     ratio = variance_ratio(np.asarray(elapsed, np.float64) / growth.correlation_time)
     return np.sqrt(np.log1p(growth.variation**2 * ratio))
 
@@ -64,7 +71,8 @@ def log_deviation(growth: Growth, elapsed: ArrayLike) -> Floats:
 class GrowthPaths:
     """A quadrature over the scatter of growth: path z follows the Φ(z) quantile of Chen 16.
 
-    The paths are the first axis of every result, and `weights` averages over them.
+    `z` are standard normal values, and `weights` are scaled to sum to 1. The paths are the first
+    axis of every result, so `weights @ result` is its mean.
     """
 
     def __init__(self, growth: Growth, z: Floats, weights: Floats) -> None:
@@ -76,13 +84,13 @@ class GrowthPaths:
 
     @classmethod
     def trapezoid(cls, growth: Growth, step: float) -> "GrowthPaths":
-        """Evenly spaced paths, for integrands with a kink or with their weight in a tail."""
+        """Paths `step` apart in z, for integrands with a kink or with their weight in a tail."""
         z = np.linspace(-Z_LIMIT, Z_LIMIT, 2 * round(Z_LIMIT / step) + 1)
         return cls(growth, z, np.exp(-(z**2) / 2))
 
     @classmethod
     def gauss(cls, growth: Growth, count: int) -> "GrowthPaths":
-        """A few Gauss–Hermite paths, for smooth integrands."""
+        """`count` Gauss–Hermite paths; a few are enough for a smooth integrand."""
         return cls(growth, *np.polynomial.hermite_e.hermegauss(count))
 
     def reached(self, elapsed: ArrayLike) -> Floats:

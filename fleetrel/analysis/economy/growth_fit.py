@@ -25,7 +25,7 @@ _MAX_EXPONENT = 10.0
 
 @dataclass(frozen=True)
 class GrowthRecord:
-    """One specimen's measurements, in any order."""
+    """One specimen's crack sizes and the times of their measurement, in any order and time unit."""
 
     label: str
     time: Floats
@@ -34,7 +34,10 @@ class GrowthRecord:
 
 @dataclass(frozen=True)
 class GrowthFit:
-    """`specimens` and `measurements` count those that were used."""
+    """The fitted `growth`, or None, and the numbers of specimens and measurements that were used.
+
+    `notes` say why there is no fit, or what to doubt in it, and `note` is their text.
+    """
 
     specimens: int
     measurements: int
@@ -44,7 +47,12 @@ class GrowthFit:
 
 
 def fit_growth(records: Sequence[GrowthRecord]) -> GrowthFit:
-    """Fit q, the exponent, the variation and the correlation time."""
+    """Fit q, the exponent, the variation and the correlation time of Chen 5 and 6.
+
+    The result is in mm and in the records' unit of time. A fit needs three specimens whose cracks
+    grow through three or more measurements. Raises InputError for a missing value, or for two
+    measurements of one specimen at one time.
+    """
     curves = [curve for curve in map(_advancing, records) if curve.time.size >= 2]
     counts = len(curves), sum(curve.time.size for curve in curves)
     if sum(curve.time.size >= 3 for curve in curves) < _MIN_SPECIMENS:

@@ -14,7 +14,7 @@ _LOG_MAX_HAZARD = 300.0
 
 
 def cumulative_hazard(initiation: Initiation, age: ArrayLike) -> Floats:
-    """((t − ε)/β)^α, and 0 up to ε."""
+    """The cumulative hazard of initiation: ((age − minimum)/scale)^shape, or 0 before minimum."""
     reduced = (np.asarray(age, np.float64) - initiation.minimum) / initiation.scale
     largest = np.exp(_LOG_MAX_HAZARD / max(initiation.shape, 1.0))
     return np.asarray(np.minimum(np.maximum(reduced, 0.0), largest) ** initiation.shape)
@@ -26,7 +26,7 @@ def initiated(initiation: Initiation, age: ArrayLike) -> Floats:
 
 
 def age_at_hazard(initiation: Initiation, hazard: ArrayLike) -> Floats:
-    """The inverse of `cumulative_hazard`."""
+    """The age at which the cumulative hazard of initiation reaches `hazard`."""
     reduced = np.asarray(hazard, np.float64) ** (1 / initiation.shape)
     return initiation.minimum + initiation.scale * reduced
 

@@ -28,7 +28,12 @@ class Window:
 
 
 def maintenance_cost(costs: Costs, inspections: int, found: float, beyond_limit: float) -> float:
-    """The cost per detail of inspecting it and repairing what is found (Chen 3 and 37)."""
+    """The cost per detail of inspecting it and repairing what is found (Chen 3 and 37).
+
+    `found` is the expected number of cracks found in one detail over all the `inspections`, and
+    `beyond_limit` is the part of that which is beyond the repair limit. The result is in the unit
+    of `costs`.
+    """
     return (
         costs.inspect * inspections
         + costs.repair * (found - beyond_limit)
@@ -37,7 +42,7 @@ def maintenance_cost(costs: Costs, inspections: int, found: float, beyond_limit:
 
 
 def economy_at(sizes: CrackSizes, age: float) -> EconomyPoint:
-    """Both sides of Chen 4 for one inspection at `age`."""
+    """The life gained and the cost, both sides of Chen 4, of one inspection and repair at `age`."""
     costs, repaired = sizes.model.costs, sizes.inspect(age)
     cost = maintenance_cost(costs, 1, repaired.found, repaired.found_beyond_limit)
     return EconomyPoint(
@@ -51,10 +56,14 @@ def economy_at(sizes: CrackSizes, age: float) -> EconomyPoint:
 def economic_life(
     model: EconomyModel, refinement: int = 1, no_later_than: float = np.inf
 ) -> EconomicLife:
-    """The life of a model taken as it stands, which is the `design` evidence.
+    """The last age at which one inspection, with repair of what it finds, still pays (Chen 4).
+
+    The model is taken as it stands, so the result's evidence is `design`. `refinement` divides the
+    steps of the quadrature, and `no_later_than` is an age at which the search ends.
 
     The criterion can hold again late in life, when most details are past cheap repair and the
-    damage to be regained is no longer tolerable. So the search ends at `max_exceedance`.
+    damage to be regained is no longer tolerable. So the search also ends at the model's
+    `max_exceedance`.
     """
     sizes = CrackSizes(model, refinement)
     point = cache(lambda age: economy_at(sizes, age))
@@ -98,7 +107,11 @@ def _scan_ages(beyond_limit: Exceedance, last_age: float) -> list[float]:
 
 
 def paying_windows(margin: Callable[[float], float], ages: list[float]) -> list[Window]:
-    """The stretches of `ages` where the margin is positive, with their ends found exactly."""
+    """The windows in which `margin`, a function of age, is positive.
+
+    `ages` are scanned in order, and each end of a window is then found exactly. A window that is
+    open at the first age starts at 0.
+    """
     if not ages:
         return []
     ages = sorted(ages + _hidden_turns(margin, ages))
@@ -112,7 +125,7 @@ def paying_windows(margin: Callable[[float], float], ages: list[float]) -> list[
 
 
 def _hidden_turns(margin: Callable[[float], float], ages: list[float]) -> list[float]:
-    """The true turning points where the margin turns back just short of zero between scans."""
+    """Ages of the margin's peaks and troughs near zero, where it might cross between two scans."""
     turns = []
     for before, age, after in zip(ages, ages[1:], ages[2:], strict=False):
         sign = 1.0 if margin(age) > 0 else -1.0

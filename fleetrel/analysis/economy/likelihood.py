@@ -31,7 +31,11 @@ _IMPLAUSIBLE = 1e-9
 
 @dataclass(frozen=True)
 class _Mixtures:
-    """A row per spell. Each row's least u is taken out, so that no sum underflows."""
+    """The terms of Σ weight·exp(−λu), with a row for each spell.
+
+    u is `least` + `excess`. Each row's least u is kept apart so that no sum underflows. `counts` is
+    the number of details that share the spell.
+    """
 
     weights: Floats
     excess: Floats
@@ -40,6 +44,7 @@ class _Mixtures:
 
     @classmethod
     def of(cls, weights: Floats, hazards: Floats, spells: Sequence[Spell]) -> "_Mixtures":
+        """From a weight and a cumulative hazard u for each spell and term."""
         weights = np.where(weights > 1e-280, weights, 0.0)
         # A row with no weight at all keeps its earliest initiation, the worst case.
         empty = np.flatnonzero(~weights.any(axis=1))
@@ -61,10 +66,11 @@ class _Mixtures:
 
 
 class ScaleLikelihood:
-    """The log-likelihood of θ = ln(β/β₀), up to a constant.
+    """The log-likelihood of θ = ln(β/β₀) given `spells`, up to a constant. Call it with θ.
 
-    Each of `earliest_cracks` counts as initiating at once (u = 0): the most that one crack can
-    say for a small β.
+    β is the initiation scale and β₀ its value in `model`. `earliest_cracks` is a number of further
+    cracks that count as initiating at once (u = 0), which is the most that one crack can say for a
+    small β.
     """
 
     def __init__(
@@ -87,10 +93,11 @@ class ScaleLikelihood:
 
 
 def impossible(model: EconomyModel, cracked: Sequence[Spell]) -> NDArray[np.bool_]:
-    """Which cracks the model cannot have produced, to odds of one in 10⁹.
+    """For each cracked spell, whether the model cannot have produced it, to odds of one in 10⁹.
 
-    A crack with a size is too large for its age, or so small that it would initiate absurdly
-    late. One with none is taken to have initiated, which it cannot before the minimum time.
+    A crack with a size may be too large for its age, or so small that it would initiate absurdly
+    late. One with no size is taken to have initiated, which it cannot before the minimum time. A
+    crack with no detail left for it is impossible too.
     """
     ages = np.array([spell.age for spell in cracked])
     sizes = np.array([_size(spell) or model.initiation.size_mm for spell in cracked])
@@ -107,7 +114,10 @@ def _size(spell: Spell) -> float | None:
 
 
 def _sized(model: EconomyModel, spells: Sequence[Spell]) -> Iterator[_Mixtures]:
-    """f_a(t)(a) times the earlier misses: on each path, the size gives the initiation age."""
+    """The terms of measured cracks: the density of the size, times the chance of earlier misses.
+
+    There is a term for each path, since on one path the size fixes the age of initiation.
+    """
     initiation = model.initiation
     paths = GrowthPaths.trapezoid(model.growth, min(path_step(model), 0.25))
     for chunk in _chunks(spells, _CHUNK):
@@ -138,7 +148,7 @@ def _sized(model: EconomyModel, spells: Sequence[Spell]) -> Iterator[_Mixtures]:
 
 
 def _unsized(model: EconomyModel, spells: Sequence[Spell]) -> Iterator[_Mixtures]:
-    """Clean details, and cracks with no size: an integral over τ at the spell's end."""
+    """The terms of clean details and of unmeasured cracks: an integral over τ at the end."""
     if not spells:
         return
     paths = GrowthPaths.gauss(model.growth, 7)
@@ -151,8 +161,8 @@ def _unsized(model: EconomyModel, spells: Sequence[Spell]) -> Iterator[_Mixtures
     def hazards(chunk: Sequence[Spell]) -> Floats:
         return cumulative_hazard(model.initiation, np.array([[s.age] for s in chunk]) - edges)
 
-    # Clean: 1 − G(t) for a single look. Summed by parts, so every term is a survival
-    # probability with a positive weight, and the total is 1 when nothing can have cracked.
+    # The chance that every look was clean, which for one look is Chen's 1 − G(t). Summation by
+    # parts makes each term a survival probability with a positive weight, so nothing cancels.
     for chunk in _chunks([spell for spell in spells if not spell.crack], _CHUNK):
         all_missed = paths.weights @ misses.of(chunk)
         weights = -np.diff(all_missed, axis=1, prepend=1.0, append=0.0)
@@ -162,8 +172,8 @@ def _unsized(model: EconomyModel, spells: Sequence[Spell]) -> Iterator[_Mixtures
     broken = paths.weights @ (tau > broken_after[:, None])
     for chunk in _chunks([spell for spell in spells if spell.crack], _CHUNK):
         chance = np.einsum("izt,zt->it", misses.of(chunk), found)
-        # A break is past the repair limit and a₀, by how much the model cannot tell. Earlier
-        # misses would argue that it initiated late, so they are left out.
+        # A broken detail is beyond both the repair limit and a₀, but the model cannot tell by how
+        # much. Earlier misses would argue that it initiated late, so they are left out.
         chance[[bool(spell.crack and spell.crack.failed) for spell in chunk]] = broken
         at_edges = hazards(chunk)
         yield _Mixtures.of(chance * -np.diff(at_edges, axis=1), middles(at_edges), chunk)

@@ -15,7 +15,10 @@ from fleetrel.analysis.economy.model import EconomyModel
 
 
 def time_grid(model: EconomyModel, oldest: float, refinement: float = 1.0) -> Floats:
-    """Ascending values of τ that resolve both detection and initiation, for ages to `oldest`."""
+    """Ascending values of τ that resolve both detection and initiation.
+
+    The grid serves parts up to the age `oldest`. `refinement` divides its steps.
+    """
     initiation = model.initiation
     median_path = GrowthPaths(model.growth, np.zeros(1), np.ones(1))
     by_detection = median_path.time_to(detection_knots(model, 0.4 / refinement))[0]

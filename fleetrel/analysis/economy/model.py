@@ -1,8 +1,4 @@
-"""The parameters of one location. Sizes are in mm; times are on the location's basis.
-
-Equation numbers throughout this package are those of Chen and Takezono, "Formulation of
-Maintenance Economy of Structures".
-"""
+"""The parameters of one location. Sizes are in mm; times are on the location's basis."""
 
 from dataclasses import dataclass, replace
 
@@ -41,7 +37,11 @@ class Detection:
 
 @dataclass(frozen=True)
 class Costs:
-    """Costs per detail, in any one unit: Chen's C₁, C₃, C₄ and C₀."""
+    """Costs per detail, in any one unit: Chen's C₁, C₃, C₄ and C₀.
+
+    They are those of inspecting a detail, repairing a crack within the repair limit, repairing one
+    beyond it, and replacing the part.
+    """
 
     inspect: float
     repair: float
@@ -59,9 +59,12 @@ class PlanGoal:
 
 @dataclass(frozen=True)
 class EconomyModel:
-    """`details` like details, such as fastener holes, that crack independently of one another.
+    """A part with `details` like details, such as fastener holes, that crack independently.
 
-    `prior_spread` is the deviation of ln(initiation scale) before any finding.
+    `repair_limit_mm` is the largest crack that is cheap to repair. The economic life ends, whatever
+    the costs, when the share `max_exceedance` of details is beyond it. `prior_spread` is the
+    deviation of ln(initiation scale) before any finding. With a `plan`, repeated inspections are
+    planned too.
     """
 
     details: int

@@ -33,9 +33,13 @@ class ExceedanceTable:
 
 @dataclass(frozen=True)
 class EconomicLife:
-    """Repair pays from `window_start` to `economic_life`, where the three ratios are taken.
+    """The ages between which repair pays: from `window_start` to `economic_life`.
 
-    The bounds on the initiation scale are a central credible interval, on `updated` only.
+    `evidence` is `design` for the model as set, or `updated` after findings. The exceedance and the
+    two ratios are those of the EconomyPoint at `economic_life`; all five are None if repair never
+    pays. The bounds on the initiation scale are a central credible interval, on `updated` only.
+    `curve` has points for a plot. `notes` are coded remarks, and `note` is their text; a result
+    stored before there were codes has only `note`.
     """
 
     evidence: Literal["design", "updated"]
@@ -57,9 +61,9 @@ class EconomicLife:
 class InspectionPlan:
     """Inspect at `first_inspection` + k × `repeat_interval`, for k below `inspections`.
 
-    `expected_cost` is for all the details of one part, in the unit of the costs.
-    `peak_exceedance` is the greatest share of details beyond the limit in the service life.
-    The numbers are None unless `outcome` is "planned".
+    `expected_cost` is for all the details of one part, in the unit of the costs. `peak_exceedance`
+    is the greatest share of details beyond the limit in the service life. The numbers are None
+    unless `outcome` is "planned". `notes` are coded remarks, and `note` is their text.
     """
 
     outcome: Literal["planned", "not_needed", "infeasible"]

@@ -22,7 +22,11 @@ _MARGIN = 1e-3
 
 @dataclass(frozen=True)
 class _Trial:
-    """`position` is the first inspection ÷ its latest age, and the last gap ÷ the interval."""
+    """A schedule that was evaluated. `over_cap` is its peak exceedance ÷ the cap − 1, or 0.
+
+    `position` holds the optimiser's two variables: the age of the first inspection ÷ the latest
+    that it may be, and the time from the last inspection to the end of service ÷ the interval.
+    """
 
     position: tuple[float, float]
     schedule: Schedule
@@ -35,7 +39,12 @@ class _Trial:
 
 
 def plan_inspections(model: EconomyModel, goal: PlanGoal) -> InspectionPlan:
-    """Search the number of inspections, and for each number the first age and the interval."""
+    """The cheapest evenly spaced inspections that keep exceedance within the goal's cap.
+
+    The search covers the number of inspections, up to MAX_INSPECTIONS, and for each number the
+    first age and the interval. Every crack that is found is repaired. The result's `outcome` says
+    if no inspection is needed, or if no plan meets the cap.
+    """
     cap, life = goal.max_exceedance, goal.service_life
     uninspected = Exceedance(model, model.repair_limit_mm)
     if uninspected(life) <= cap:
@@ -85,7 +94,7 @@ def _search(model: EconomyModel, goal: PlanGoal, latest_first: float) -> _Trial:
 
 
 def _least(rank: Callable[[int], tuple[float, float]]) -> int:
-    """The count of least rank, which falls and then rises: double past it, then bisect."""
+    """The number of inspections of least rank. Rank falls, then rises: double, then bisect."""
     lower, count = 1, 1
     while count < MAX_INSPECTIONS:
         upper = min(2 * count, MAX_INSPECTIONS)
@@ -110,7 +119,10 @@ def _best_timing(
     count: int,
     starts: list[tuple[float, float]],
 ) -> _Trial:
-    """The best schedule of `count` inspections that was evaluated, not the optimiser's word."""
+    """The best schedule of `count` inspections among all that the optimiser tried.
+
+    The point where the optimiser stops may be worse, or just over the cap.
+    """
     trials: dict[tuple[float, float], _Trial] = {}
 
     def trial(x: Floats | tuple[float, float]) -> _Trial:

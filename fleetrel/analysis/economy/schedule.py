@@ -43,7 +43,11 @@ class Outcome:
 
 
 class Maintenance:
-    """Outcomes for one model. `refinement` divides the steps; below 1, few paths are used too."""
+    """Evaluates schedules for one model, up to the age `service_life`.
+
+    `refinement` divides the steps of the quadrature. Below 1 it also uses only a few paths, for a
+    quick search.
+    """
 
     def __init__(self, model: EconomyModel, service_life: float, refinement: float = 2.0) -> None:
         self.model, self.service_life = model, service_life
@@ -56,6 +60,7 @@ class Maintenance:
         self._grid = time_grid(model, service_life, refinement)
 
     def outcome(self, schedule: Schedule) -> Outcome:
+        """What `schedule` finds, costs and leaves behind, if each crack found is repaired."""
         model, weights = self.model, self._paths.weights
         first, interval, count = schedule.first, schedule.interval, schedule.inspections
         steps = interval * np.arange(count)
@@ -72,8 +77,11 @@ class Maintenance:
         missed_above_cut = np.einsum("czt,zkt->ckt", above_cut, all_missed)
 
         def spell(ages: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-            """Of one spell: found at each look, the same beyond the limit, and the share beyond
-            the limit before each look and a last gap after it."""
+            """Four shares for each look of a spell whose looks come at `ages`.
+
+            They are: found; found beyond the limit; beyond the limit just before the look; and
+            beyond the limit a time `last_gap` after it.
+            """
             shares = -np.diff(initiated(model.initiation, ages[:, None] - edges), axis=1)
             after, at_next, at_end = (missed_above_cut * shares).sum(axis=2)
             before = np.append(self._beyond_limit(ages[0]), at_next[:-1])
@@ -82,6 +90,7 @@ class Maintenance:
 
         found, found_beyond, before, at_end = spell(first + steps)
         next_found, next_found_beyond, next_before, next_at_end = spell(interval + steps)
+        # Each repair starts a new spell, whose shares add to those of all later looks.
         for look in range(1, count):
             repairs = found[:look][::-1]
             found[look] += repairs @ next_found[:look]

@@ -14,10 +14,11 @@ from fleetrel.analysis.economy.model import EconomyModel
 
 
 class Exceedance:
-    """The probability that a crack never repaired is larger than `size_mm`, against age.
+    """The probability that a crack never repaired is larger than `size_mm`. Call it with ages.
 
-    That is 1 − Chen 25 or 27. A crack is larger if it initiated more than its path's passage
-    time ago, so the integral runs over the paths, and holds at zero variation too.
+    That is 1 − Chen 25 or 27. A path's passage time is its time from initiation to the size, and a
+    crack is larger if it initiated longer ago than that. So the integral runs over the paths, and
+    holds at zero variation too. By `last_age` nearly every crack is larger.
     """
 
     def __init__(self, model: EconomyModel, size_mm: float) -> None:
@@ -30,6 +31,7 @@ class Exceedance:
         )
 
     def __call__(self, age: ArrayLike) -> Floats:
+        """The probability at each `age`."""
         age = np.asarray(age, np.float64)
         if self.w <= 0:
             return initiated(self.initiation, age - self.w)
@@ -79,8 +81,8 @@ class CrackSizes:
         limit, initiation = self.beyond_limit.w, model.initiation
         self._paths = GrowthPaths.trapezoid(model.growth, path_step(model, 0.05) / refinement)
 
-        # Cells follow the detection curve, close in on the limit and on a₀, and (in `inspect`)
-        # travel with the bulk of the cracks.
+        # The grid in w is fine along the detection curve, near the repair limit and near a₀.
+        # `inspect` adds knots where most cracks are at its age.
         nearest = 1e-5 * initiation.scale / max(initiation.shape, 10.0)
         farthest = float(age_at_hazard(initiation, LAST_HAZARD)) + abs(limit)
         offsets = np.geomspace(nearest, farthest, 240 * refinement)
@@ -97,7 +99,7 @@ class CrackSizes:
         self._initiation_ages = age_at_hazard(initiation, np.append(np.exp(log_hazards), 0.0))
 
     def inspect(self, age: float) -> Repaired:
-        """Inspect details never repaired before. Each cell's share is exact (Chen 28 to 31)."""
+        """The state after one inspection at `age` of details never repaired (Chen 28 to 31)."""
         model = self.model
         bulk = quantile_reached(model.growth, age - self._initiation_ages, np.zeros(1))
         w = np.unique(np.concatenate([self._fixed_knots, bulk]))
@@ -119,7 +121,7 @@ class CrackSizes:
         )
 
     def life_gain(self, repaired: Repaired) -> float:
-        """T₂: the time until as many details are beyond the limit as before the inspection."""
+        """Chen's T₂: the time after the repairs until exceedance is back to what it was before."""
         still_beyond = np.interp(self.beyond_limit.w, repaired.w, repaired.missed_above)
         before = float(still_beyond) + repaired.found_beyond_limit
 
@@ -137,9 +139,11 @@ class CrackSizes:
 
 
 def path_step(model: EconomyModel, at_kink: float = 0.15) -> float:
-    """A step in z over which the passage time moves little against the scatter of initiation.
+    """The spacing of growth paths, in z, that is fine enough for this model.
 
-    At a low shape the initiation curve has a kink at the minimum, and `at_kink` is the most.
+    From one path to the next, the time to the repair limit should move little against the scatter
+    of initiation. Below a Weibull shape of 2 the initiation curve has a kink at its minimum, and
+    the step is then at most `at_kink`.
     """
     limit = max(float(growth_time(model, model.repair_limit_mm)), 0.0)
     one_deviation = GrowthPaths(model.growth, np.array([-1.0, 0.0]), np.ones(2)).time_to(limit)

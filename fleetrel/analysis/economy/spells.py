@@ -30,6 +30,7 @@ class Spell:
 
     @property
     def age(self) -> float:
+        """The details' age at the end of the spell, counted from new or from their repair."""
         return self.end - self.start
 
     def without_looks(self, part_ages: set[float]) -> "Spell | None":
@@ -42,7 +43,12 @@ class Spell:
 
 @dataclass(frozen=True)
 class Spells:
-    """All the spells, and the labels of the parts whose records needed an assumption."""
+    """All the spells, and the labels of the parts whose records needed an assumption.
+
+    An `overcounted` part had more details inspected than it has. On a `followed_unnamed` part, an
+    unnamed crack was taken for an earlier one. A `failed_uncounted` part had a failure with no
+    count of the details inspected.
+    """
 
     spells: tuple[Spell, ...]
     overcounted: tuple[str, ...]
@@ -51,7 +57,7 @@ class Spells:
 
 
 def split_into_spells(parts: Sequence[PartHistory], details: int) -> Spells:
-    """Follow every part's details through its inspections."""
+    """Follow each of the `details` details of every part through the part's inspections."""
     ledgers = [_Ledger(number, details, part.inspections) for number, part in enumerate(parts)]
     return Spells(
         spells=tuple(spell for ledger in ledgers for spell in ledger.spells()),
@@ -71,6 +77,7 @@ class _Details:
     open_crack: Crack | None = None
 
     def see_clean(self, age: float) -> None:
+        """Record a look at `age` that found no crack."""
         # A second look with no flying between is not a second chance of detection.
         if not self.open_crack and age not in self.clean_at[-1:]:
             self.clean_at.append(age)
@@ -93,6 +100,7 @@ class _Ledger:
             self._record(inspection)
 
     def spells(self) -> list[Spell]:
+        """The spells that ended in a crack, and those still clean at their last look."""
         return self.ended + [
             Spell(self.part, group.start, tuple(group.clean_at), group.clean_at[-1], group.count)
             for group in [*self.never_cracked, *self.sites.values()]

@@ -27,7 +27,7 @@ _LABELS_SHOWN = 10
 
 @dataclass(frozen=True)
 class ScaleEstimate:
-    """The posterior median and a central credible interval. `notes` are whole sentences."""
+    """The initiation scale's posterior median and central credible interval, and notes on them."""
 
     scale: float
     lower: float
@@ -38,7 +38,13 @@ class ScaleEstimate:
 def update_scale(
     model: EconomyModel, parts: Sequence[PartHistory], confidence: float
 ) -> ScaleEstimate:
-    """Estimate the initiation scale, with growth, detection, shape and minimum as they are set."""
+    """Estimate the Weibull scale of the time to initiation from the inspections of `parts`.
+
+    The prior is lognormal about the model's scale, with deviation `model.prior_spread`. Growth,
+    detection, shape and minimum stay as they are set. `confidence`, between 0 and 1, is that of the
+    interval. A crack that the model cannot explain counts as the earliest possible, and gets a
+    note.
+    """
     if not 0 < confidence < 1:
         raise InputError(f"confidence must be between 0 and 1, not {confidence}")
     split = split_into_spells(parts, model.details)

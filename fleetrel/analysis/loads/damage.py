@@ -65,6 +65,7 @@ class DamageModel:
 
     @property
     def exponent_below_knee(self) -> float:
+        """The S-N exponent for ranges below the knee: `knee_exponent`, or else Haibach's."""
         return 2 * self.sn_exponent - 1 if self.knee_exponent is None else self.knee_exponent
 
 
@@ -89,7 +90,10 @@ def cycle_damage(
 
 
 def equivalent_range_mpa(ranges: Floats, means: Floats, model: DamageModel) -> Floats:
-    """The stress range that enters the S-N curve, after the model's mean-stress correction."""
+    """The stress range that enters the S-N curve, after the model's mean-stress correction.
+
+    `ranges` and `means` are those of the cycles, in the unit of the loads.
+    """
     range_mpa = ranges * model.stress_per_load
     if model.mean_stress == "none":
         return range_mpa
@@ -101,7 +105,11 @@ def equivalent_range_mpa(ranges: Floats, means: Floats, model: DamageModel) -> F
 
 
 def goodman_range(range_mpa: Floats, mean_mpa: Floats, ultimate_mpa: float) -> Floats:
-    """S / (1 − mean / ultimate). A compressive mean earns no credit: the line is unsafe there."""
+    """The fully reversed range of equal damage by Goodman: range / (1 − mean / ultimate), in MPa.
+
+    A compressive mean earns no credit, because the line is unsafe there. Raises InputError if a
+    mean reaches the ultimate strength.
+    """
     highest = mean_mpa.max(initial=0.0)
     if highest >= ultimate_mpa:
         raise InputError(
@@ -113,7 +121,10 @@ def goodman_range(range_mpa: Floats, mean_mpa: Floats, ultimate_mpa: float) -> F
 
 
 def walker_range(range_mpa: Floats, mean_mpa: Floats, gamma: float) -> Floats:
-    """2 × peak^(1−γ) × amplitude^γ. For γ < 1 a cycle that never reaches tension is harmless."""
+    """The fully reversed range of equal damage by Walker: 2 × peak^(1−γ) × amplitude^γ, in MPa.
+
+    `gamma` is above 0 and at most 1. Below 1, a cycle that never reaches tension is harmless.
+    """
     peak_mpa = np.maximum(mean_mpa + range_mpa / 2, 0)
     corrected: Floats = (2 * peak_mpa) ** (1 - gamma) * range_mpa**gamma
     return corrected

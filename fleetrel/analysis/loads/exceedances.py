@@ -9,12 +9,15 @@ from fleetrel.errors import InputError
 
 
 def pair_exceedances(levels: ArrayLike, counts: ArrayLike, steady_load: float = 1.0) -> Spectrum:
-    """Pair the highest peak with the lowest valley, the next with the next, and so on.
+    """The cycles implied by the `counts` of times that each of the load `levels` was passed.
 
-    Of all pairings this one gives the largest ranges. Peaks or valleys that are left over return
-    to `steady_load`. Counts are cumulative: a peak counts at every level between `steady_load`
-    and itself. It is placed midway between the last level that it passed and the next, and past
-    the outermost level by half of the last step.
+    The highest peak is paired with the lowest valley, the next with the next, and so on, which of
+    all pairings gives the largest ranges. Peaks or valleys that are left over return to
+    `steady_load`. It and the result are in the unit of the levels, usually g.
+
+    Counts are cumulative: a peak counts at every level between `steady_load` and itself. It is
+    placed midway between the last level that it passed and the next, or beyond the outermost level
+    by half of the last step. Raises InputError if the counts cannot be cumulative.
     """
     levels, counts = np.asarray(levels, dtype=np.float64), np.asarray(counts, dtype=np.float64)
     if levels.ndim != 1 or levels.shape != counts.shape:

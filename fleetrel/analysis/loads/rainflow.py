@@ -31,7 +31,7 @@ class Spectrum:
         return len(self.ranges)
 
     def merged(self) -> "Spectrum":
-        """The same cycles in order, equal ones as one entry, without those of no range or count."""
+        """The same cycles, sorted, with equal ones as one entry. Those of no range or count go."""
         order = np.argsort(self.counts, kind="stable")  # so that no sum depends on the order
         order = order[(self.ranges[order] > 0) & (self.counts[order] > 0)]
         ranges, range_at = np.unique(self.ranges[order], return_inverse=True)
@@ -117,7 +117,10 @@ def _close_one_by_one(turns: Floats, closed: list[_Cycles]) -> Floats:
 
 
 def turning_points(loads: ArrayLike) -> Floats:
-    """The first load, each peak and valley, and the last load. NaNs and plateaus are taken out."""
+    """The first load, each peak and valley, and the last load. NaNs and plateaus are taken out.
+
+    Raises InputError if `loads` is not one list of numbers, or has an infinite one.
+    """
     samples = np.asarray(loads, dtype=np.float64)  # integers would overflow in a difference
     if samples.ndim != 1:
         raise InputError("a load history is one list of numbers")
