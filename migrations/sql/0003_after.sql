@@ -59,7 +59,7 @@ BEGIN
         JOIN usage u USING (aircraft_id, date, record)
         JOIN aircraft a ON a.id = u.aircraft_id
         JOIN fleet f ON f.id = a.fleet_id
-        WHERE due.backwards OR (u.flight_hours, u.flights) IS DISTINCT FROM (due.hours, due.flights)
+        WHERE due.backwards OR due.differs
         ORDER BY f.name, a.tail, u.date, length(u.record), u.record
     LOOP
         reading := format('fleet %L: the reading of %L on %s', wrong.fleet, wrong.tail, wrong.date);

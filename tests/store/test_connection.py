@@ -1,6 +1,7 @@
 """Connections to a database whose defaults are not PostgreSQL's own."""
 
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import psycopg
 import pytest
@@ -73,6 +74,13 @@ def test_the_commands_give_the_same_results(apply, sql, cli, tmp_path):
     assert sql("SELECT flight_hours FROM usage_records WHERE date = '2020-02-03'") == [
         {"flight_hours": 1 / 3}
     ]
+
+
+def test_an_older_backup_is_upgraded_all_the_same(sql, cli):
+    set_odd_defaults(sql)
+    assert cli("restore", Path(__file__).parent / "released" / "0002.zip").status == 0
+    assert cli("assess").status == cli("verify", "--latest").status == 0
+    assert count(sql, "latest_aircraft_status WHERE state = 'cracked' AND NOT is_stale") == 1
 
 
 def test_a_task_that_waited_for_another_sees_its_work(apply, sql, odd_engine):

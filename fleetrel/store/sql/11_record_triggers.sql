@@ -45,10 +45,11 @@ BEGIN
 END $$;
 
 -- A reading of airframe totals stands for whatever the records before it do not account for.
--- This gives those hours and flights for each reading, and whether either would be negative.
+-- This gives those hours and flights for each reading, whether they differ from those stored, and
+-- whether either would be negative.
 CREATE FUNCTION increments_due(aircraft_ids integer[])
 RETURNS TABLE (aircraft_id integer, date date, record text, hours float8, flights bigint,
-    backwards boolean)
+    differs boolean, backwards boolean)
 LANGUAGE sql STABLE AS $$
     WITH spans AS (
         SELECT *,
@@ -68,11 +69,16 @@ LANGUAGE sql STABLE AS $$
                 sum(flights) FILTER (WHERE total_flights IS NULL)
                 OVER (PARTITION BY aircraft_id, flights_span), 0) AS flights
         FROM spans
+    ), due AS (
+        SELECT *,
+            CASE WHEN hours IS NULL THEN logged_hours ELSE greatest(hours, 0) END AS due_hours,
+            coalesce(flights, logged_flights) AS due_flights
+        FROM increments WHERE hours IS NOT NULL OR flights IS NOT NULL
     )
-    SELECT aircraft_id, date, record,
-        CASE WHEN hours IS NULL THEN logged_hours ELSE greatest(hours, 0) END,
-        coalesce(flights, logged_flights), (hours < -1e-6 OR flights < 0) IS TRUE
-    FROM increments WHERE hours IS NOT NULL OR flights IS NOT NULL
+    SELECT aircraft_id, date, record, due_hours, due_flights,
+        (due_hours, due_flights) IS DISTINCT FROM (logged_hours, logged_flights),
+        (hours < -1e-6 OR flights < 0) IS TRUE
+    FROM due
 $$;
 
 -- Stores the increments that are due, and refuses totals that run backwards.
@@ -88,8 +94,8 @@ BEGIN
         UPDATE usage u SET flight_hours = due.hours, flights = due.flights
         FROM due
         WHERE (u.aircraft_id, u.date, u.record) = (due.aircraft_id, due.date, due.record)
-            AND (u.flight_hours, u.flights) IS DISTINCT FROM (due.hours, due.flights)
-            AND NOT due.backwards
+            AND u.aircraft_id = ANY (aircraft_ids)  -- or the planner may scan the whole table
+            AND due.differs AND NOT due.backwards
     )
     SELECT a.tail, due.date INTO refused
     FROM due JOIN aircraft a ON a.id = due.aircraft_id WHERE due.backwards ORDER BY 1, 2 LIMIT 1;
