@@ -25,6 +25,11 @@ class Family(ABC):
     scatter_name: str
     central_name: str
 
+    @property
+    def central_share(self) -> float:
+        """The share of parts that has failed by the central life."""
+        return float(np.exp(self.log_cdf(np.zeros(()))))
+
     @abstractmethod
     def scale(self, scatter: float) -> float:
         """The scale of ln life for a σ or a shape."""

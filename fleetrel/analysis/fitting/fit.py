@@ -115,11 +115,13 @@ def location_peak(data: LifeData, family: Family, scale: float) -> Peak:
 
 def scatter_can_vanish(data: LifeData) -> bool:
     """Whether one common life for all units would explain every row."""
+    data = data.informative()
     return bool(data.lower.max() <= data.upper.min())
 
 
 def joint_peak(data: LifeData, family: Family) -> Peak:
     """The maximum over both parameters, for data whose scatter cannot vanish."""
+    data = data.informative()
     if family is WEIBULL and not data.has_intervals and not data.entry.any():
         return _weibull_peak(data)
     failed = data.failed

@@ -94,6 +94,11 @@ class LifeData:
     def n_survivors(self) -> float:
         return float(self.count @ ~self.failed)
 
+    def informative(self) -> "LifeData":
+        """Without the survivors that have not aged since their entry, which say nothing."""
+        rows = self.failed | self.exposed
+        return self if rows.all() else self[rows]
+
     def merged(self) -> "LifeData":
         """Sorted, with equal rows counted together: faster, and alike for any row order."""
         if not len(self):

@@ -11,7 +11,7 @@ from fleetrel.analysis.fitting.life_data import LifeData
 from fleetrel.analysis.guards import NoEstimateError
 
 # A narrower interval is a density times its width: a difference of probabilities loses digits.
-_NARROW = 1e-6
+NARROW = 1e-6
 _MAX_STEPS = 200
 
 
@@ -36,7 +36,7 @@ class Likelihood:
         require_positive_lives(data)
         self.family = family
         failed = data.failed
-        point = failed & (data.upper <= data.lower * (1 + _NARROW))
+        point = failed & (data.upper <= data.lower * (1 + NARROW))
         wide = failed & ~point
         sound = ~failed & data.exposed
         late = (data.entry > 0) & (failed | sound)
@@ -130,7 +130,10 @@ class Likelihood:
         value = self.at(location, scale)
         converged = False
         for _ in range(_MAX_STEPS):
-            gradient, hessian = self._derivatives(*point)
+            with np.errstate(over="ignore", invalid="ignore"):
+                gradient, hessian = self._derivatives(*point)
+            if not np.isfinite(hessian).all():  # so far in a tail that no digit is left
+                break
             curvatures, axes = np.linalg.eigh(directions.T @ hessian @ directions)
             axes = directions @ axes
             # The absolute value keeps the step uphill where late entry spoils concavity.

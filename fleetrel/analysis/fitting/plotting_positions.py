@@ -13,6 +13,7 @@ def plotting_positions(data: LifeData) -> tuple[Floats, Floats]:
 
     Exact failures plot halfway up their step, which is (i − ½)/n for a complete sample.
     """
+    data = data.informative()
     failures = data[data.failed & (data.upper > 0)]
     if not len(failures):
         return np.empty(0), np.empty(0)

@@ -145,4 +145,4 @@ def interpolation(points: Floats, *, always: bool = False) -> tuple[Floats, Floa
 def in_blocks(function: Callable[[Floats], Floats], x: Floats, rows: int) -> Floats:
     """`function(x)`, joined along the last axis, for one that builds arrays of len(x) × `rows`."""
     size = max(1, _BLOCK // max(rows, 1))
-    return np.concatenate([function(x[i : i + size]) for i in range(0, x.size, size)], axis=-1)
+    return np.concatenate([function(x[i : i + size]) for i in range(0, len(x), size)], axis=-1)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fleetrel.analysis.fitting.calibrated import CalibratedBound
 from fleetrel.analysis.fitting.distribution import Distribution
 from fleetrel.analysis.fitting.fit import LifeFit, fit_life
 from fleetrel.analysis.fitting.life_data import LifeData
@@ -15,7 +16,13 @@ from fleetrel.errors import InputError
 
 @dataclass(frozen=True)
 class FitSummary:
-    """Each bound is one-sided at the confidence, and None where the data set none."""
+    """A fit with its bounds. Each is one-sided at the confidence, and None if the data set none.
+
+    `life` is the fitted age at the reliability, and `life_lower` its bound by `bounds_method`:
+    "calibrated", "exact" or "profile likelihood". The last is optimistic when few have failed, so
+    `safe_life` gives the calibrated method's bound, which is the same number in the other cases.
+    `scatter_lower` and `scatter_upper` bound σ or the shape, and are None if that was given.
+    """
 
     fit: LifeFit
     central_life_lower: float | None
@@ -25,6 +32,7 @@ class FitSummary:
     life: float
     life_lower: float | None
     bounds_method: str
+    safe_life: float | None = None
 
 
 def summarise_fit(
@@ -34,14 +42,23 @@ def summarise_fit(
     reliability: float = 0.90,
     confidence: float = 0.90,
 ) -> FitSummary:
-    """Fit, and bound the central life, the scatter if estimated, and the life at `reliability`."""
+    """Fit the lives in `data`, and bound the parameters and the life at `reliability`.
+
+    `scatter` is σ of log10 life or the Weibull shape; None has it estimated. `confidence` is
+    one-sided, and 0.5 or more. Lives are in the unit of the ages in `data`. Raises NoEstimateError
+    where the likelihood has no finite maximum.
+    """
     require_probability(reliability=reliability, confidence=confidence)
     if confidence < 0.5:
         raise InputError(f"confidence must be 0.5 or more, not {confidence}")
     data = data.merged()
     fit = fit_life(data, distribution, scatter)
-    bound = life_bound(data, distribution, scatter)
-    central = float(np.exp(fit.family.log_cdf(np.zeros(()))))  # the share failed at that life
+    bound = (
+        ProfileBound(data, distribution)
+        if scatter is None
+        else CalibratedBound(data, distribution, scatter)
+    )
+    central = fit.family.central_share
     scatters: list[float | None] = [None, None]
     if isinstance(bound, ProfileBound):
         method = "exact" if bound.is_exact else "profile likelihood"
@@ -54,6 +71,11 @@ def summarise_fit(
         method = "calibrated"
         # The survivors' term guards only the lower bound; it would pull the upper one too low.
         upper = _or_none(lambda: float(np.exp(bound.posterior().quantile(confidence))))
+    life_lower = safe_life = _or_none(bound.life, 1 - reliability, confidence)
+    if life_lower is not None and scatter is None:
+        safe_life = _or_none(
+            lambda: life_bound(data, distribution, None).life(1 - reliability, confidence)
+        )
     return FitSummary(
         fit=fit,
         central_life_lower=_or_none(bound.life, central, confidence),
@@ -61,8 +83,9 @@ def summarise_fit(
         scatter_lower=scatters[0],
         scatter_upper=scatters[1],
         life=fit.life(reliability),
-        life_lower=_or_none(bound.life, 1 - reliability, confidence),
+        life_lower=life_lower,
         bounds_method=method,
+        safe_life=safe_life,
     )
 
 

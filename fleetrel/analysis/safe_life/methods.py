@@ -8,16 +8,16 @@ from dataclasses import replace
 import numpy as np
 
 from fleetrel.analysis.arrays import Mask
+from fleetrel.analysis.fitting.averaged import AveragedBound
 from fleetrel.analysis.fitting.calibrated import CalibratedBound
 from fleetrel.analysis.fitting.families import WEIBULL
 from fleetrel.analysis.fitting.fit import LifeFit, fit_life
 from fleetrel.analysis.fitting.life_data import LifeData
-from fleetrel.analysis.fitting.profile import ProfileBound
 from fleetrel.analysis.guards import NoEstimateError, from_log
 from fleetrel.analysis.notes import Note, no_estimate, note_of
 from fleetrel.analysis.safe_life.bayes import bayes_life
 from fleetrel.analysis.safe_life.estimates import SharedEstimates
-from fleetrel.analysis.safe_life.evidence import Evidence, Method
+from fleetrel.analysis.safe_life.evidence import LifeModel, Method
 from fleetrel.analysis.safe_life.factored import mean_test_life
 from fleetrel.analysis.safe_life.fuzzy import fuzzy_life
 from fleetrel.analysis.safe_life.outputs import CONFIDENCE_SHORTFALL, SafeLife
@@ -25,7 +25,6 @@ from fleetrel.analysis.safe_life.wording import LifeNote
 from fleetrel.analysis.scatter.factors import part_failure_probability, scatter_factor
 
 _FEW_FAILURES = 20
-_FAILURES_FOR_OWN_SCATTER = 3
 
 _Compute = Callable[[SharedEstimates, LifeData, SafeLife], SafeLife]
 
@@ -41,7 +40,7 @@ def safe_lives(estimates: SharedEstimates) -> tuple[SafeLife, ...]:
         ("bayes", everything, _bayes),
         ("fuzzy", tests[_weighted(estimates)], _fuzzy),
         ("hierarchical", everything, _hierarchical),
-        ("service_only", estimates.evidence.service, _service_only),
+        ("service_only", estimates.service, _service_only),
     ]
     if estimates.model.required_factor is not None:
         methods.append(("factored", tests, _factored))
@@ -63,11 +62,8 @@ def _test_only(estimates: SharedEstimates, lives: LifeData, row: SafeLife) -> Sa
         raise NoEstimateError("no test article has failed; use the calibrated method")
     if model.scatter is not None:
         return _classical(estimates, fit_life(lives, model.distribution, model.scatter), lives, row)
-    bound = ProfileBound(lives, model.distribution)
-    life = bound.life(1 - model.reliability, model.confidence)
-    steps = (_fit_step(bound.fit, lives), _profile_step(estimates, bound, life))
-    row = _with_fit(estimates, row, bound.fit)
-    return replace(row, safe_life=life, steps=steps, notes=tuple(_profile_caveats(bound, lives)))
+    row = _with_own_fit(estimates, lives, row)
+    return _bounded(AveragedBound(lives, model.distribution), model, row, 1 - model.reliability)
 
 
 def _fused(estimates: SharedEstimates, lives: LifeData, row: SafeLife) -> SafeLife:
@@ -96,7 +92,7 @@ def _classical(
 
 
 def _calibrated(estimates: SharedEstimates, lives: LifeData, row: SafeLife) -> SafeLife:
-    return _bounded(estimates, lives, row, 1 - estimates.model.reliability)
+    return _pooled_bound(estimates, lives, row, 1 - estimates.model.reliability)
 
 
 def _first_failure(estimates: SharedEstimates, lives: LifeData, row: SafeLife) -> SafeLife:
@@ -104,7 +100,7 @@ def _first_failure(estimates: SharedEstimates, lives: LifeData, row: SafeLife) -
     if not fleet_size:
         raise NoEstimateError("no aircraft is in service, so there is no first failure to wait for")
     probability = part_failure_probability(reliability, fleet_size)
-    row = _bounded(estimates, lives, row, probability)
+    row = _pooled_bound(estimates, lives, row, probability)
     step = (
         f"For no failure among {fleet_size:,} parts with probability {reliability}, each may fail "
         f"with probability 1 − R^(1/M) = {probability:.4g} (Ito 10)."
@@ -112,20 +108,36 @@ def _first_failure(estimates: SharedEstimates, lives: LifeData, row: SafeLife) -
     return replace(row, steps=(step, *row.steps))
 
 
-def _bounded(
+def _pooled_bound(
     estimates: SharedEstimates, lives: LifeData, row: SafeLife, probability: float
 ) -> SafeLife:
-    bound, confidence = estimates.bound(), estimates.model.confidence
+    bound, model = estimates.bound(), estimates.model
+    with suppress(NoEstimateError):  # a zero-failure bound has no fit
+        fit = estimates.fit()
+        row = replace(_with_fit(estimates, row, fit), steps=(_fit_step(fit, lives),))
+    return replace(_bounded(bound, model, row, probability), achieved_confidence=model.confidence)
+
+
+def _bounded(
+    bound: CalibratedBound | AveragedBound, model: LifeModel, row: SafeLife, probability: float
+) -> SafeLife:
+    """Add the age by which at most a share `probability` has failed, with its steps and notes."""
+    confidence, name = model.confidence, bound.family.scatter_name
     life = bound.life(probability, confidence)
-    steps, caveats = [], []
-    with suppress(NoEstimateError):
-        row = _with_fit(estimates, row, estimates.fit())
-        steps.append(_fit_step(estimates.fit(), lives))
+    steps, notes = list(row.steps), list(row.notes)
     if not row.n_failures:
-        caveats.append(LifeNote.ZERO_FAILURE_BOUND())
-    if isinstance(bound, ProfileBound):
-        steps.append(_profile_step(estimates, bound, life, probability))
-        caveats += _profile_caveats(bound, lives)
+        notes.append(LifeNote.ZERO_FAILURE_BOUND())
+    if isinstance(bound, AveragedBound):
+        how = (
+            "By the non-central t (Ito A2)"
+            if bound.is_exact
+            else f"Averaged over every {name} that the records allow"
+        )
+        steps.append(
+            f"{how}, with confidence {confidence} a share of at most {probability:.4g} fails by "
+            f"{_age(life)}."
+        )
+        notes += scatter_notes(bound, life, probability)
     else:
         lower = bound.location(confidence)
         steps += [
@@ -134,13 +146,17 @@ def _bounded(
             "cumulative hazard there.",
             f"Of that distribution, a share of {probability:.4g} fails by {_age(life)}.",
         ]
-    return replace(
-        row,
-        safe_life=life,
-        achieved_confidence=confidence,
-        steps=tuple(steps),
-        notes=tuple(caveats),
-    )
+    return replace(row, safe_life=life, steps=tuple(steps), notes=tuple(notes))
+
+
+def scatter_notes(bound: AveragedBound, life: float, failure_probability: float) -> list[Note]:
+    """What a reader must know of the estimated scatter behind a `life` that `bound` gave."""
+    name = bound.family.scatter_name
+    if bound.rests_on_limit(life, failure_probability):
+        return [LifeNote.SCATTER_UNBOUNDED(scatter=name, limit=bound.widest_scatter)]
+    if not bound.is_exact and bound.n_failures < _FEW_FAILURES:
+        return [LifeNote.FEW_FAILURES(failures=_FEW_FAILURES, scatter=name)]
+    return []
 
 
 def _bayes(estimates: SharedEstimates, lives: LifeData, row: SafeLife) -> SafeLife:
@@ -213,21 +229,16 @@ def _hierarchical(estimates: SharedEstimates, lives: LifeData, row: SafeLife) ->
 
 
 def _service_only(estimates: SharedEstimates, lives: LifeData, row: SafeLife) -> SafeLife:
-    model, notes = estimates.model, []
+    model = estimates.model
     if not lives.exposed.any():
         raise NoEstimateError("no part is known to have stayed sound in service for any time")
-    evidence = Evidence(LifeData.from_ages(), (), lives, estimates.evidence.active)
-    service = SharedEstimates(evidence, model)
-    if model.scatter is None and len(estimates.evidence.tests):
-        own_scatter = None
-        with suppress(NoEstimateError):
-            own_scatter = service.scatter()
-        if own_scatter is None or lives.n_failures < _FAILURES_FOR_OWN_SCATTER:
-            service = SharedEstimates(evidence, replace(model, scatter=estimates.scatter()))
-            notes = [LifeNote.SCATTER_BORROWED(scatter=estimates.family.scatter_name)]
-    row = _calibrated(service, lives, _with_scatter(service, row, service.model.scatter))
-    # As for every other method, the achieved confidence is judged on all the records.
-    return replace(row, achieved_confidence=None, notes=(*notes, *row.notes))
+    bound, notes = estimates.service_bound()
+    if isinstance(bound, CalibratedBound):
+        scatter = model.scatter or estimates.scatter()
+        row = _with_own_fit(estimates, lives, _with_scatter(estimates, row, scatter), scatter)
+    elif not notes:
+        row = _with_own_fit(estimates, lives, row)
+    return _bounded(bound, model, replace(row, notes=notes), 1 - model.reliability)
 
 
 def _factored(estimates: SharedEstimates, lives: LifeData, row: SafeLife) -> SafeLife:
@@ -281,6 +292,18 @@ def _with_fit(estimates: SharedEstimates, row: SafeLife, fit: LifeFit) -> SafeLi
     return replace(row, central_life=fit.central_life)
 
 
+def _with_own_fit(
+    estimates: SharedEstimates, lives: LifeData, row: SafeLife, scatter: float | None = None
+) -> SafeLife:
+    """With the fit to `lives` alone and its step, if they have one."""
+    try:
+        fit = fit_life(lives, estimates.model.distribution, scatter)
+    except NoEstimateError:
+        return row
+    step = _fit_step(replace(fit, scatter_estimated=estimates.model.scatter is None), lives)
+    return replace(_with_fit(estimates, row, fit), steps=(step,))
+
+
 def _fit_step(fit: LifeFit, lives: LifeData) -> str:
     return (
         f"Maximum likelihood over {lives.n_failures:,.0f} failed and {lives.n_survivors:,.0f} "
@@ -288,26 +311,6 @@ def _fit_step(fit: LifeFit, lives: LifeData) -> str:
         f"{fit.family.scatter_name} {fit.scatter:.5g} "
         f"({'estimated' if fit.scatter_estimated else 'assumed'})."
     )
-
-
-def _profile_step(
-    estimates: SharedEstimates, bound: ProfileBound, life: float, probability: float | None = None
-) -> str:
-    model = estimates.model
-    return (
-        f"By {'the non-central t (Ito A2)' if bound.is_exact else 'profile likelihood'}, with "
-        f"confidence {model.confidence} a share of at most "
-        f"{probability or 1 - model.reliability:.4g} fails by {_age(life)}."
-    )
-
-
-def _profile_caveats(bound: ProfileBound, lives: LifeData) -> list[Note]:
-    if bound.is_exact:
-        return []
-    caveats = [LifeNote.PROFILE_APPROXIMATE()]
-    if lives.n_failures < _FEW_FAILURES:
-        caveats.append(LifeNote.PROFILE_OPTIMISTIC(failures=_FEW_FAILURES))
-    return caveats
 
 
 def _age(value: float) -> str:

@@ -13,16 +13,19 @@ class LifeNote(Wording):
     SCATTER_TAKEN_AS_KNOWN = "The estimated {scatter} is taken as if it were known."
     SURVIVORS_COUNTED_WHOLE = "Counts every survivor as a whole sample, as published."
     ZERO_FAILURE_BOUND = "Nothing has failed: this is a zero-failure bound, with no central life."
-    PROFILE_APPROXIMATE = (
-        "The scatter is estimated, and the profile-likelihood bound is approximate."
+    FEW_FAILURES = (
+        "The scatter is estimated from under {failures} failures, so the bound is approximate and "
+        "allows for a wide one; a known {scatter} would give a firmer life."
     )
-    PROFILE_OPTIMISTIC = "With under {failures} failures it tends to be optimistic."
+    SCATTER_UNBOUNDED = (
+        "The records do not rule out a huge scatter, so this life rests on a limit of {scatter} "
+        "{limit:.2g}; give the {scatter} instead of estimating it."
+    )
     WEIGHTS_LENGTHEN = "The weights lengthen the life, because they discount the shorter tests."
     PRIOR_DRIVES = "Nothing has failed, so the prior drives the result."
     WEIBULL_FOR_SIGMA = "Uses a Weibull of shape {shape:.4g} for sigma (Ito 53)."
     SCATTER_BORROWED = (
-        "Too few service parts have failed to estimate the {scatter}, so it comes from the tests "
-        "and service together."
+        "Too few service parts have failed to estimate the {scatter}, so the tests help to set it."
     )
     RUN_OUTS_COUNTED = (
         "Counts unfailed test articles ({count:,.0f}) at the ages they have reached, so the life "

@@ -3,7 +3,8 @@ import pytest
 from scipy import stats
 
 from fleetrel.analysis import CalibratedBound, LifeData, fit_life, scatter_factor
-from scripts.coverage import REQUIRED, Design, Fleet, Programme, coverage, fused_coverage
+from scripts.coverage import REQUIRED, fused_coverage, known_coverage
+from scripts.coverage_designs import Design, Fleet, Programme
 from tests.analysis.life_examples import (
     HE_FIRST_FLEET,
     HE_TEST,
@@ -130,13 +131,13 @@ def test_the_lognormal_exception_a_lone_old_unit_among_young_ones():
         (Design("weibull", Programme(2, run_outs=True), Fleet(30, 0.1)), 2000),
         (Design("weibull", Programme(0), Fleet(300, 0.01)), 1000),
         (Design("lognormal", Programme(2, run_outs=True), Fleet(10, 0.5)), 500),
-        (Design("lognormal", Programme(0), Fleet(100, 0.05, inspected=True)), 500),
+        (Design("lognormal", Programme(0), Fleet(100, 0.05, inspections=4)), 500),
     ],
     ids=str,
 )
 def test_coverage(design, runs):
     """The first runs of a few designs of scripts/coverage.py."""
-    assert REQUIRED <= coverage(design, runs) < 0.99
+    assert REQUIRED <= known_coverage(design, runs)["C 0.9"] < 0.99
 
 
 def test_the_fused_bound_falls_short_of_its_confidence():

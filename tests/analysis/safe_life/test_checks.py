@@ -9,7 +9,8 @@ from fleetrel.analysis.safe_life.checks import (
     more_scatter_p_value,
 )
 from fleetrel.analysis.safe_life.wording import LifeNote
-from scripts.coverage import Design, Fleet, Programme, alarm_rates
+from scripts.coverage import alarm_rates
+from scripts.coverage_designs import Design, Fleet, Programme
 from tests.analysis.life_examples import HE_SECOND_FLEET, HE_TEST, NOTHING, survivors
 
 MODELS = [LifeModel("lognormal", 0.12), LifeModel("weibull", 4)]

@@ -59,7 +59,7 @@ def test_bearing_cage():
     rows = by_method(assess(NOTHING, bearing_cage(), LifeModel("weibull", None, 0.9, 0.9), 300))
     row = rows["calibrated"]
     assert (row.shape, row.central_life, row.safe_life) == pytest.approx(
-        (2.0353, 11_792, 2445.9), 3e-5
+        (2.0353, 11_792, 2453.9), 3e-5
     )
     assert (row.n_failures, row.n_survivors) == (6, 1697)
     assert "approximate" in row.note
@@ -96,7 +96,10 @@ def test_service_only_borrows_the_scatter_that_one_crack_cannot_give(model):
     rows = by_method(assessment)
     assert LifeNote.EARLY_SERVICE_FAILURES.is_among(assessment.notes)
     assert LifeNote.SCATTER_BORROWED.is_among(rows["service_only"].notes)
-    assert 0 < rows["service_only"].safe_life < 800
+    assert 0 < rows["service_only"].safe_life < 2000
+    longer = LifeData.from_ages(10 * tests.lower)
+    same = by_method(assess(longer, LifeData.join(survivors(9, 800), CRACK), model))
+    assert same["service_only"].safe_life == pytest.approx(rows["service_only"].safe_life)
 
 
 @pytest.mark.parametrize(
@@ -179,6 +182,40 @@ def test_the_plot_passes_through_the_safe_life():
     )
     assert 100 < len(plot.failure_ages) <= 300
     assert plot.failure_ages[:10] == pytest.approx(np.sort(lives.upper)[:10])
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("seed", range(2))
+def test_a_part_that_has_not_aged_since_its_entry_adds_nothing(model, seed):
+    tests = LifeData.from_ages([4100, 5200, 5900])
+    service = mixed_lives(np.random.default_rng(seed), 15 * seed, late_entry=True)
+    spares = LifeData.from_intervals([900, 4500, 30_000], np.inf, 1, [900, 4500, 30_000])
+    plain = Evidence.from_lives(tests, service)
+    one = assess_lives(plain, model, 300)
+    other = assess_lives(replace(plain, service=LifeData.join(service, spares)), model, 300)
+    np.testing.assert_allclose(lives_of(other), lives_of(one), rtol=1e-7)
+    for mine, theirs in zip(astuple(one.plot), astuple(other.plot), strict=True):
+        assert theirs == pytest.approx(mine, rel=1e-7)
+    assert other.parts.failure_probability == pytest.approx(one.parts.failure_probability, 1e-6)
+    assert other.warnings == one.warnings
+
+
+def test_a_part_that_has_not_aged_since_its_entry_shows_no_scatter():
+    spare = LifeData.from_intervals(9000, np.inf, 1, 9000)
+    row = by_method(assess(HE_TEST, spare, MODELS[3]))["calibrated"]
+    assert "no unit is known to have outlived the first failure" in row.note
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_life_split_at_an_entry_is_the_same_life(model):
+    """Seen from new to 1,500 h and then from there on, each part gives the same likelihood."""
+    lower = np.array([2000, 3000, 3500, 4200, 5000.0])
+    upper = np.array([2600, 3000, np.inf, 4200, np.inf])
+    whole = assess(HE_TEST, LifeData.from_intervals(lower, upper), model)
+    halves = LifeData.join(survivors(5, 1500), LifeData.from_intervals(lower, upper, 1, 1500))
+    split = by_method(assess(HE_TEST, halves, model))
+    for method in ("bayes", "hierarchical"):
+        assert split[method].safe_life == pytest.approx(by_method(whole)[method].safe_life, 1e-6)
 
 
 def lives_of(assessment):
