@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -29,8 +29,11 @@ from fleetrel.cli.file_options import (
     SheetOption,
     file_options,
 )
-from fleetrel.cli.output import Format, FormatOption, print_object, print_rows
+from fleetrel.cli.output import Format, FormatOption, print_object, print_rows, say
 from fleetrel.errors import InputError
+
+if TYPE_CHECKING:
+    from fleetrel.analysis.fitting.averaged import AveragedBound
 
 app = typer.Typer()
 
@@ -38,7 +41,7 @@ LivesArgument = Annotated[
     Path,
     typer.Argument(
         help="Columns lower, upper and optionally count and entry. Equal ends are a failure at "
-        "that age; an empty upper is a survivor."
+        "that age; an empty upper is a survivor. Or time and status in place of the two ends."
     ),
 ]
 SpreadOption = Annotated[float, typer.Option(help="A weight's half-width, as a share of it.")]
@@ -46,6 +49,8 @@ CutOption = Annotated[float, typer.Option(help="The membership at which to cut, 
 
 
 class SideName(StrEnum):
+    """An end of a fuzzy cut, as the command line offers it."""
+
     left = "left"
     right = "right"
 
@@ -68,11 +73,13 @@ def fit(
 ) -> None:
     """Fit censored lives by maximum likelihood, with one-sided bounds.
 
-    The scatter is estimated unless it is given. safe_life is the calibrated method's.
+    The scatter is estimated unless it is given. safe_life is the calibrated method's; the other
+    bounds are by the construction that `bounds` names.
 
     Example: fleetrel calc fit lives.csv --distribution weibull --format json
     """
     from fleetrel.analysis import summarise_fit
+    from fleetrel.analysis.fitting.averaged import AveragedBound
     from fleetrel.cli.calc.files import read_lives
 
     name = distribution_of(distribution)
@@ -99,11 +106,20 @@ def fit(
         "reliability": reliability,
         "confidence": confidence,
         "life_at_reliability": summary.life,
-        "safe_life": summary.life_lower,
+        "safe_life": summary.safe_life,
         "bounds": summary.bounds_method,
         "n_failures": round(lives.n_failures),
         "n_survivors": round(lives.n_survivors),
+        "life_at_reliability_lower": summary.life_lower,
     }
+    unasked = () if scatter is None else (f"{key}_lower", f"{key}_upper")
+    if unset := [
+        field for field, value in result.items() if value is None and field not in unasked
+    ]:
+        advice = f"; give --{key} or --material" if scatter is None else ""
+        say(f"The lives say too little to set {', '.join(unset)} at this confidence{advice}.")
+    if scatter is None and summary.safe_life is not None:
+        _say_scatter_notes(AveragedBound(lives.merged(), name), summary.safe_life, reliability)
     print_object(result, format)
 
 
@@ -123,28 +139,43 @@ def safe_life(
     column: ColumnOption = None,
     format: FormatOption = Format.table,
 ) -> None:
-    """The calibrated safe life with the scatter known, even if nothing has failed.
+    """The calibrated safe life.
+
+    The scatter is estimated unless it is given. If it is given, nothing need have failed.
 
     Example: fleetrel calc safe-life lives.csv --distribution lognormal --sigma 0.12
     """
-    from fleetrel.analysis import CalibratedBound
-    from fleetrel.analysis.guards import from_log, require_probability
+    from fleetrel.analysis import fit_life
+    from fleetrel.analysis.fitting.averaged import AveragedBound
+    from fleetrel.analysis.fitting.profile import life_bound
+    from fleetrel.analysis.guards import require_probability
     from fleetrel.cli.calc.files import read_lives
 
     name = distribution_of(distribution)
-    scatter = known_scatter(name, sigma, shape, material)
+    scatter = optional_scatter(name, sigma, shape, material)
     reliability, confidence = levels(reliability, confidence, preset)
     require_probability(reliability=reliability)
     options = file_options(encoding=encoding, decimal=decimal, sheet=sheet, column=column)
-    bound = CalibratedBound(read_lives(file, options).merged(), name, scatter)
+    lives = read_lives(file, options).merged()
+    bound = life_bound(lives, name, scatter)
+    life = bound.life(1 - reliability, confidence)
+    if isinstance(bound, AveragedBound):
+        _say_scatter_notes(bound, life, reliability)
     result = {
-        "safe_life": bound.life(1 - reliability, confidence),
-        "central_life_lower": from_log(bound.location(confidence)),
-        scatter_name(name): scatter,
+        "safe_life": life,
+        "central_life_lower": bound.life(bound.family.central_share, confidence),
+        scatter_name(name): scatter or fit_life(lives, name).scatter,
         "reliability": reliability,
         "confidence": confidence,
     }
     print_object(result, format)
+
+
+def _say_scatter_notes(bound: "AveragedBound", life: float, reliability: float) -> None:
+    from fleetrel.analysis.safe_life.methods import scatter_notes
+
+    for note in scatter_notes(bound, life, 1 - reliability):
+        say(note.text)
 
 
 @app.command()

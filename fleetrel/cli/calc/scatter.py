@@ -101,7 +101,7 @@ def order_shape(
     from fleetrel.cli.calc.files import read_groups
 
     options = file_options(encoding=encoding, decimal=decimal, sheet=sheet, column=column)
-    result = order_statistic_shape(read_groups(file, options), confidence)
+    result = order_statistic_shape(read_groups(file, options, late_run_outs=True), confidence)
     if result.shape_lower is None:
         say(f"{result.n_groups} groups are too few for Chebyshev's bound at this confidence.")
     print_object(asdict(result) | {"confidence": confidence}, format)
@@ -124,7 +124,7 @@ def three_parameter(
     from fleetrel.cli.calc.files import read_groups
 
     options = file_options(encoding=encoding, decimal=decimal, sheet=sheet, column=column)
-    result = fit_three_parameter(read_groups(file, options))
+    result = fit_three_parameter(read_groups(file, options, late_run_outs=True))
     if not result.minimum_life_shown:
         say("These groups do not establish a minimum life; take no credit for location_ratio.")
     print_object(asdict(result), format)
