@@ -33,11 +33,17 @@ from fleetrel.analysis.guards import (
     require_probability,
 )
 
-_SHARES = np.linspace(0, 1, 5)[:, np.newaxis]  # panels that resolve these serve any w
+_SHARES = np.linspace(0, 1, 5)[:, np.newaxis]  # a grid fine enough for these w suits all
 
 
 class CalibratedBound:
-    """Confidence statements about the life, from censored lives and a known σ or shape."""
+    """Confidence statements about the life, from censored lives whose scatter is known.
+
+    `data` may have no failure at all. `distribution` is "lognormal" or "weibull", and `scatter` is
+    σ of log10 life or the Weibull shape. Lives are in the unit of the ages in `data`, and
+    confidences are one-sided. Raises NoEstimateError if no unit was seen to stay sound for any
+    time, or one failed at age 0.
+    """
 
     def __init__(self, data: LifeData, distribution: Distribution, scatter: float) -> None:
         self.family = family_of(distribution)
@@ -66,19 +72,19 @@ class CalibratedBound:
         return self._confidence(math.log(life) - self.scale * z)
 
     def location(self, confidence: float) -> float:
-        """The lower bound on ln of the central life."""
+        """The value that ln of the central life exceeds with this confidence."""
         require_probability(confidence=confidence)
         if confidence not in self._bounds:
             self._bounds[confidence] = self._solve(confidence)
         return self._bounds[confidence]
 
     def survivor_share(self, location: float) -> float:
-        """w, at this μ₀."""
+        """w: the survivors' share of the cumulative hazard, if ln central life is `location`."""
         survivors, exact, cracked = (
             self._log_hazard_lived(group, location) for group in self._groups
         )
-        # Without the floor, one day-old part would take w from 0 to 1 in a fleet that has all
-        # cracked. It binds only where cracked parts have lived through more than all the others.
+        # The divisor is at least the cracked parts' hazard. Otherwise, in a fleet that has all
+        # cracked, fitting a single new part would take w from 0 to 1.
         return math.exp(survivors - max(np.logaddexp(survivors, exact), cracked))
 
     def posterior(self) -> Density:

@@ -19,7 +19,10 @@ _LARGEST_Z = 300.0
 
 
 class Family(ABC):
-    """Functions of z. A hazard here is per unit of z, not per hour."""
+    """A life distribution in its standard form: functions of z = (ln t − location) / scale.
+
+    A density or a hazard here is per unit of z, not per hour.
+    """
 
     distribution: Distribution
     scatter_name: str
@@ -35,32 +38,39 @@ class Family(ABC):
         """The scale of ln life for a σ or a shape."""
 
     @abstractmethod
-    def scatter(self, scale: float) -> float: ...
+    def scatter(self, scale: float) -> float:
+        """The σ of log10 life, or the Weibull shape, for a scale of ln life."""
 
     @abstractmethod
-    def quantile(self, probability: float) -> float: ...
+    def quantile(self, probability: float) -> float:
+        """The z by which this share of parts has failed."""
 
     @abstractmethod
-    def log_pdf(self, z: Floats) -> Floats: ...
+    def log_pdf(self, z: Floats) -> Floats:
+        """ln of the density at z."""
 
     @abstractmethod
     def log_pdf_slopes(self, z: Floats) -> tuple[Floats, Floats]:
-        """The first and second derivatives."""
+        """The first and second derivatives of `log_pdf` at z."""
 
     @abstractmethod
-    def log_sf(self, z: Floats) -> Floats: ...
+    def log_sf(self, z: Floats) -> Floats:
+        """ln S: of the probability of outliving z."""
 
     @abstractmethod
-    def log_sf_slopes(self, z: Floats) -> tuple[Floats, Floats]: ...
+    def log_sf_slopes(self, z: Floats) -> tuple[Floats, Floats]:
+        """The first and second derivatives of `log_sf` at z."""
 
     @abstractmethod
-    def log_cdf(self, z: Floats) -> Floats: ...
+    def log_cdf(self, z: Floats) -> Floats:
+        """ln F: of the probability of having failed by z."""
 
     def log_hazard(self, z: Floats, log_sf: Floats) -> Floats:
-        """Given `log_sf` at z, which the caller has and which is dear to compute."""
+        """ln of the hazard at z. The caller passes `log_sf(z)`, which is slow to compute again."""
         return self.log_pdf(z) - log_sf
 
     def log_cumulative_hazard(self, z: Floats) -> Floats:
+        """ln(−ln S) at z."""
         # Far to the left −ln S underflows, and equals F to the last digit.
         return np.where(z < -36, self.log_cdf(z), np.log(-self.log_sf(np.maximum(z, -36))))
 
@@ -148,6 +158,7 @@ WEIBULL: Family = _Weibull()
 
 
 def family_of(distribution: str) -> Family:
+    """The family named "lognormal" or "weibull". Raises InputError for any other name."""
     for family in (LOGNORMAL, WEIBULL):
         if family.distribution == distribution:
             return family

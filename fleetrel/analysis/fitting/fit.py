@@ -43,14 +43,17 @@ class LifeFit:
 
     @property
     def family(self) -> Family:
+        """The distribution's standard form."""
         return family_of(self.distribution)
 
     @property
     def central_life(self) -> float:
+        """The lognormal median or the Weibull characteristic life, in the unit of the ages."""
         return from_log(self.location)
 
     @property
     def scatter(self) -> float:
+        """σ of log10 life, or the Weibull shape."""
         return self.family.scatter(self.scale)
 
     def life(self, reliability: float) -> float:
@@ -59,12 +62,16 @@ class LifeFit:
         return from_log(self.location + self.scale * self.family.quantile(1 - reliability))
 
     def cumulative_hazard(self, ages: Floats) -> Floats:
-        """−ln S(t)."""
+        """−ln S(t) at each of `ages`, S being the probability of outliving t."""
         return -self.family.log_sf((log_age(ages) - self.location) / self.scale)
 
 
 def fit_life(data: LifeData, distribution: Distribution, scatter: float | None = None) -> LifeFit:
-    """Fit by maximum likelihood. `scatter` is σ or the shape; None has it estimated.
+    """Fit the lives in `data` by maximum likelihood (He 1–5).
+
+    `distribution` is "lognormal" or "weibull". `scatter` is σ of log10 life or the Weibull shape;
+    None has it estimated too. The ages may be in any one unit, and the fit's lives are in that
+    unit.
 
     Raises NoEstimateError, with the cause and what to try, where there is no finite maximum.
     """
@@ -101,7 +108,11 @@ def log_exposure(data: LifeData, shape: float) -> float:
 
 
 def rough_location(data: LifeData, family: Family, scale: float) -> float:
-    """A start from which no unit is absurdly far in the upper tail; exact for plain Weibull."""
+    """A location from which to start climbing the likelihood, at this `scale` of ln life.
+
+    It leaves no unit far out in the upper tail, and is the maximum itself for a Weibull with no
+    intervals.
+    """
     middle = np.where(data.failed, (data.lower + data.upper) / 2, data.lower)
     shape = 1 / scale if family is WEIBULL else 1 / (2 * scale)
     exposure = log_exposure(LifeData(middle, data.upper, data.count, data.entry), shape)
@@ -109,7 +120,7 @@ def rough_location(data: LifeData, family: Family, scale: float) -> float:
 
 
 def location_peak(data: LifeData, family: Family, scale: float) -> Peak:
-    """The maximum over the location, for data with a failure and some exposure."""
+    """The likelihood's maximum at a fixed `scale`. `data` need a failure and some exposure."""
     return Likelihood(data, family).maximise_location(rough_location(data, family, scale), scale)
 
 

@@ -12,9 +12,11 @@ from fleetrel.errors import InputError
 
 @dataclass(frozen=True)
 class LifeData:
-    """Each row is `count` units with life in (`lower`, `upper`], observed from age `entry`.
+    """Censored lives. Each row is `count` units whose life is above `lower` and at most `upper`.
 
-    Equal ends are an exact failure, and an infinite `upper` is a survivor.
+    Equal ends are an exact failure, and an infinite `upper` is a survivor. `entry` is the age from
+    which a unit was observed: it would not be in the data had it failed before. Ages may be in any
+    one unit. Build one with `from_ages` or `from_intervals`; invalid rows raise InputError.
     """
 
     lower: Floats
@@ -39,7 +41,7 @@ class LifeData:
     def from_intervals(
         cls, lower: ArrayLike, upper: ArrayLike, count: ArrayLike = 1, entry: ArrayLike = 0
     ) -> Self:
-        """From lists or arrays; a single number stands for every row."""
+        """From the four columns as lists or arrays; a single number stands for every row."""
         try:
             columns = [np.array(c, dtype=np.float64, ndmin=1) for c in (lower, upper, count, entry)]
             columns = list(np.broadcast_arrays(*columns))
@@ -56,6 +58,7 @@ class LifeData:
 
     @classmethod
     def join(cls, *parts: "LifeData") -> Self:
+        """The rows of all `parts`, in order."""
         return cls(
             np.concatenate([part.lower for part in parts]),
             np.concatenate([part.upper for part in parts]),
@@ -71,10 +74,12 @@ class LifeData:
 
     @property
     def failed(self) -> Mask:
+        """The rows that have failed, at a known age or within an interval."""
         return self.upper < np.inf
 
     @property
     def exact(self) -> Mask:
+        """The rows that failed at a known age."""
         return np.equal(self.upper, self.lower)
 
     @property
@@ -84,14 +89,17 @@ class LifeData:
 
     @property
     def has_intervals(self) -> bool:
+        """Whether any failure is known only to lie between two ages."""
         return bool((self.failed & ~self.exact).any())
 
     @property
     def n_failures(self) -> float:
+        """The number of units that have failed."""
         return float(self.count @ self.failed)
 
     @property
     def n_survivors(self) -> float:
+        """The number of units that have not failed."""
         return float(self.count @ ~self.failed)
 
     def informative(self) -> "LifeData":

@@ -59,19 +59,24 @@ class Likelihood:
         return self._value((locations[:, np.newaxis] - self._origin) / scale, 1 / scale)
 
     def at(self, location: float, scale: float) -> float:
+        """ln L where ln life has this `location` and `scale`."""
         return float(self(np.array([location]), scale)[0])
 
     def maximise(self, location: float, scale: float) -> Peak:
-        """Over both parameters, from this start."""
+        """The maximum over both parameters, climbing from this `location` and `scale`."""
         return self._climb(location, scale, np.eye(2))
 
     def maximise_location(self, location: float, scale: float) -> Peak:
-        """With the scale held."""
+        """The maximum over the location, climbing from `location` with `scale` held fixed."""
         return self._climb(location, scale, np.array([[1.0], [0.0]]))
 
     def maximise_through(self, log_life: float, z: float, scale: float) -> Peak:
-        """Over the distributions whose standard quantile `z` falls at `log_life`."""
-        # Newton's method crawls down the Weibull's exponential wall, so step off it first.
+        """The maximum over the distributions whose standard quantile `z` falls at `log_life`.
+
+        The climb starts from `scale`.
+        """
+        # At too small a scale a Weibull's ln L falls exponentially, and Newton's steps are tiny.
+        # So double the scale first, for as long as that gains much.
         for _ in range(_MAX_STEPS):
             here, wider = (self.at(log_life - z * s, s) for s in (scale, 2 * scale))
             if wider <= here + 1:
@@ -138,7 +143,7 @@ class Likelihood:
             axes = directions @ axes
             # The absolute value keeps the step uphill where late entry spoils concavity.
             step = axes @ (gradient @ axes / np.maximum(np.abs(curvatures), 1e-12))
-            # So near the top, rounding hides any gain: take the last step on trust.
+            # Very near the top, rounding hides any gain, so the last step is taken unchecked.
             converged = gradient @ step < 1e-11 * (1 + abs(value)) and abs(step[1]) < point[1] / 100
             for _ in range(60):
                 a, b = trial = point + step
@@ -157,6 +162,7 @@ class Likelihood:
 
 
 def require_positive_lives(data: LifeData) -> None:
+    """Raise NoEstimateError if a unit failed at age 0."""
     if (data.upper == 0).any():
         raise NoEstimateError(
             "a failure is recorded at age 0, which no fatigue life distribution allows; "
@@ -165,6 +171,7 @@ def require_positive_lives(data: LifeData) -> None:
 
 
 def require_exposure(data: LifeData) -> None:
+    """Raise NoEstimateError unless some unit was seen to stay sound over a span of age."""
     if not len(data):
         raise NoEstimateError("there are no lives to analyse; add a test article or usage")
     if not data.exposed.any():

@@ -98,6 +98,7 @@ class Density:
         self._below = np.append(0.0, np.cumsum(self._integrals.sum(axis=1)))
 
     def cdf(self, x: float) -> float:
+        """The mass below `x`."""
         if not self._edges[0] < x < self._edges[-1]:
             return float(x >= self._edges[-1])
         panel = int(self._edges.searchsorted(x, side="right")) - 1
@@ -107,6 +108,7 @@ class Density:
         return min(1.0, max(0.0, float(self._below[panel] + within)))
 
     def quantile(self, probability: float) -> float:
+        """The x that has this mass below it."""
         edge = int(self._below.searchsorted(probability))
         low, high = self._edges.take([edge - 2, edge + 1], mode="clip")
         return float(brentq(lambda x: self.cdf(x) - probability, low, high, xtol=1e-13))

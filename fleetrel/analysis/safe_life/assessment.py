@@ -40,7 +40,14 @@ _Curve = tuple[ForecastPoint, ...]
 
 
 def assess_lives(evidence: Evidence, model: LifeModel, forecast_hours: float) -> LifeAssessment:
-    """Assess a location. What the evidence cannot give is None, with a note that says why."""
+    """Every safe life, forecast and model check of one location; see docs/methods.md.
+
+    `evidence` holds its test and service lives, and `model` their distribution and the reliability
+    and confidence wanted. Lives are in the unit of the ages in `evidence`. `forecast_hours` is the
+    further flight hours of each aircraft that the forecasts cover.
+
+    Too little evidence raises nothing: the number is None, and a note says why.
+    """
     require_positive(forecast_hours=forecast_hours)
     estimates = SharedEstimates(evidence, model)
     parts = PartsAtRisk.of(evidence)

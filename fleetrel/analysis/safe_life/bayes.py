@@ -40,7 +40,12 @@ class SimulatedReliability:
 
 
 def bayes_life(bound: CalibratedBound, reliability: float) -> float:
-    """The age at which the expected reliability is as given (Ito 21 and 43), under censoring."""
+    """The age at which the posterior expected reliability is `reliability` (Ito 21 and 43).
+
+    `bound` supplies the lives, which may be censored, and their known scatter. The prior is flat in
+    ln of the central life. The result is in the unit of the ages. Raises NoEstimateError if nothing
+    has failed.
+    """
     require_probability(reliability=reliability)
     family, scale = bound.family, bound.scale
     locations, weights = bound.posterior().grid(scale / 4)
@@ -56,7 +61,12 @@ def bayes_life(bound: CalibratedBound, reliability: float) -> float:
 def weibull_bayes_reliability(
     factor: float, shape: float, n: float, prior: Prior = "jeffreys", k: float = 1.0
 ) -> ReliabilitySpread:
-    """The posterior reliability at the estimated characteristic life ÷ `factor` (Ito 24–28)."""
+    """The posterior reliability at the estimated characteristic life ÷ `factor` (Ito 24–28).
+
+    The estimate is from `n` failed articles of known Weibull `shape`. `prior` on the characteristic
+    life β is "uniform" (Ito 22) or "jeffreys", ∝ 1/β (Ito 23). The result's lower limit is `k`
+    deviations below its mean.
+    """
     require_positive(factor=factor)
     require_at_least(0, k=k)
     power = _posterior_shape(shape, n, prior)
@@ -67,7 +77,12 @@ def weibull_bayes_reliability(
 def weibull_bayes_factor(
     shape: float, n: float, reliability: float, prior: Prior = "jeffreys", k: float = 0.0
 ) -> float:
-    """The factor at which the expected reliability, less k deviations, is as given."""
+    """The scatter factor at which the expected reliability is `reliability` (Ito 24–28).
+
+    It divides the characteristic life estimated from `n` failed articles of known Weibull `shape`.
+    `prior` on the characteristic life β is "uniform" (Ito 22) or "jeffreys", ∝ 1/β (Ito 23). With
+    `k` above 0, the reliability must be met that many deviations below the mean.
+    """
     require_probability(reliability=reliability)
     require_at_least(0, k=k)
     power = _posterior_shape(shape, n, prior)
@@ -85,16 +100,21 @@ def weibull_bayes_factor(
 
 
 def lognormal_bayes_factor(sigma: float, n: float, reliability: float) -> float:
-    """The geometric mean ÷ the life with this expected reliability (Ito 42–44).
+    """The scatter factor at which the expected reliability is `reliability` (Ito 42–44).
 
-    Ito 44 divides the logarithms, which depends on the unit of time; this divides the lives.
+    It divides the geometric mean of `n` failed articles; `sigma` is the known deviation of log10
+    life. Ito 44 is a ratio of logarithms, which depends on the unit of time; this is the ratio of
+    the lives.
     """
     require_probability(reliability=reliability)
     return from_log(special.ndtri(reliability) * _predictive_scale(sigma, n))
 
 
 def lognormal_bayes_reliability(factor: float, sigma: float, n: float) -> float:
-    """The expected reliability at the geometric mean ÷ `factor` (Ito 43)."""
+    """The expected reliability at the geometric mean of `n` lives ÷ `factor` (Ito 43).
+
+    `sigma` is the known deviation of log10 life.
+    """
     require_positive(factor=factor)
     return float(special.ndtr(math.log(factor) / _predictive_scale(sigma, n)))
 
@@ -102,7 +122,12 @@ def lognormal_bayes_reliability(factor: float, sigma: float, n: float) -> float:
 def simulate_true_reliability(
     factor: float, shape: float, n: int, k: float = 1.0, runs: int = 10_000, seed: int = 0
 ) -> SimulatedReliability:
-    """Test n Weibull articles, apply `factor` and find the true reliability, often (Ito 2.3.3)."""
+    """How the reliability that `factor` really gives varies between test programmes (Ito 2.3.3).
+
+    Each of `runs` programmes tests `n` articles of Weibull `shape` and divides their characteristic
+    life by `factor`. The result's limit is `k` deviations below the mean. The same `seed` gives the
+    same result.
+    """
     require_positive(factor=factor, shape=shape)
     require_at_least(1, n=n)
     require_at_least(2, runs=runs)

@@ -28,7 +28,7 @@ _FAILURES_TO_SHOW_LESS_SCATTER = 10
 
 
 def model_warnings(tests: LifeData, service: LifeData, model: LifeModel) -> tuple[Note, ...]:
-    """The checks that the records fail, the gravest first."""
+    """A note for each check of `model` that the `tests` and `service` lives fail, gravest first."""
     pooled = LifeData.join(tests, service)
     try:
         fit = fit_life(pooled, model.distribution, model.scatter)
@@ -53,7 +53,11 @@ def model_warnings(tests: LifeData, service: LifeData, model: LifeModel) -> tupl
 
 
 def more_scatter_p_value(data: LifeData, assumed: LifeFit) -> float | None:
-    """Small where the lives scatter more than assumed, near 1 where less; None if untestable."""
+    """The p-value of the scatter in `assumed`, a fit to `data`, against a greater one.
+
+    It is small where the lives scatter more than assumed, near 1 where less, and None if they
+    cannot show any scatter.
+    """
     if scatter_can_vanish(data):
         return None
     # A climb towards infinite scatter has no estimate, but its height is evidence all the same.
@@ -69,7 +73,10 @@ def more_scatter_p_value(data: LifeData, assumed: LifeFit) -> float | None:
 
 
 def early_service_p_value(tests: LifeData, service: LifeData, common: LifeFit) -> float | None:
-    """Small where service has a shorter central life than the tests; None if untestable."""
+    """The p-value of one central life, against a shorter one in `service` than in `tests`.
+
+    `common` is the fit to both together. The result is None if there are too few failures to tell.
+    """
     if not (tests.exposed.any() and service.failed.any()):
         return None
     family, scale = common.family, common.scale

@@ -42,7 +42,12 @@ METHODS: Mapping[Method, str] = {
 
 @dataclass(frozen=True)
 class HierarchicalPrior:
-    """Ito 63 and 64, on ages divided by `reference_life` (None: the pooled characteristic life)."""
+    """The prior of the hierarchical method (Ito 63 and 64).
+
+    Each part's rate 1/β^α is Gamma(`u`, rate ω), so a larger `u` makes parts more alike, and ω is
+    Gamma(`a`, rate `b`). The prior depends on the unit of age, so ages are first divided by
+    `reference_life`; None takes the pooled characteristic life.
+    """
 
     u: float = 2.0
     a: float = 1.0
@@ -122,7 +127,7 @@ class Evidence:
 
     @classmethod
     def from_lives(cls, tests: LifeData, service: LifeData) -> "Evidence":
-        """For a fleet whose survivors are all still flying, on a basis of flight hours."""
+        """From `tests` and `service` lives in flight hours, with every survivor still flying."""
         if (service.count % 1).any():
             raise InputError("count must be a whole number of aircraft")
         rows = np.flatnonzero(~service.failed)

@@ -34,6 +34,7 @@ class PartsAtRisk:
 
     @classmethod
     def of(cls, evidence: Evidence) -> Self:
+        """The parts at risk among the active parts of `evidence`."""
         active = evidence.active
         mask = ~evidence.service.failed[active.row]
         return cls(
@@ -48,13 +49,18 @@ class PartsAtRisk:
         return self.age.size
 
     def age_after(self, flight_hours: float) -> Floats:
+        """Each part's age once its aircraft has flown `flight_hours` more."""
         return np.maximum(self.age + flight_hours * self.age_per_flight_hour, self.sound_age)
 
 
 def pooled_forecast(
     fit: LifeFit, parts: PartsAtRisk, hours: Sequence[float], confidence: float
 ) -> tuple[ForecastPoint, ...]:
-    """With the fitted distribution taken as true: a part fails with chance 1 − S(t + Δ)/S(t)."""
+    """First failures among `parts` after each of `hours` more flight hours, taking `fit` as true.
+
+    A part sound at age t fails by t′ with probability 1 − S(t′)/S(t). The prediction intervals are
+    central, at `confidence`.
+    """
     lived = fit.cumulative_hazard(parts.sound_age)
     totals = [_totals(_added_hazard(fit, parts.age_after(h), lived)[np.newaxis]) for h in hours]
     return _points(np.stack(totals, axis=1), np.ones(1), hours, confidence, len(parts))
@@ -63,7 +69,11 @@ def pooled_forecast(
 def hierarchical_forecast(
     posterior: HierarchicalPosterior, parts: PartsAtRisk, hours: Sequence[float], confidence: float
 ) -> tuple[ForecastPoint, ...]:
-    """Parts are independent only given ω, so fleet totals are taken inside the expectation."""
+    """First failures among `parts` after each of `hours` more flight hours, under `posterior`.
+
+    Parts are independent only given ω, so the fleet's totals are found at each ω and then averaged.
+    The prediction intervals are central, at `confidence`.
+    """
     known, sound = posterior.exposure(parts.credited_age), posterior.exposure(parts.sound_age)
     knots = interpolation(posterior.log_omega.grid(SMOOTH_STEP)[0], always=True)[0]
 
@@ -84,6 +94,7 @@ def hierarchical_forecast(
 def part_failure_probabilities(
     posterior: HierarchicalPosterior, parts: PartsAtRisk, flight_hours: float
 ) -> Floats:
+    """The probability under `posterior` that each of `parts` fails within `flight_hours` more."""
     added = posterior.exposure(parts.age_after(flight_hours)) - posterior.exposure(parts.sound_age)
     return posterior.failure_probability(posterior.exposure(parts.credited_age), added)
 

@@ -64,7 +64,7 @@ class Triangular:
         return Triangular(self.left * other.left, self.peak * other.peak, self.right * other.right)
 
     def product_cut(self, other: "Triangular", level: float) -> tuple[float, float]:
-        """The cut of the true product (Ito A15)."""
+        """The ends of the true product with `other`, cut at membership `level` (Ito A15)."""
         (left, right), (other_left, other_right) = self.cut(level), other.cut(level)
         return left * other_left, right * other_right
 
@@ -76,7 +76,11 @@ class Triangular:
 
 @dataclass(frozen=True)
 class FuzzyLife:
-    """`characteristic_life` is of the lives as tested, and `scatter_factor` is taken on it."""
+    """The result of `fuzzy_life`, in the unit of the test lives.
+
+    `effective_n` is the number of failures that the weights leave. `characteristic_life` is of the
+    lives as tested, and `scatter_factor` is that ÷ `safe_life`.
+    """
 
     safe_life: float
     effective_n: float
@@ -94,7 +98,21 @@ def fuzzy_life(
     side: Side = "left",
     spread: float = 0.1,
 ) -> FuzzyLife:
-    """Ito 56–59 at one end of a cut. A run-out adds its discounted age, but nothing to n*."""
+    """The safe life from tests that stand only partly for the part (Ito 56–59).
+
+    `tests` are exact failures and run-outs, in any one unit, which is that of the result. `weights`
+    has a list for each of their rows. A weight is above 0 and at most 1, and says how well the
+    article stands for the part in one respect, such as its loading; an empty list is a weight of 1.
+    `shape` is the known Weibull shape. A share `reliability` of parts must outlive the safe life,
+    with one-sided `confidence`.
+
+    Each weight below 1 is a triangular fuzzy number whose half-width is `spread` × the weight. An
+    article's weights are multiplied and cut at membership `cut`, from 0 to 1, and `side` picks the
+    "left" (lower) or "right" end, g. The article then counts as g of a failure, at g × its life. A
+    run-out adds its discounted age and no failure.
+
+    Raises NoEstimateError for intervals or late entry, or if under 0.1 of a failure is left.
+    """
     require_probability(reliability=reliability, confidence=confidence)
     if side not in ("left", "right"):
         raise InputError(f"unknown side {side!r}; choose left or right")
@@ -123,7 +141,11 @@ def fuzzy_life(
 def vague_life_probability(
     left: float, peak: float, right: float, shape: float, characteristic_life: float
 ) -> float:
-    """The probability of "a life of about `peak`", given as a triangle (Ito 55)."""
+    """The probability of a report of "a life of about `peak`" under a Weibull (Ito 55).
+
+    The report is a triangular fuzzy number from `left` to `right`, in the unit of the Weibull's
+    `characteristic_life`.
+    """
     about = Triangular(left, peak, right)
     require_positive(shape=shape, characteristic_life=characteristic_life)
 

@@ -41,7 +41,13 @@ def gibbs_sample(
     burn_in: int = 1_000,
     seed: int = 0,
 ) -> GibbsSample:
-    """Draw from the posterior. Long runs on many units keep only evenly spaced sweeps."""
+    """Draw from the hierarchical posterior by Ito's Gibbs sampler (Ito 65 and 66).
+
+    `data` must have whole counts and no late entry. `shape` is the known Weibull shape, and `prior`
+    defaults to `HierarchicalPrior()`. The first `burn_in` sweeps are discarded and `sweeps` more
+    follow; a long run on many units keeps only evenly spaced ones. The same `seed` gives the same
+    draws.
+    """
     require_positive(shape=shape)
     require_at_least(1, sweeps=sweeps, lives=len(data))
     require_at_least(0, burn_in=burn_in, seed=seed)

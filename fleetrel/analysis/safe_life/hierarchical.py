@@ -41,7 +41,12 @@ def reference_life(data: LifeData, shape: float, prior: HierarchicalPrior) -> fl
 
 
 class HierarchicalPosterior:
-    """The posterior of ln ω, and what follows from it for single parts."""
+    """The hierarchical posterior from censored lives, and what follows for single parts.
+
+    `data` are the lives, in any one unit; `shape` is the known Weibull shape; and `prior` defaults
+    to `HierarchicalPrior()` (Ito 62–66). `log_omega` is the posterior density of ln ω, and
+    `reference_life` the age by which all ages are divided.
+    """
 
     def __init__(self, data: LifeData, shape: float, prior: HierarchicalPrior | None = None):
         require_positive(shape=shape)
@@ -52,16 +57,19 @@ class HierarchicalPosterior:
         self.log_omega = self._integrate(data)
 
     def exposure(self, ages: Floats) -> Floats:
-        """s = (t / reference life)^α."""
+        """The exposure s = (t / reference life)^α at each of `ages`."""
         return np.exp(np.minimum(self._log_exposure(ages), _LARGEST_LOG))
 
     def hazard(self, known: Floats, added: Floats, log_omega: Floats) -> Floats:
-        """−ln of the chance that a survivor of exposure `known` stands `added` more; a row an ω."""
+        """−ln of the probability that a survivor of exposure `known` outlives `added` more.
+
+        The result has a row for each value in `log_omega` and a column for each part.
+        """
         omega = np.exp(np.clip(log_omega, -_LARGEST_LOG, _LARGEST_LOG))[:, np.newaxis]
         return self.prior.u * np.log1p(added / (known + omega))
 
     def failure_probability(self, known: Floats, added: Floats) -> Floats:
-        """The posterior chance that each such survivor fails."""
+        """The posterior probability that each survivor of exposure `known` fails within `added`."""
         knots, weights = self._rule
         probability = np.zeros_like(known)
         for knot, weight in zip(knots[:, np.newaxis], weights, strict=True):
@@ -69,9 +77,10 @@ class HierarchicalPosterior:
         return np.clip(probability, 0, 1)
 
     def characteristic_lives(self, units: LifeData, *confidences: float) -> Floats:
-        """A row per confidence: the value that each unit's own β exceeds (Ito table 11).
+        """The value that each unit's own characteristic life exceeds (Ito table 11).
 
-        `units` are rows of the data, or a survivor at age 0 for a part yet to fly.
+        `units` are rows of the data, or a survivor at age 0 for a part yet to fly. The result has a
+        row for each of `confidences` and a column for each unit.
         """
         for confidence in confidences:
             require_probability(confidence=confidence)
@@ -80,7 +89,7 @@ class HierarchicalPosterior:
             return log_rate
         failed = units.failed
         low, high = self.exposure(units.lower[failed]), self.exposure(units.upper[failed])
-        # A survivor's answer is a smooth function of its age: solve at a few ages for them all.
+        # A survivor's answer varies smoothly with its age, so solve at a few ages and interpolate.
         ages, row = np.unique(units.lower[~failed], return_inverse=True)
         offset = math.exp(max(self.log_omega.quantile(0.01), -_LARGEST_LOG))
         knots, spread = np.empty(0), np.empty((0, 0))
@@ -148,7 +157,7 @@ class HierarchicalPosterior:
         omega = np.exp(np.clip(knots, -_LARGEST_LOG, _LARGEST_LOG))
         failed = high < np.inf
         # Given ω, λ is Gamma(u, rate low + ω) less the part that would also outlive `high`.
-        # A hair's width makes that Ito 65, Gamma(u + 1), for an exact failure.
+        # An exact failure is given a tiny interval, for which that tends to Gamma(u + 1) (Ito 65).
         first = low[:, np.newaxis] + omega
         second = np.maximum(high[:, np.newaxis] + omega, first * (1 + 1e-7))
         beyond = (first / second) ** u

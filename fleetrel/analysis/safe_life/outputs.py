@@ -13,7 +13,14 @@ CONFIDENCE_SHORTFALL = 0.005
 
 @dataclass(frozen=True)
 class SafeLife:
-    """One method's life. `steps` are sentences, with their numbers, that lead to it."""
+    """One method's life, in the unit of the ages. A number that cannot be had is None.
+
+    `n_failures` and `n_survivors` count the units that the method draws on. `scatter_factor` is
+    `central_life` ÷ `safe_life`. `sigma` (of log10 life) or `shape` is the scatter used.
+    `achieved_confidence` is the confidence that all the records give to this life. `steps` are the
+    sentences, with their numbers, that lead to it. `notes` are its caveats, or why there is no
+    life, and `note` is their text.
+    """
 
     method: Method
     n_failures: int
@@ -31,7 +38,11 @@ class SafeLife:
 
 @dataclass(frozen=True)
 class ForecastPoint:
-    """First failures in the fleet once every aircraft has flown `flight_hours` more."""
+    """First failures in the fleet once every aircraft has flown `flight_hours` more.
+
+    `reliability` is the probability of none, and `failures_lower` to `failures_upper` is the
+    prediction interval for their number.
+    """
 
     flight_hours: float
     reliability: float
@@ -59,7 +70,11 @@ class FleetForecast:
 
 @dataclass(frozen=True)
 class PartRisks:
-    """The hierarchical posterior of each active part; NaN where there is none."""
+    """The hierarchical posterior of each active part, in their order; NaN where there is none.
+
+    `failure_probability` is over the forecast hours. `characteristic_life` is the posterior median,
+    and `characteristic_life_lower` its bound at the model's confidence.
+    """
 
     failure_probability: Floats
     characteristic_life: Floats
@@ -83,7 +98,11 @@ class ProbabilityPlot:
 
 @dataclass(frozen=True)
 class LifeAssessment:
-    """Every method at one location. `warnings` are the model checks that the records fail."""
+    """The result of `assess_lives`: a life for each method, two forecasts, each part's risk.
+
+    `plot` is the probability plot. `notes` are the model checks that the records fail, gravest
+    first, and `warnings` are their texts.
+    """
 
     safe_lives: tuple[SafeLife, ...]
     forecasts: tuple[FleetForecast, ...]

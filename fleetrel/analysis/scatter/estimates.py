@@ -20,7 +20,11 @@ from fleetrel.errors import InputError
 
 @dataclass(frozen=True)
 class PooledSigma:
-    """σ of log10 life, and the value that it stays below with the confidence asked for."""
+    """σ of log10 life, and `sigma_upper`, which it stays below with the confidence asked for.
+
+    `sum_of_squares` is of log10 life about each group's mean, and `chi_square` is the quantile that
+    divides it to give the bound.
+    """
 
     sigma: float
     sigma_upper: float
@@ -31,7 +35,10 @@ class PooledSigma:
 
 @dataclass(frozen=True)
 class OrderStatisticShape:
-    """`shape_lower` is None where the groups are too few for Chebyshev's inequality."""
+    """The Weibull `shape` from `n_groups` groups, and its lower bound `shape_lower`.
+
+    The bound is None where the groups are too few for Chebyshev's inequality.
+    """
 
     shape: float
     shape_lower: float | None
@@ -42,7 +49,11 @@ class OrderStatisticShape:
 def pooled_sigma(
     groups: Iterable[ArrayLike], confidence: float = 0.95, *, approximate: bool = False
 ) -> PooledSigma:
-    """Ito 36–38. Each group is the lives of two or more like specimens, all run to failure."""
+    """σ of log10 life pooled over groups, and its upper bound at `confidence` (Ito 36–38).
+
+    Each of `groups` is the lives, in any one unit, of two or more like specimens under one load,
+    all run to failure. `approximate` takes χ² from the normal approximation (Ito 39).
+    """
     logs = [np.log10(lives) for lives in _checked(groups)]
     if not any(np.ptp(group) for group in logs):
         raise NoEstimateError("the lives within each group are equal, so they show no scatter")
@@ -58,7 +69,11 @@ def sigma_from_squares(
     *,
     approximate: bool = False,
 ) -> PooledSigma:
-    """Ito 36. `approximate` takes χ² from the normal approximation (Ito 39), as his table 5."""
+    """σ of log10 life and its upper bound at `confidence`, from a sum of squares (Ito 36).
+
+    `sum_of_squares` is of log10 life about each group's mean, and `degrees_of_freedom` is specimens
+    less groups. `approximate` takes χ² from the normal approximation (Ito 39), as his table 5 does.
+    """
     require_positive(sum_of_squares=sum_of_squares)
     require_probability(confidence=confidence)
     require_at_least(1, degrees_of_freedom=degrees_of_freedom)
@@ -81,9 +96,11 @@ def sigma_from_squares(
 def order_statistic_shape(
     groups: Iterable[ArrayLike], confidence: float = 0.95
 ) -> OrderStatisticShape:
-    """The Weibull shape from the two shortest lives of each group (Ito 45–52).
+    """The Weibull shape from each group's two shortest lives, and its bound (Ito 45–52).
 
-    Long lives do not enter, so a run-out beyond the second failure may be given at its age.
+    Each of `groups` is the lives, in any one unit, of two or more like specimens under one load.
+    Longer lives enter only by their number, so a run-out beyond the second failure may be given at
+    its age. The lower bound holds with at least `confidence`.
     """
     require_probability(confidence=confidence)
     ratios, n = first_two_ratios(groups)
@@ -98,7 +115,7 @@ def order_statistic_shape(
 
 
 def order_ratio_density(ratio: float, n: int, shape: float) -> float:
-    """The density of the second ÷ the first of n Weibull lives (Ito 45)."""
+    """The density at `ratio` of the second ÷ the first of `n` Weibull lives (Ito 45)."""
     require_positive(ratio=ratio, shape=shape)
     require_at_least(2, n=n)
     if ratio < 1:

@@ -19,7 +19,12 @@ from fleetrel.analysis.scatter.presets import DEFAULT_CONFIDENCE
 
 @dataclass(frozen=True)
 class ScatterFactor:
-    """The factor, and the three that it is the product of (Ito 7)."""
+    """The central life ÷ the safe life, and the three factors whose product it is (Ito 7).
+
+    `confidence_factor` allows for the error of a central life found from few articles,
+    `reliability_factor` for the scatter between parts, and `fleet_factor` for there being many
+    parts.
+    """
 
     scatter_factor: float
     confidence_factor: float
@@ -43,10 +48,14 @@ def scatter_factor(
     confidence: float = DEFAULT_CONFIDENCE,
     fleet_size: float = 1,
 ) -> ScatterFactor:
-    """Weibull: Ito 8–11, on the characteristic life. Lognormal: Ito 35 (He 10), on the median.
+    """The factor that divides the central life of `n` failed articles to give the safe life.
 
-    With `n` None the central life is taken as known, as from analysis (Ito 9 and 32). With a
-    `fleet_size`, the reliability is that of no failure in the whole fleet.
+    For a Weibull it is on the characteristic life (Ito 8–11), and for a lognormal on the geometric
+    mean (Ito 35, He 10). `scatter` is σ of log10 life or the Weibull shape, taken as known. With
+    `n` None the central life is known too, as from analysis (Ito 9 and 32).
+
+    A share `reliability` of parts must outlive the safe life, with one-sided `confidence`. With a
+    `fleet_size`, the reliability is that of no failure among so many parts.
     """
     family = family_of(distribution)
     scale = family.scale(scatter)
@@ -82,7 +91,10 @@ def median_ratio(shape: float) -> float:
 
 
 def estimate_moments(shape: float, n: float) -> tuple[float, float]:
-    """Mean and variance of the estimated ÷ the true characteristic life (Ito 12 and 13)."""
+    """The mean and variance of the estimated ÷ the true characteristic life (Ito 12 and 13).
+
+    The estimate is from `n` failed articles whose Weibull `shape` is known.
+    """
     require_positive(shape=shape)
     require_at_least(1, n=n)
     first, second = (
@@ -92,7 +104,12 @@ def estimate_moments(shape: float, n: float) -> tuple[float, float]:
 
 
 def freudenthal_factor(shape: float, n: float, reliability: float, fleet_size: float) -> float:
-    """The factor that the estimate ÷ the fleet's first failure stays under (Ito 18)."""
+    """The scatter factor on a fleet's first failure (Ito 18).
+
+    Divide by it the characteristic life estimated from `n` failed articles of known Weibull
+    `shape`. With probability `reliability`, none of `fleet_size` parts fails before that age. The
+    probability is over tests and fleet together, so no confidence enters.
+    """
     require_positive(shape=shape)
     require_at_least(1, n=n, fleet_size=fleet_size)
     require_probability(reliability=reliability)
@@ -100,14 +117,20 @@ def freudenthal_factor(shape: float, n: float, reliability: float, fleet_size: f
 
 
 def freudenthal_reliability(factor: float, shape: float, n: float, fleet_size: float) -> float:
-    """The probability of no failure in the fleet by the estimate ÷ `factor` (Ito 17)."""
+    """The probability of no failure in the fleet by the estimated life ÷ `factor` (Ito 17).
+
+    This is the inverse of `freudenthal_factor`, whose other parameters it shares.
+    """
     require_positive(factor=factor, shape=shape)
     require_at_least(1, n=n, fleet_size=fleet_size)
     return math.exp(-n * math.log1p(fleet_size / n * from_log(-shape * math.log(factor))))
 
 
 def freudenthal_density(factor: float, shape: float, n: float, fleet_size: float) -> float:
-    """The density of the estimate ÷ the fleet's first failure (Ito 16)."""
+    """The density at `factor` of the estimated life ÷ the fleet's first failure (Ito 16).
+
+    The other parameters are those of `freudenthal_factor`.
+    """
     below = freudenthal_reliability(factor, shape, n, fleet_size)
     odds = n / fleet_size * from_log(shape * math.log(factor))
     return below * n * shape / (factor * (1 + odds))
@@ -116,9 +139,11 @@ def freudenthal_density(factor: float, shape: float, n: float, fleet_size: float
 def tolerance_factor(
     n: float, reliability: float, confidence: float, *, sigma_known: bool = False
 ) -> float:
-    """k such that mean − k·deviation of a normal sample bounds the quantile (Ito A1 and A2).
+    """The one-sided tolerance factor k of a normal sample of size `n` (Ito A1 and A2).
 
-    A-basis is reliability 0.99 and B-basis 0.90, both at confidence 0.95.
+    With this `confidence`, a share `reliability` of the population exceeds the sample's mean − k ×
+    its deviation. With `sigma_known` the deviation is the population's own. A-basis is reliability
+    0.99 and B-basis 0.90, both at confidence 0.95.
     """
     require_at_least(1 if sigma_known else 2, n=n)
     require_probability(reliability=reliability, confidence=confidence)
@@ -140,7 +165,12 @@ def required_test(
     confidence: float,
     fleet_size: float = 1,
 ) -> RequiredTest:
-    """How long n articles must last to show `life`."""
+    """How long `n` test articles must last to show the safe life `life`, in its unit (Ito 11, 35).
+
+    `scatter` is σ of log10 life or the Weibull shape, taken as known. A share `reliability` of
+    parts must outlive the safe life, with one-sided `confidence`. With a `fleet_size`, the
+    reliability is that of no failure among so many parts.
+    """
     require_positive(life=life)
     factor = scatter_factor(distribution, scatter, n, reliability, confidence, fleet_size)
     family = family_of(distribution)

@@ -77,7 +77,10 @@ def sigma_from_shape(shape: float) -> float:
 
 
 def material_scatter(material: str, distribution: Distribution) -> float:
-    """The material's Weibull shape or σ. One that was not published follows from Ito 53."""
+    """The Weibull shape or σ of log10 life, as `distribution` needs, of a name in `MATERIALS`.
+
+    One that was not published follows from the other by Ito 53. An unknown name raises InputError.
+    """
     scatter = _look_up("material", material.lower().replace("aluminum", "aluminium"), MATERIALS)
     if distribution == "weibull":
         return scatter.shape or shape_from_sigma(scatter.sigma or math.nan)
@@ -87,14 +90,18 @@ def material_scatter(material: str, distribution: Distribution) -> float:
 
 
 def reliability_preset(name: str) -> tuple[float, float | None]:
-    """The reliability and confidence of Ito's table 2."""
+    """The reliability and confidence of a `name` in `RELIABILITY_PRESETS` (Ito table 2).
+
+    The confidence is None where the source sets none. An unknown name raises InputError.
+    """
     return _look_up("reliability preset", name.lower(), RELIABILITY_PRESETS)
 
 
 def rate_class(rate: float, *, light_aircraft: bool = False) -> str:
-    """The gravest kind of event for which this rate per flight hour is low enough (Ito table 6).
+    """The gravest kind of event for which `rate`, per flight hour, is low enough (Ito table 6).
 
-    A rate too high for all three is "above_major".
+    It is "catastrophic", "hazardous" or "major", or "above_major" for a rate too high for all
+    three. `light_aircraft` takes the limit for aircraft under 5,700 kg.
     """
     require_at_least(0, rate=rate)
     if light_aircraft and rate <= _LIGHT_AIRCRAFT_CATASTROPHIC:

@@ -41,7 +41,10 @@ class ThreeParameterFit:
 
 
 def order_ratio_cdf(ratio: ArrayLike, n: ArrayLike, shape: float, location_ratio: float) -> Floats:
-    """G(z) of Ito 54, for z the second ÷ the first of n lives."""
+    """The probability that the second ÷ the first of `n` lives is at most `ratio` (Ito 54).
+
+    The lives are Weibull, with this `shape` and a minimum life of `location_ratio` × their scale.
+    """
     require_positive(shape=shape)
     require_at_least(0, location_ratio=location_ratio)
     z, size = (np.asarray(x, dtype=np.float64)[..., np.newaxis] for x in (ratio, n))
@@ -55,7 +58,13 @@ def order_ratio_cdf(ratio: ArrayLike, n: ArrayLike, shape: float, location_ratio
 
 
 def fit_three_parameter(groups: Iterable[ArrayLike]) -> ThreeParameterFit:
-    """Least squares of G against the ranks. Groups may differ in size and scale, but not in ε."""
+    """The Weibull shape and minimum life from each group's two shortest lives (Ito 4.2).
+
+    Each of `groups` is the lives, in any one unit, of two or more like specimens under one load.
+    Groups may differ in size and scale, but not in minimum life ÷ scale. The fit is by least
+    squares of Ito 54 against the ranks. Raises NoEstimateError with under five groups, or if no
+    plausible Weibull fits.
+    """
     ratios, sizes = first_two_ratios(groups)
     m = ratios.size
     if m < _FEWEST_GROUPS:

@@ -38,6 +38,8 @@ DeviationsOption = Annotated[
 
 
 class PriorName(StrEnum):
+    """A prior on the characteristic life, as the command line offers it."""
+
     jeffreys = "jeffreys"
     uniform = "uniform"
 

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 
 class DistributionName(StrEnum):
+    """A life distribution, as the command line offers it."""
+
     lognormal = "lognormal"
     weibull = "weibull"
 
@@ -49,16 +51,19 @@ SeedOption = Annotated[int, typer.Option(help="The same seed gives the same resu
 
 
 def distribution_of(name: DistributionName) -> "Distribution":
+    """The option's value as the analysis names it."""
     return "weibull" if name is DistributionName.weibull else "lognormal"
 
 
 def scatter_name(distribution: "Distribution") -> str:
+    """The name of the distribution's scatter, as an option and as a key of results."""
     return "shape" if distribution == "weibull" else "sigma"
 
 
 def optional_scatter(
     distribution: "Distribution", sigma: float | None, shape: float | None, material: str | None
 ) -> float | None:
+    """The σ or shape that the options give, or None. Raises InputError if they conflict."""
     own, other = (shape, sigma) if distribution == "weibull" else (sigma, shape)
     name = scatter_name(distribution)
     if other is not None:
@@ -76,6 +81,7 @@ def optional_scatter(
 def known_scatter(
     distribution: "Distribution", sigma: float | None, shape: float | None, material: str | None
 ) -> float:
+    """As `optional_scatter`, for a command that cannot do without one."""
     scatter = optional_scatter(distribution, sigma, shape, material)
     if scatter is None:
         raise InputError(f"give the scatter, with --{scatter_name(distribution)} or --material")
