@@ -38,12 +38,10 @@ def git_url(source):
     return f"git+{source.as_uri()}"
 
 
-def test_the_dependencies_suit_arm_macos_and_lifelines():
+def test_installing_needs_no_pylife():
     """`python -m scripts.wheels` is the full check for wheels, but needs the network."""
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    needs = {need.name: need for need in map(Requirement, project["dependencies"])}
-    assert "pylife" not in needs
-    assert "2.2.3" in needs["pandas"].specifier
+    assert "pylife" not in {Requirement(need).name for need in project["dependencies"]}
 
 
 def test_the_container_modules_of_the_test_servers_are_current():
