@@ -57,7 +57,8 @@ def lengthen_the_history(engine: Engine) -> None:
             SELECT -(location_id * :count + n), location_id, assessed_at - n * interval '6 hours',
                 '', '', unit, governing, reliability, confidence, forecast_hours, '{}', '{}',
                 '{Synthetic change.}', '{}', '', '', ''
-            FROM fleetrel_store.standing, generate_series(1, :count - 1) n WHERE fleet = :fleet
+            FROM fleetrel_store.latest_assessment, generate_series(1, :count - 1) n
+            WHERE fleet = :fleet
             RETURNING id, governing)
         INSERT INTO fleetrel_store.safe_life
             (assessment_id, method, safe_life, n_failures, n_survivors, steps)

@@ -1,18 +1,21 @@
 """How a stored assessment came about, from what it kept."""
 
 import json
+import zlib
 from dataclasses import dataclass
 from typing import Any, get_args
 
 from sqlalchemy import Connection, select
 
 from fleetrel.analysis.safe_life.evidence import Method
-from fleetrel.assess.ages import LifeRow, reference_damage_per_hour
+from fleetrel.assess.analyses.ages import LifeRow, reference_damage_per_hour
 from fleetrel.assess.inputs import Inputs
 from fleetrel.errors import InputError
-from fleetrel.store import assessments
+from fleetrel.store import assessments, documents
 from fleetrel.store.queries import Row, fetch, find_location
-from fleetrel.store.result_models import Assessment, Economy, FleetForecast, SafeLife
+from fleetrel.store.result_models import AssessmentRow as Assessment
+from fleetrel.store.result_models import ForecastRow as FleetForecast
+from fleetrel.store.result_models import SafeLifeRow as SafeLife
 
 
 @dataclass(frozen=True)
@@ -51,14 +54,14 @@ def explain(
     }
     lives = assessments.rows_of(connection, SafeLife, stored.id)
     lives.sort(key=lambda life: get_args(Method).index(life["method"]))
-    economy = connection.scalar(select(Economy.result).filter_by(id=stored.economy_id)) or {}
+    economy = json.loads(documents.of_assessment(connection, stored.id, "economy") or "{}")
     summary = "SELECT * FROM public.assessments WHERE assessment_id = :id"
     return Explanation(
         assessment=fetch(connection, summary, id=stored.id)[0]
         | {"unit": stored.unit, "governing": stored.governing},
         ageing=_ageing_steps(Inputs.unpack(stored.inputs)),
         life_data=[
-            LifeRow(*row)._asdict() for row in json.loads(assessments.unpack(stored.life_data))
+            LifeRow(*row)._asdict() for row in json.loads(zlib.decompress(stored.life_data))
         ],
         safe_lives=[life | {"before": before.get(life["method"])} for life in lives],
         forecasts=[_scalars(f) for f in assessments.rows_of(connection, FleetForecast, stored.id)],

@@ -5,6 +5,7 @@ This is a stored format: a field may be added at the end of a tuple, with a defa
 
 import datetime as dt
 import hashlib
+import zlib
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -13,7 +14,9 @@ from pydantic import TypeAdapter
 from fleetrel.analysis.ageing.exposure import Exposure
 from fleetrel.analysis.ageing.parts import Visit
 from fleetrel.settings import FleetSettings, LocationSettings
-from fleetrel.store import assessments
+
+# Raise this in a release that stores more results, and list them in `verify`.
+FORMAT = 2
 
 
 class Article(NamedTuple):
@@ -50,18 +53,24 @@ class Inputs:
     location: LocationSettings
     articles: tuple[Article, ...]
     airframes: tuple[Airframe, ...]
+    format: int = 1
 
     def pack(self) -> bytes:
-        return assessments.pack(_INPUTS.dump_json(self))
+        return pack(_INPUTS.dump_json(self))
 
     @staticmethod
     def unpack(stored: bytes) -> "Inputs":
-        return _INPUTS.validate_json(assessments.unpack(stored))
+        return _INPUTS.validate_json(zlib.decompress(stored))
 
     def digest(self, *more: str) -> str:
         """The same for the same records and settings, whatever the day."""
         undated = _INPUTS.dump_json(replace(self, today=dt.date.min))
         return hashlib.sha256(undated + "\n".join(more).encode()).hexdigest()
+
+
+def pack(content: bytes) -> bytes:
+    """JSON as an assessment's columns hold it, under zlib."""
+    return zlib.compress(content, 3)
 
 
 _INPUTS = TypeAdapter(Inputs)

@@ -7,9 +7,9 @@ from functools import partial
 
 from sqlalchemy import Connection, Engine, text
 
-from fleetrel.assess.compute import evaluate
+from fleetrel.assess.definitions import evaluate
 from fleetrel.assess.inputs import TOTALS
-from fleetrel.assess.persist import keep_assessment, stored_economy
+from fleetrel.assess.persist import earlier_result, store_assessment
 from fleetrel.assess.snapshot import read_snapshot
 from fleetrel.errors import FleetrelError
 from fleetrel.store import assessments, schema, work
@@ -102,10 +102,10 @@ def _attempt(connection: Connection, place: work.NamedLocation) -> Attempt:
 
 def _assess(connection: Connection, location_id: int) -> int | None:
     snapshot = read_snapshot(connection, location_id)
-    outcome = evaluate(snapshot.inputs, partial(stored_economy, connection, location_id))
+    evaluation = evaluate(snapshot.inputs, partial(earlier_result, connection, location_id))
     totals = {key: new and TOTALS.dump_json(new) for key, new in snapshot.new_totals.items()}
     with connection.begin():
-        assessments.keep_totals(connection, location_id, totals)
-        assessment_id = keep_assessment(connection, location_id, snapshot.inputs, outcome)
+        assessments.store_totals(connection, location_id, totals)
+        assessment_id = store_assessment(connection, location_id, evaluation)
         work.finish(connection, location_id, snapshot.pending)
     return assessment_id

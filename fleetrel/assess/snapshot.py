@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 from sqlalchemy import Connection, Text, cast, func, select, text
 
-from fleetrel.assess.inputs import TOTALS, Airframe, Article, Inputs, Totals
+from fleetrel.assess.inputs import FORMAT, TOTALS, Airframe, Article, Inputs, Totals
 from fleetrel.assess.totals import rebuild_totals, same_totals, spectrum_damages
 from fleetrel.settings import FleetSettings, LocationSettings
 from fleetrel.settings.parse import validate
 from fleetrel.store import work
 from fleetrel.store.connection import one_snapshot
 from fleetrel.store.models import Aircraft, Fleet, LoadSpectrum, Location, TestArticle
-from fleetrel.store.result_models import AircraftTotal
+from fleetrel.store.result_models import AircraftTotalRow
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,7 @@ def read_snapshot(connection: Connection, location_id: int) -> Snapshot:
             location=settings,
             articles=_articles(connection, location_id, settings),
             airframes=airframes,
+            format=FORMAT,
         )
         return Snapshot(inputs, pending, new_totals)
 
@@ -56,8 +57,8 @@ def _airframes(
     kept = {
         aircraft_id: TOTALS.validate_json(totals)
         for aircraft_id, totals in connection.execute(
-            select(AircraftTotal.aircraft_id, cast(AircraftTotal.totals, Text)).where(
-                AircraftTotal.location_id == location_id
+            select(AircraftTotalRow.aircraft_id, cast(AircraftTotalRow.totals, Text)).where(
+                AircraftTotalRow.location_id == location_id
             )
         )
     }

@@ -144,6 +144,9 @@ def verify(
 ) -> None:
     """Recompute stored assessments. Fail on any difference.
 
+    One that an earlier release stored, and that this one computes differently, is reported as
+    that. One that cannot be read, or that this very program does not give again, is corrupt.
+
     Example: fleetrel verify --fleet trainer --latest
     """
     from fleetrel.assess import verify as stored
@@ -151,17 +154,38 @@ def verify(
 
     verdicts = list(stored.verify(database(), fleet, assessment, latest=latest))
     rows = [
-        {"assessment_id": v.assessment_id, "fleet": v.fleet, "location": v.location} | asdict(d)
+        {"assessment_id": v.assessment_id, "fleet": v.fleet, "location": v.location}
+        | asdict(difference)
+        | {"outcome": v.outcome}
         for v in verdicts
-        for d in v.differences
+        for difference in v.differences
     ]
     if rows or format is not Format.table:
-        columns = ["assessment_id", "fleet", "location", "quantity", "stored", "recomputed"]
+        columns = [
+            "assessment_id",
+            "fleet",
+            "location",
+            "quantity",
+            "stored",
+            "recomputed",
+            "outcome",
+        ]
         print_rows(rows, format, columns)
-    if differing := [verdict for verdict in verdicts if verdict.differences]:
-        makers = ", ".join(sorted({verdict.program_version for verdict in differing}))
-        raise FleetrelError(
-            f"{len(differing):,} of {len(verdicts):,} assessments differ. They were made by "
-            f"fleetrel {makers}; this is {program_version()}."
+    if not rows:
+        say(f"Assessments recomputed: {len(verdicts):,}. None differs.")
+        return
+    corrupt = [verdict for verdict in verdicts if verdict.outcome == "corrupt"]
+    earlier = [verdict for verdict in verdicts if verdict.outcome == "computed_differently"]
+    lines = [f"{len(corrupt) + len(earlier):,} of {len(verdicts):,} assessments differ."]
+    if corrupt:
+        lines.append(
+            f"Corrupt, as what is stored does not follow from the inputs: {len(corrupt):,}."
         )
-    say(f"Assessments recomputed: {len(verdicts):,}. None differs.")
+    if earlier:
+        makers = ", ".join(sorted({verdict.program_version for verdict in earlier}))
+        lines.append(
+            f"Made by an earlier release or another build ({makers}), and computed differently by "
+            f"this one ({program_version()}): {len(earlier):,}. They stay as the record of what "
+            "was believed then; `fleetrel assess` brings the latest results up to date."
+        )
+    raise FleetrelError("\n".join(lines))

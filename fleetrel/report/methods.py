@@ -1,20 +1,11 @@
 """The safe-life methods in plain words."""
 
+from fleetrel.analysis.safe_life.evidence import METHODS
 from fleetrel.analysis.safe_life.outputs import CONFIDENCE_SHORTFALL
 from fleetrel.report.numbers import at_most, count, percent, probability_at_most
 from fleetrel.report.reading import Assessment
 from fleetrel.store.queries import Row
 
-# Each completes a sentence that begins with the method's name.
-METHODS = {
-    "calibrated": "weighs each survivor by what its age proves",
-    "test_only": "uses the failed test articles and nothing from service",
-    "fused": "counts every survivor as a whole sample",
-    "bayes": "averages over the uncertainty instead of bounding it",
-    "hierarchical": "lets each part have a characteristic life of its own",
-    "fuzzy": "uses the weighted test articles and nothing from service",
-    "first_failure": "asks the reliability of the whole fleet, not of each part",
-}
 _AGREEMENT = 0.01
 
 

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+import zlib
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,10 +12,11 @@ from sqlalchemy import Connection, Engine
 
 from fleetrel.analysis.safe_life.outputs import ProbabilityPlot
 from fleetrel.report.history import Entry
-from fleetrel.store.assessments import rows_of, unpack
+from fleetrel.store.assessments import rows_of
 from fleetrel.store.connection import SCHEMA, one_snapshot
 from fleetrel.store.queries import Row, fetch, require_fleet
-from fleetrel.store.result_models import FleetForecast, SafeLife
+from fleetrel.store.result_models import ForecastRow as FleetForecast
+from fleetrel.store.result_models import SafeLifeRow as SafeLife
 
 # Gravest first. An unknown limit might be a near one, so it comes before ok.
 STATES = ("cracked", "exceeded", "due_soon", "unknown", "ok", "retired")
@@ -148,7 +150,7 @@ def _location(connection: Connection, work: Row) -> LocationResults:
         connection,
         f"""
         SELECT a.id AS assessment_id, a.assessed_at, r.safe_life, a.unit, a.changes
-        FROM {SCHEMA}.standing s
+        FROM {SCHEMA}.latest_assessment s
         JOIN {SCHEMA}.assessment a USING (location_id)
         JOIN {SCHEMA}.safe_life r ON r.assessment_id = a.id AND r.method = a.governing
         WHERE s.fleet = :fleet AND s.location = :location ORDER BY a.id
@@ -167,19 +169,20 @@ def _assessment(connection: Connection, assessment_id: int) -> Assessment:
         f"""
         SELECT a.id, assessed_at, program_version, unit, reliability, confidence, forecast_hours,
             governing, settings, counts, warnings, e.result AS economy, life_data, plot
-        FROM {SCHEMA}.assessment a LEFT JOIN {SCHEMA}.economy e ON e.id = a.economy_id
+        FROM {SCHEMA}.assessment a LEFT JOIN {SCHEMA}.document_of e
+            ON e.assessment_id = a.id AND e.analysis = 'economy'
         WHERE a.id = :id
         """,
         id=assessment_id,
     )
     lives = {row["method"]: row for row in rows_of(connection, SafeLife, assessment_id)}
     forecasts = rows_of(connection, FleetForecast, assessment_id)
-    plot = json.loads(unpack(stored.pop("plot")))
+    plot = json.loads(zlib.decompress(stored.pop("plot")))
     return Assessment(
         governing=lives[stored.pop("governing")],
         safe_lives=lives,
         forecasts=sorted(forecasts, key=lambda row: row["model"] != "pooled"),
-        life_data=[Life(*row) for row in json.loads(unpack(stored.pop("life_data")))],
+        life_data=[Life(*row) for row in json.loads(zlib.decompress(stored.pop("life_data")))],
         plot=ProbabilityPlot(**{name: tuple(values) for name, values in plot.items()}),
         **stored,
     )

@@ -1,51 +1,57 @@
-"""Writing an assessment's rows, and reading back what it kept."""
+"""Writing an assessment's rows, and reading them back."""
 
-import zlib
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Row, select, text
+from pydantic_core import to_json
+from sqlalchemy import Connection, Row, delete, insert, select, text, update
 
 from fleetrel.store.connection import SCHEMA
 from fleetrel.store.models import Base, LocationWork
-from fleetrel.store.result_models import AircraftHistory, AircraftStatus, Assessment, SafeLife
+from fleetrel.store.result_models import (
+    AircraftHistoryRow,
+    AircraftStatusRow,
+    AlarmRow,
+    AssessmentRow,
+    EventRow,
+    SafeLifeRow,
+)
 
-_STATUS_COLUMNS = [column.name for column in AircraftStatus.__table__.columns][1:]
-_HISTORY_COLUMNS = [column.name for column in AircraftHistory.__table__.columns][1:]
-_ALERTS = "('due_soon', 'exceeded', 'cracked')"
 
-
-def pack(content: bytes) -> bytes:
-    return zlib.compress(content, 3)
-
-
-def unpack(stored: bytes) -> bytes:
-    """The JSON in `inputs`, `life_data` or `plot` of an assessment."""
-    return zlib.decompress(stored)
+def _columns(table: type[Base], *but: str) -> list[Any]:
+    return [column for column in table.__table__.columns if column.name not in but]
 
 
 def latest_assessment(connection: Connection, location_id: int) -> Row[Any] | None:
-    """With its governing `safe_life`."""
+    """The location's latest `id`, `digest`, `inputs` and `unit`, and its governing `safe_life`."""
+    assessment = AssessmentRow
     return connection.execute(
-        select(Assessment.id, Assessment.digest, Assessment.inputs, Assessment.unit)
-        .add_columns(SafeLife.safe_life)
-        .join(LocationWork, LocationWork.assessment_id == Assessment.id)
-        .join(SafeLife, SafeLife.assessment_id == Assessment.id)
-        .where(LocationWork.location_id == location_id, SafeLife.method == Assessment.governing)
+        select(assessment.id, assessment.digest, assessment.inputs, assessment.unit)
+        .add_columns(SafeLifeRow.safe_life)
+        .join(LocationWork, LocationWork.assessment_id == assessment.id)
+        .join(SafeLifeRow, SafeLifeRow.assessment_id == assessment.id)
+        .where(LocationWork.location_id == location_id, SafeLifeRow.method == assessment.governing)
     ).first()
+
+
+def add_assessment(connection: Connection, row: Mapping[str, Any]) -> int:
+    """Store a row of `assessment` as the latest of its location. Returns its id."""
+    added = connection.execute(insert(AssessmentRow).returning(AssessmentRow.id), row).scalar_one()
+    latest = update(LocationWork).filter_by(location_id=row["location_id"])
+    connection.execute(latest.values(assessment_id=added))
+    return added
 
 
 def rows_of(connection: Connection, table: type[Base], assessment_id: int) -> list[dict[str, Any]]:
     """One assessment's rows of a table of results."""
-    columns = [column for column in table.__table__.columns if column.name != "assessment_id"]
-    rows = connection.execute(select(*columns).filter_by(assessment_id=assessment_id))
-    return [dict(row) for row in rows.mappings()]
+    query = select(*_columns(table, "assessment_id")).filter_by(assessment_id=assessment_id)
+    return [dict(row) for row in connection.execute(query).mappings()]
 
 
-def keep_totals(
+def store_totals(
     connection: Connection, location_id: int, totals: Mapping[int, bytes | None]
 ) -> None:
-    """Store aircraft's totals, given as JSON; None removes them."""
+    """Store totals, given as JSON by the id of their aircraft. None removes them."""
     if not totals:
         return
     entries = ",".join(f'"{key}":{(value or b"null").decode()}' for key, value in totals.items())
@@ -55,50 +61,80 @@ def keep_totals(
             ON t.location_id = :location AND t.aircraft_id = n.key::integer
             WHEN MATCHED AND n.value = 'null' THEN DELETE
             WHEN MATCHED THEN UPDATE SET totals = n.value
-            WHEN NOT MATCHED THEN INSERT VALUES (:location, n.key::integer, n.value)
+            WHEN NOT MATCHED THEN INSERT (location_id, aircraft_id, totals)
+                VALUES (:location, n.key::integer, n.value)
         """),
         {"location": location_id, "totals": "{" + entries + "}"},
     )
 
 
-def keep_statuses(
-    connection: Connection, location_id: int, assessment_id: int, statuses: str
-) -> None:
-    """Replace the location's aircraft rows, given as JSON objects, and add to their history.
+def add_history(connection: Connection, assessment_id: int, margins: Sequence[NamedTuple]) -> None:
+    """Store the aircraft's margins, which have the names of the table's columns, as arrays."""
+    names = ", ".join(column.name for column in _columns(AircraftHistoryRow))
+    arrays = {
+        column.name: [getattr(margin, column.name) for margin in margins]
+        for column in _columns(AircraftHistoryRow, "assessment_id")
+    }
+    # As JSON, because the driver is several times slower with lists.
+    connection.execute(
+        text(f"""
+            INSERT INTO {SCHEMA}.aircraft_history ({names}) SELECT {names}
+            FROM json_populate_record(NULL::{SCHEMA}.aircraft_history, CAST(:row AS json))
+        """),
+        {"row": to_json(arrays | {"assessment_id": assessment_id}).decode()},
+    )
 
-    An aircraft that has just become due, exceeded or cracked gets an event.
-    """
-    columns = ", ".join(_STATUS_COLUMNS)
-    excluded = ", ".join(f"excluded.{name}" for name in _STATUS_COLUMNS)
-    arrays = ", ".join(f"coalesce(array_agg({name}), '{{}}')" for name in _HISTORY_COLUMNS)
-    # Every part of one statement sees the rows as they were before it.
+
+def replace_statuses(connection: Connection, location_id: int, statuses: str) -> None:
+    """Make the location's aircraft rows those of `statuses`, a JSON array of objects."""
+    names = [column.name for column in _columns(AircraftStatusRow, "location_id")]
+    columns, excluded = ", ".join(names), ", ".join(f"excluded.{name}" for name in names)
     connection.execute(
         text(f"""
             WITH new AS (
                 SELECT {columns}
                 FROM json_populate_recordset(NULL::{SCHEMA}.aircraft_status, CAST(:rows AS json))
-            ), events AS (
-                INSERT INTO {SCHEMA}.event (assessment_id, kind, tail, message)
-                SELECT :assessment, new.state, new.tail, concat(
-                    new.tail, ' is ', replace(new.state, '_', ' '),
-                    ', with ' || round(100 * new.life_used::numeric, 1) || '% of its life used',
-                    '.')
-                FROM new
-                WHERE new.state IN {_ALERTS} AND NOT EXISTS (
-                    SELECT FROM {SCHEMA}.aircraft_status old
-                    WHERE old.location_id = :location AND old.tail = new.tail
-                        AND old.state = new.state OFFSET 0)
-            ), history AS (
-                INSERT INTO {SCHEMA}.aircraft_history
-                SELECT :assessment, {arrays} FROM new
             ), gone AS (
                 DELETE FROM {SCHEMA}.aircraft_status
                 WHERE location_id = :location AND tail IN (
                     SELECT tail FROM {SCHEMA}.aircraft_status WHERE location_id = :location
                     EXCEPT SELECT tail FROM new)
             )
-            INSERT INTO {SCHEMA}.aircraft_status SELECT :location, * FROM new
+            INSERT INTO {SCHEMA}.aircraft_status (location_id, {columns})
+            SELECT :location, {columns} FROM new
             ON CONFLICT (location_id, tail) DO UPDATE SET ({columns}) = ({excluded})
         """),
-        {"location": location_id, "assessment": assessment_id, "rows": statuses},
+        {"location": location_id, "rows": statuses},
     )
+
+
+def statuses(connection: Connection, location_id: int) -> list[dict[str, Any]]:
+    """The location's aircraft rows, in order of tail."""
+    query = select(*_columns(AircraftStatusRow, "location_id")).filter_by(location_id=location_id)
+    rows = connection.execute(query.order_by(AircraftStatusRow.tail.collate("C")))
+    return [dict(row) for row in rows.mappings()]
+
+
+def alarms(connection: Connection, location_id: int) -> list[tuple[str, str, str | None, str]]:
+    """The subject, kind, tail and message of each alarm that is open at the location."""
+    query = select(AlarmRow.subject, AlarmRow.kind, AlarmRow.tail, AlarmRow.message)
+    rows = connection.execute(query.filter_by(location_id=location_id).order_by(AlarmRow.id))
+    return [(subject, kind, tail, message) for subject, kind, tail, message in rows]
+
+
+def replace_alarms(connection: Connection, location_id: int, rows: Sequence[NamedTuple]) -> None:
+    """Make these the location's open alarms."""
+    connection.execute(delete(AlarmRow).filter_by(location_id=location_id))
+    _insert(connection, AlarmRow, rows, location_id=location_id)
+
+
+def add_events(connection: Connection, assessment_id: int, rows: Sequence[NamedTuple]) -> None:
+    """Store an assessment's events. A trigger announces each."""
+    _insert(connection, EventRow, rows, assessment_id=assessment_id)
+
+
+def _insert(
+    connection: Connection, table: type[Base], rows: Sequence[NamedTuple], **owner: int
+) -> None:
+    if rows:
+        connection.execute(insert(table), [row._asdict() | owner for row in rows])

@@ -14,10 +14,13 @@ LocationId = Annotated[int, mapped_column(ForeignKey("location.id", ondelete="CA
 AssessmentId = Annotated[
     int, mapped_column(BigInteger, ForeignKey("assessment.id", ondelete="CASCADE"))
 ]
+Notes = Annotated[list[Any], mapped_column(JSONB)]
 Numbers = Annotated[list[float | None], mapped_column(ARRAY(Double))]
 
 
-class AircraftTotal(Base):
+class AircraftTotalRow(Base):
+    """What one aircraft's records say of one location, so that a new flight rescans no other."""
+
     __tablename__ = "aircraft_total"
 
     location_id: Mapped[LocationId] = mapped_column(primary_key=True)
@@ -25,17 +28,35 @@ class AircraftTotal(Base):
     totals: Mapped[list[Any]] = mapped_column(JSONB)
 
 
-class Economy(Base):
-    __tablename__ = "economy"
+class DocumentRow(Base):
+    """The result of an analysis as JSON, shared by the assessments that have the same."""
+
+    __tablename__ = "document"
     __table_args__ = (UniqueConstraint("location_id", "digest"),)
 
     id: Mapped[Id]
     location_id: Mapped[LocationId]
     digest: Mapped[str]
     result: Mapped[dict[str, Any]]
+    analysis: Mapped[str]
 
 
-class Assessment(Base):
+class AssessmentDocumentRow(Base):
+    """Which document an assessment has for an analysis."""
+
+    __tablename__ = "assessment_document"
+    __table_args__ = (Index("assessment_document_by_document", "document_id"),)
+
+    assessment_id: Mapped[AssessmentId] = mapped_column(primary_key=True)
+    analysis: Mapped[str] = mapped_column(primary_key=True)
+    document_id: Mapped[int] = mapped_column(
+        BigInteger, ForeignKey(DocumentRow.id, ondelete="CASCADE")
+    )
+
+
+class AssessmentRow(Base):
+    """One assessment, with the inputs that it can be computed from again."""
+
     __tablename__ = "assessment"
     __table_args__ = (Index("assessment_by_location", "location_id", "id"),)
 
@@ -49,7 +70,6 @@ class Assessment(Base):
     reliability: Mapped[float]
     confidence: Mapped[float]
     forecast_hours: Mapped[float]
-    economy_id: Mapped[int | None] = mapped_column(BigInteger, ForeignKey(Economy.id))
     settings: Mapped[dict[str, Any]]
     counts: Mapped[dict[str, Any]]
     changes: Mapped[list[str]]
@@ -57,9 +77,12 @@ class Assessment(Base):
     inputs: Mapped[bytes]
     life_data: Mapped[bytes]
     plot: Mapped[bytes]
+    warning_codes: Mapped[list[str] | None]
 
 
-class SafeLife(Base):
+class SafeLifeRow(Base):
+    """One method's life in one assessment."""
+
     __tablename__ = "safe_life"
 
     assessment_id: Mapped[AssessmentId] = mapped_column(primary_key=True)
@@ -74,9 +97,12 @@ class SafeLife(Base):
     n_survivors: Mapped[int]
     note: Mapped[str | None]
     steps: Mapped[list[str]]
+    notes: Mapped[Notes | None]
 
 
-class FleetForecast(Base):
+class ForecastRow(Base):
+    """One model's failure forecast in one assessment."""
+
     __tablename__ = "fleet_forecast"
 
     assessment_id: Mapped[AssessmentId] = mapped_column(primary_key=True)
@@ -89,9 +115,12 @@ class FleetForecast(Base):
     rate_class: Mapped[str | None]
     curve: Mapped[list[dict[str, float]]] = mapped_column(JSONB)
     note: Mapped[str | None]
+    notes: Mapped[Notes | None]
 
 
-class AircraftStatus(Base):
+class AircraftStatusRow(Base):
+    """One aircraft at one location, in the latest assessment."""
+
     __tablename__ = "aircraft_status"
 
     location_id: Mapped[LocationId] = mapped_column(primary_key=True)
@@ -114,9 +143,12 @@ class AircraftStatus(Base):
     flight_hours_to_inspection: Mapped[float | None]
     next_inspection_date: Mapped[dt.date | None]
     note: Mapped[str | None]
+    notes: Mapped[Notes]
 
 
-class AircraftHistory(Base):
+class AircraftHistoryRow(Base):
+    """Every aircraft's margin in one assessment, as arrays."""
+
     __tablename__ = "aircraft_history"
 
     assessment_id: Mapped[AssessmentId] = mapped_column(primary_key=True)
@@ -128,7 +160,23 @@ class AircraftHistory(Base):
     failure_probability: Mapped[Numbers]
 
 
-class Event(Base):
+class AlarmRow(Base):
+    """Something wrong at a location that events have already told of."""
+
+    __tablename__ = "alarm"
+    __table_args__ = (Index("alarm_by_location", "location_id"),)
+
+    id: Mapped[Id]
+    location_id: Mapped[LocationId]
+    subject: Mapped[str]
+    kind: Mapped[str]
+    tail: Mapped[str | None]
+    message: Mapped[str]
+
+
+class EventRow(Base):
+    """Something that an assessment had to tell."""
+
     __tablename__ = "event"
     __table_args__ = (Index("event_by_assessment", "assessment_id"),)
 

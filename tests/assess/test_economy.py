@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from fleetrel.assess import compute
+from fleetrel.assess.analyses import economy
 from tests.fleets import CHEN, EQUIVALENT_HOURS, ONE_LOCATION, PLAN, count, find, fly, load_he
 
 
@@ -68,7 +68,7 @@ def test_a_new_flight_does_not_redo_the_model(apply, sql, lives, monkeypatch):
     fly(sql, "A1", "2020-02-01", 100)  # a gap, whose rate the new flight will change
     find(sql, "A1", "2020-02-01", "no_crack")
     before = lives()["updated"]
-    monkeypatch.setattr(compute, "assess_economy", None)
+    monkeypatch.setattr(economy, "assess_economy", None)
     fly(sql, "A1", "2020-03-01", 10, 0.05)
     after = lives()["updated"]
     assert after["assessment_id"] > before["assessment_id"]

@@ -134,7 +134,7 @@ def test_explain_shows_settings_data_steps_and_changes(apply, sql, cli, assessed
         ("fleet_forecast", "expected_failures = 3", "forecast[pooled].expected_failures"),
         ("aircraft_history", "life_used[2] = 0", "aircraft[A2].life_used"),
         ("aircraft_status", "severity = 9", "status[A1].severity"),
-        ("economy", "result = jsonb_set(result, '{lives,0,economic_life}', '1')", "economic_life"),
+        ("document", "result = jsonb_set(result, '{lives,0,economic_life}', '1')", "economic_life"),
         ("assessment", "inputs = 'x'", "inputs"),
     ],
 )

@@ -13,10 +13,10 @@ WEIBULL = 'distribution = "weibull"\n'
 def test_a_new_location_has_its_rows_before_and_after_assessment(apply, sql, assessed):
     apply(ONE_LOCATION)
     sql("INSERT INTO aircraft VALUES ('f', '0012')")
-    for view, rows in ("latest_safe_lives", 7), ("latest_aircraft_limits", 1):
+    for view, rows in ("latest_safe_lives", 8), ("latest_aircraft_limits", 1):
         assert count(sql, f"{view} WHERE is_stale AND note = 'Not assessed yet.'") == rows
     lives = assessed()
-    assert len(lives) == 7
+    assert len(lives) == 8
     assert all(r["safe_life"] is None and r["note"] and not r["is_stale"] for r in lives.values())
     (aircraft,) = sql("SELECT * FROM latest_aircraft_limits")
     assert (aircraft["tail"], aircraft["state"], aircraft["life_used"]) == ("0012", "unknown", None)

@@ -1,1 +1,1 @@
-"""One module for each analysis."""
+"""What each analysis computes. Nothing here reads the database or the clock."""

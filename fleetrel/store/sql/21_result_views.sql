@@ -9,10 +9,16 @@ RETURN EXISTS (
         AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
         AND classid = x'464C01'::integer AND objid = location_id AND objsubid = 2);
 
-CREATE VIEW standing AS
+-- Each assessment's results of the analyses that are stored as JSON.
+CREATE VIEW document_of AS
+SELECT a.assessment_id, a.analysis, d.result
+FROM assessment_document a JOIN document d ON d.id = a.document_id;
+
+-- A row for each location, assessed or not, with what all the views of its results share.
+CREATE VIEW latest_assessment AS
 SELECT l.fleet_id, l.id AS location_id, f.name AS fleet, l.name AS location,
     w.assessment_id, a.assessed_at, a.unit, a.reliability, a.confidence, a.forecast_hours,
-    a.economy_id, l.settings,
+    l.settings,
     coalesce(a.governing, l.settings ->> 'governing', 'calibrated') AS governing,
     EXISTS (SELECT FROM pending_change p WHERE p.fleet_id = l.fleet_id AND p.location_id = l.id)
         OR EXISTS (SELECT FROM pending_change p WHERE p.fleet_id = l.fleet_id
@@ -29,12 +35,13 @@ SELECT s.fleet, s.location, m.method, m.method = s.governing AS is_governing, r.
     r.central_life, r.scatter_factor, r.sigma, r.shape, s.reliability, s.confidence,
     r.achieved_confidence, r.n_failures, r.n_survivors, s.assessment_id, s.assessed_at, s.is_stale,
     CASE WHEN r.method IS NULL THEN s.waiting ELSE r.note END AS note
-FROM standing s
+FROM latest_assessment s
 CROSS JOIN unnest(ARRAY['test_only', 'fused', 'calibrated', 'first_failure', 'bayes', 'fuzzy',
-    'hierarchical']) AS m (method)
+    'hierarchical', 'service_only', 'factored']) AS m (method)
 LEFT JOIN LATERAL (
     SELECT * FROM safe_life WHERE assessment_id = s.assessment_id AND method = m.method LIMIT 1
-) r ON true;
+) r ON true
+WHERE m.method <> 'factored' OR r.method IS NOT NULL OR s.settings ? 'required_factor';
 
 CREATE VIEW public.assessments AS
 SELECT s.fleet, s.location, a.id AS assessment_id, a.assessed_at,
@@ -43,7 +50,7 @@ SELECT s.fleet, s.location, a.id AS assessment_id, a.assessed_at,
     s.is_stale OR a.id <> s.assessment_id AS is_stale,
     a.program_version, a.settings, a.counts, a.changes, a.warnings,
     nullif(array_to_string(a.warnings, ' '), '') AS note
-FROM assessment a JOIN standing s USING (location_id);
+FROM assessment a JOIN latest_assessment s USING (location_id);
 
 CREATE VIEW public.safe_life_history AS
 SELECT h.fleet, h.location, r.method, r.method = a.governing AS is_governing, r.safe_life, a.unit,
@@ -69,7 +76,7 @@ SELECT s.fleet, s.location, c.tail, coalesce(r.state, 'unknown') AS state, r.fli
     r.characteristic_life_lower, r.flight_hours_to_economic_limit,
     r.expected_details_beyond_limit, r.limited_by, s.assessment_id, s.assessed_at, s.is_stale,
     CASE WHEN r.tail IS NULL THEN s.waiting ELSE r.note END AS note
-FROM standing s
+FROM latest_assessment s
 JOIN aircraft c USING (fleet_id)
 LEFT JOIN LATERAL (
     SELECT * FROM aircraft_status WHERE location_id = s.location_id AND tail = c.tail LIMIT 1
@@ -110,7 +117,7 @@ SELECT s.fleet, s.location, m.model, s.forecast_hours, r.reliability, r.expected
     r.failures_lower, r.failures_upper, s.confidence, r.failure_rate, r.rate_class,
     s.assessment_id, s.assessed_at, s.is_stale,
     CASE WHEN r.model IS NULL THEN s.waiting ELSE r.note END AS note
-FROM standing s
+FROM latest_assessment s
 CROSS JOIN unnest(ARRAY['pooled', 'hierarchical']) AS m (model)
 LEFT JOIN LATERAL (
     SELECT * FROM fleet_forecast WHERE assessment_id = s.assessment_id AND model = m.model LIMIT 1
@@ -120,7 +127,7 @@ CREATE VIEW public.latest_failure_forecasts AS
 SELECT s.fleet, s.location, r.model, p.flight_hours AS forecast_hours, p.reliability,
     p.expected_failures, p.failures_lower, p.failures_upper, s.confidence,
     s.assessment_id, s.assessed_at, s.is_stale, r.note
-FROM standing s
+FROM latest_assessment s
 JOIN fleet_forecast r USING (assessment_id)
 CROSS JOIN jsonb_to_recordset(r.curve) AS p (flight_hours float8, reliability float8,
     expected_failures float8, failures_lower integer, failures_upper integer);
@@ -131,20 +138,20 @@ SELECT s.fleet, s.location, coalesce(r.evidence, 'design') AS evidence, r.econom
     r.window_start, r.exceedance_probability, r.life_gain_ratio, r.cost_ratio, r.initiation_scale,
     r.initiation_scale_lower, r.initiation_scale_upper, s.confidence,
     s.assessment_id, s.assessed_at, s.is_stale,
-    CASE WHEN e.id IS NULL THEN s.waiting ELSE r.note END AS note
-FROM standing s
-LEFT JOIN economy e ON e.id = s.economy_id
+    CASE WHEN e.result IS NULL THEN s.waiting ELSE r.note END AS note
+FROM latest_assessment s
+LEFT JOIN document_of e ON e.assessment_id = s.assessment_id AND e.analysis = 'economy'
 LEFT JOIN jsonb_to_recordset(e.result -> 'lives') AS r (evidence text, economic_life float8,
     window_start float8, exceedance_probability float8, life_gain_ratio float8, cost_ratio float8,
     initiation_scale float8, initiation_scale_lower float8, initiation_scale_upper float8,
     note text) ON true
-WHERE e.id IS NOT NULL OR jsonb_typeof(s.settings -> 'economy') = 'object';
+WHERE e.result IS NOT NULL OR jsonb_typeof(s.settings -> 'economy') = 'object';
 
 CREATE VIEW public.latest_economic_curves AS
 SELECT s.fleet, s.location, r.evidence, p.age, s.unit, p.exceedance_probability,
     p.life_gain_ratio, p.cost_ratio, s.assessment_id, s.assessed_at, s.is_stale, r.note
-FROM standing s
-JOIN economy e ON e.id = s.economy_id
+FROM latest_assessment s
+JOIN document_of e ON e.assessment_id = s.assessment_id AND e.analysis = 'economy'
 CROSS JOIN jsonb_to_recordset(e.result -> 'lives') AS r (evidence text, curve jsonb, note text)
 CROSS JOIN jsonb_to_recordset(r.curve)
     AS p (age float8, exceedance_probability float8, life_gain_ratio float8, cost_ratio float8);
@@ -157,12 +164,13 @@ SELECT s.fleet, s.location, c.tail,
     p.peak_exceedance, s.assessment_id, s.assessed_at, s.is_stale,
     CASE WHEN r.tail IS NULL OR p.plan IS NULL THEN s.waiting
         ELSE nullif(concat_ws(' ', p.note, r.note), '') END AS note
-FROM standing s
+FROM latest_assessment s
 LEFT JOIN LATERAL (
-    SELECT true AS plan, fields.* FROM economy e, jsonb_to_record(e.result -> 'plan')
+    SELECT true AS plan, fields.* FROM document_of e, jsonb_to_record(e.result -> 'plan')
         AS fields (first_inspection float8, repeat_interval float8, inspections integer,
             expected_cost float8, peak_exceedance float8, note text)
-    WHERE e.id = s.economy_id AND jsonb_typeof(e.result -> 'plan') = 'object' LIMIT 1
+    WHERE e.assessment_id = s.assessment_id AND e.analysis = 'economy'
+        AND jsonb_typeof(e.result -> 'plan') = 'object' LIMIT 1
 ) p ON true
 LEFT JOIN aircraft c USING (fleet_id)
 LEFT JOIN LATERAL (
@@ -180,7 +188,7 @@ SELECT s.fleet, s.location,
     s.assessment_id, s.assessed_at, s.is_stale,
     CASE WHEN e.last_error IS NOT NULL THEN 'The last attempt failed; earlier results stand, stale.'
         WHEN s.assessment_id IS NULL THEN s.waiting END AS note
-FROM standing s
+FROM latest_assessment s
 JOIN location_work w USING (location_id),
 LATERAL (
     SELECT min(created_at) AS since, count(*) AS changes FROM pending_change

@@ -35,7 +35,7 @@ INSERT INTO column_meaning (name, meaning) VALUES
 ('unit', 'Unit of lives and ages: flight_hours, equivalent_hours or flights.'),
 ('confidence', 'Confidence asked for, as a fraction; also that of intervals.'),
 
-('method', 'test_only, fused, calibrated, first_failure, bayes, fuzzy or hierarchical.'),
+('method', 'test_only, fused, calibrated, first_failure, bayes, fuzzy, hierarchical, service_only or factored.'),
 ('is_governing', 'True for the method whose life limits the aircraft.'),
 ('safe_life', 'The safe life, in unit.'),
 ('central_life', 'Lognormal median or Weibull characteristic life, in unit.'),

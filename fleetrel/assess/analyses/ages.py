@@ -12,7 +12,10 @@ from fleetrel.analysis.ageing.exposure import NEW, Ageing, Exposure, fleet_agein
 from fleetrel.analysis.ageing.parts import Part, split_into_parts
 from fleetrel.analysis.economy.inspections import PartHistory
 from fleetrel.analysis.fitting.life_data import LifeData
+from fleetrel.analysis.notes import Note
 from fleetrel.analysis.safe_life.evidence import ActiveParts, Evidence
+from fleetrel.assess.analyses.wording import RecordNote
+from fleetrel.assess.evaluation import Evaluation
 from fleetrel.assess.inputs import Airframe, Article, Inputs
 from fleetrel.text import listed
 
@@ -54,13 +57,12 @@ class Aircraft:
 
 @dataclass(frozen=True)
 class AgedFleet:
-    """`obstacles` are failures with no usable age; no life that needs them may be given."""
+    """The life data, and each aircraft with the part now fitted."""
 
     evidence: Evidence
     rows: tuple[LifeRow, ...]
     aircraft: tuple[Aircraft, ...]
-    obstacles: tuple[str, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Note, ...]
 
 
 def reference_damage_per_hour(inputs: Inputs) -> float | None:
@@ -80,7 +82,8 @@ def why_no_age(inputs: Inputs) -> str:
     )
 
 
-def age_fleet(inputs: Inputs) -> AgedFleet:
+def aged_fleet(evaluation: Evaluation) -> AgedFleet:
+    inputs = evaluation.inputs
     location = inputs.location
     details = location.economy.details if location.economy else None
     needs_inspection = location.survival_evidence == "inspection"
@@ -116,8 +119,8 @@ def age_fleet(inputs: Inputs) -> AgedFleet:
         service=_life_data(rows.kept[len(weights) :]),
         active=ActiveParts(row.astype(np.intp), *ages),
     )
-    warnings = rows.warnings(inputs) + _record_warnings(inputs, aircraft)
-    return AgedFleet(evidence, tuple(rows.kept), tuple(aircraft), rows.obstacles(inputs), warnings)
+    warnings = rows.obstacles(inputs) + rows.warnings(inputs) + _record_warnings(inputs, aircraft)
+    return AgedFleet(evidence, tuple(rows.kept), tuple(aircraft), warnings)
 
 
 def part_histories(inputs: Inputs) -> tuple[PartHistory, ...]:
@@ -160,21 +163,22 @@ class _Rows:
         self.kept.append(LifeRow(source, name, lower, upper))
         return True
 
-    def obstacles(self, inputs: Inputs) -> tuple[str, ...]:
+    def obstacles(self, inputs: Inputs) -> tuple[Note, ...]:
         found = []
         if names := self._ageless_failures:
-            found.append(f"The failure of {listed(names)} has no age, as {why_no_age(inputs)}.")
-        if names := self._failures_when_new:
             found.append(
-                f"The failure of {listed(names)} is at age 0: log the flying before it, "
-                "or give the finding's flight_hours."
+                RecordNote.FAILURE_WITHOUT_AGE(names=listed(names), cause=why_no_age(inputs))
             )
+        if names := self._failures_when_new:
+            found.append(RecordNote.FAILURE_AT_AGE_ZERO(names=listed(names)))
         return tuple(found)
 
-    def warnings(self, inputs: Inputs) -> tuple[str, ...]:
+    def warnings(self, inputs: Inputs) -> tuple[Note, ...]:
         if not self._left_out:
             return ()
-        return (f"The survival of {listed(self._left_out)} is left out, as {why_no_age(inputs)}.",)
+        return (
+            RecordNote.SURVIVAL_LEFT_OUT(names=listed(self._left_out), cause=why_no_age(inputs)),
+        )
 
 
 def _ageing(inputs: Inputs, exposures: Sequence[Exposure]) -> list[Ageing]:
@@ -213,22 +217,18 @@ def _life_data(rows: Sequence[LifeRow]) -> LifeData:
     )
 
 
-def _record_warnings(inputs: Inputs, fleet: Sequence[Aircraft]) -> tuple[str, ...]:
+def _record_warnings(inputs: Inputs, fleet: Sequence[Aircraft]) -> tuple[Note, ...]:
     def runs_backwards(aircraft: Aircraft) -> bool:
         hours = (visit.at.flight_hours for visit in aircraft.airframe.totals.visits)
         return any(later < earlier - 1 for earlier, later in pairwise(hours))
 
-    doubts: dict[str, Callable[[Aircraft], bool]] = {
-        "The flight hours on the findings of {} run backwards.": runs_backwards,
-        "The findings of {} show far more hours than are logged, and they count in the lives: "
-        "check them, or log the flying.": lambda aircraft: aircraft.has_unlogged_hours,
-        f"The damage of {{}} is under {_LEAST_SEVERITY:.0%} of the reference rate: check its unit, "
-        "and that each damage record covers all the hours of its usage record.": (
-            lambda aircraft: aircraft.is_too_gentle(inputs)
-        ),
+    doubts: dict[RecordNote, Callable[[Aircraft], bool]] = {
+        RecordNote.HOURS_RUN_BACKWARDS: runs_backwards,
+        RecordNote.HOURS_NOT_LOGGED: lambda aircraft: aircraft.has_unlogged_hours,
+        RecordNote.DAMAGE_TOO_LOW: lambda aircraft: aircraft.is_too_gentle(inputs),
     }
     return tuple(
-        sentence.format(listed(tails))
+        sentence(names=listed(tails))
         for sentence, applies in doubts.items()
         if (tails := [aircraft.airframe.tail for aircraft in fleet if applies(aircraft)])
     )

@@ -3,15 +3,22 @@
 import datetime as dt
 import math
 from dataclasses import dataclass
+from operator import attrgetter
+from typing import NamedTuple
 
-from fleetrel.analysis.economy.outputs import EconomyAssessment, InspectionPlan, exceedance_at
+from fleetrel.analysis.economy.outputs import InspectionPlan, exceedance_at
+from fleetrel.analysis.notes import Note, note_of
 from fleetrel.analysis.safe_life.outputs import PartRisks
-from fleetrel.assess.ages import Aircraft, why_no_age
+from fleetrel.assess.analyses import economy as economic
+from fleetrel.assess.analyses.ages import Aircraft, aged_fleet, why_no_age
+from fleetrel.assess.analyses.lives import governing_life, life_assessment
+from fleetrel.assess.analyses.wording import StatusNote
+from fleetrel.assess.evaluation import Evaluation
 from fleetrel.assess.inputs import Inputs, Totals
+from fleetrel.assess.states import QUIET_DAYS, State
 from fleetrel.settings.economy import EconomySettings
 
 _FARTHEST_DAYS = 100 * 365
-_QUIET_DAYS = 90
 
 
 @dataclass(slots=True)
@@ -19,7 +26,7 @@ class AircraftStatus:
     """A row of `aircraft_status`; the view's comments say what each column means."""
 
     tail: str
-    state: str = "unknown"
+    state: State = "unknown"
     flight_hours: float | None = None
     equivalent_hours: float | None = None
     part_age: float | None = None
@@ -37,18 +44,36 @@ class AircraftStatus:
     flight_hours_to_inspection: float | None = None
     next_inspection_date: dt.date | None = None
     note: str | None = None
+    notes: tuple[Note, ...] = ()
 
-    def say(self, sentence: str) -> None:
-        self.note = f"{self.note} {sentence}" if self.note else sentence
+    def say(self, note: Note) -> None:
+        """Add a note."""
+        self.notes += (note,)
+        self.note = note_of(self.notes)
 
 
-def aircraft_statuses(
-    inputs: Inputs,
-    fleet: tuple[Aircraft, ...],
-    safe_life: float | None,
-    risks: PartRisks,
-    economy: EconomyAssessment | None,
-) -> list[AircraftStatus]:
+class AircraftMargin(NamedTuple):
+    """What is kept of an `AircraftStatus` once its assessment is superseded."""
+
+    tail: str
+    state: State
+    life_used: float | None
+    remaining_flight_hours: float | None
+    limit_date: dt.date | None
+    failure_probability: float | None
+
+
+def aircraft_history(evaluation: Evaluation) -> tuple[AircraftMargin, ...]:
+    """The margin of each aircraft."""
+    margin = attrgetter(*AircraftMargin._fields)
+    return tuple(AircraftMargin(*margin(status)) for status in evaluation.of(aircraft_statuses))
+
+
+def aircraft_statuses(evaluation: Evaluation) -> tuple[AircraftStatus, ...]:
+    """The status of each aircraft, in order of tail."""
+    inputs, fleet = evaluation.inputs, evaluation.of(aged_fleet).aircraft
+    safe_life, risks = evaluation.of(governing_life).safe_life, evaluation.of(life_assessment).parts
+    economy = evaluation.of(economic.economy)
     statuses = []
     for aircraft in fleet:
         status = AircraftStatus(aircraft.airframe.tail)
@@ -65,14 +90,14 @@ def aircraft_statuses(
                 _add_economic_limit(status, aircraft, economy.lives[-1].economic_life)
                 if economy.plan:
                     _add_inspection(status, aircraft, economy.plan, settings)
-    return statuses
+    return tuple(statuses)
 
 
 def _add_age(status: AircraftStatus, aircraft: Aircraft, inputs: Inputs) -> None:
     totals = aircraft.airframe.totals
     now = totals.now
     if totals.last_logged is None and not now.flight_hours:
-        status.say("No flying is logged; for a new aircraft, log a record of 0 hours.")
+        status.say(StatusNote.NO_FLYING())
         return
     status.flight_hours = now.flight_hours
     basis = inputs.location.basis
@@ -80,20 +105,18 @@ def _add_age(status: AircraftStatus, aircraft: Aircraft, inputs: Inputs) -> None
         gap = 0 if basis == "flight_hours" else now.gap_hours
         status.coverage = 1 - gap / now.flight_hours
     if math.isnan(aircraft.age + aircraft.severity):
-        status.say(f"Its age is unknown, as {why_no_age(inputs)}.")
+        status.say(StatusNote.NO_AGE(cause=why_no_age(inputs)))
         return
     status.part_age, status.severity = aircraft.age, aircraft.severity
     if basis != "flights":
         status.equivalent_hours = aircraft.ageing.charged(now)
     if aircraft.is_too_gentle(inputs):
-        status.say(
-            "Its damage is implausibly low for its hours, so its margin may be far too long."
-        )
+        status.say(StatusNote.TOO_GENTLE())
     if aircraft.has_unlogged_hours:
-        status.say(f"Findings show {totals.unlogged_hours:,.1f} h that no usage record has.")
+        status.say(StatusNote.UNLOGGED_HOURS(hours=totals.unlogged_hours))
     if basis != "flight_hours" and now.gap_hours:
         lacking = "flights" if basis == "flights" else "damage"
-        status.say(f"{now.gap_hours:,.1f} h have no {lacking} recorded and are charged as a gap.")
+        status.say(StatusNote.GAP(hours=now.gap_hours, lacking=lacking))
 
 
 def _add_limit(
@@ -104,14 +127,14 @@ def _add_limit(
         status.life_used = aircraft.age / safe_life
     if aircraft.retired:
         status.state = "retired"
-        status.say(f"Retired on {aircraft.airframe.retired_on}.")
+        status.say(StatusNote.RETIRED(date=aircraft.airframe.retired_on))
         if totals.last_logged and totals.last_logged > (
             aircraft.airframe.retired_on or dt.date.max
         ):
-            status.say("Flying is logged after that date.")
+            status.say(StatusNote.FLOWN_AFTER_RETIREMENT())
         return
     if not safe_life:
-        status.say(f"The {inputs.location.governing} method gives no life: see its note.")
+        status.say(StatusNote.NO_LIFE(method=inputs.location.governing))
     elif status.life_used is not None:
         status.limited_by = "safety"
         status.remaining_flight_hours = (safe_life - aircraft.age) / aircraft.severity
@@ -129,18 +152,18 @@ def _add_limit(
         status.state, status.limited_by = "cracked", "safety"
         status.remaining_flight_hours = min(status.remaining_flight_hours or 0.0, 0.0)
         status.limit_date = min(status.limit_date or found, found)
-        status.say(f"The crack found on {found} is neither repaired nor replaced.")
+        status.say(StatusNote.OPEN_CRACK(date=found))
     elif status.remaining_flight_hours is not None:
         _qualify_date(status, totals, inputs.today)
 
 
 def _qualify_date(status: AircraftStatus, totals: Totals, today: dt.date) -> None:
     if totals.hours_per_day is None or totals.last_logged is None:
-        status.say("No limit date: that needs usage on two dates, or entered_service.")
+        status.say(StatusNote.NO_PACE())
     elif status.limit_date is None:
-        status.say("Its recent flying gives no limit date within a hundred years.")
-    elif (today - totals.last_logged).days > _QUIET_DAYS:
-        status.say(f"Dates count from its last logged flying, on {totals.last_logged}.")
+        status.say(StatusNote.DATE_TOO_FAR())
+    elif (today - totals.last_logged).days > QUIET_DAYS:
+        status.say(StatusNote.LOG_IS_BEHIND(date=totals.last_logged))
 
 
 def _add_risk(status: AircraftStatus, risks: PartRisks, place: int) -> None:
@@ -149,16 +172,16 @@ def _add_risk(status: AircraftStatus, risks: PartRisks, place: int) -> None:
     status.characteristic_life_lower = _number(risks.characteristic_life_lower[place])
     if status.failure_probability is None:
         if status.characteristic_life is None:
-            status.say("No failure probability: see the note of the hierarchical forecast.")
+            status.say(StatusNote.NO_FORECAST())
         else:
-            status.say("No failure probability: this part has had its first failure.")
+            status.say(StatusNote.HAS_FAILED())
 
 
 def _add_economic_limit(status: AircraftStatus, aircraft: Aircraft, life: float | None) -> None:
     if life is None:
         if status.state != "cracked":
             status.limited_by = None
-        status.say("No economic limit can be given, which is not an unlimited life: see its note.")
+        status.say(StatusNote.NO_ECONOMIC_LIMIT())
         return
     hours = status.flight_hours_to_economic_limit = (life - aircraft.age) / aircraft.severity
     remaining = status.remaining_flight_hours
@@ -179,9 +202,7 @@ def _add_inspection(
         last = aircraft.age - aircraft.ageing.charged(part.end, whole[-1].at)
         due = max(due, last + plan.repeat_interval)
     if settings.plan and due > settings.plan.service_life:
-        status.say(
-            "Its next inspection is past the plan's service life, where the cap may not hold."
-        )
+        status.say(StatusNote.INSPECTION_PAST_PLAN())
     status.flight_hours_to_inspection = (due - aircraft.age) / aircraft.severity
     status.next_inspection_date = _date_after(
         status.flight_hours_to_inspection, aircraft.airframe.totals

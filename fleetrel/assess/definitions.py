@@ -1,0 +1,50 @@
+"""The one list of analyses. Workers compute and store each, and `verify` checks each."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from fleetrel.analysis.economy.outputs import EconomyAssessment
+from fleetrel.analysis.safe_life.outputs import ProbabilityPlot
+from fleetrel.assess import tables
+from fleetrel.assess.analyses import aircraft, economy, lives
+from fleetrel.assess.analyses.ages import LifeRow
+from fleetrel.assess.evaluation import Evaluation
+from fleetrel.assess.inputs import Inputs
+from fleetrel.assess.storage import Document, PackedColumn, Storage
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Analysis(Generic[Result]):
+    """`compute` gives the result, or None where the location does not have this analysis.
+
+    `storage` stores and loads it, under a name that never changes.
+    """
+
+    compute: Callable[[Evaluation], Result | None]
+    storage: Storage[Result]
+
+
+WARNINGS = Analysis(lives.warnings, tables.Warnings())
+LIFE_DATA = Analysis(lives.life_data, PackedColumn("life_data", tuple[LifeRow, ...]))
+PLOT = Analysis(lives.probability_plot, PackedColumn("plot", ProbabilityPlot))
+SAFE_LIVES = Analysis(lives.safe_lives, tables.SafeLives())
+FORECASTS = Analysis(lives.forecasts, tables.Forecasts())
+ECONOMY = Analysis(economy.economy, Document("economy", EconomyAssessment))
+AIRCRAFT_HISTORY = Analysis(aircraft.aircraft_history, tables.AircraftHistory())
+AIRCRAFT_STATUSES = Analysis(aircraft.aircraft_statuses, tables.AircraftStatuses())
+
+# Gathered from the lines above, so that none can be defined and then forgotten.
+ANALYSES: tuple[Analysis[Any], ...] = tuple(
+    value for value in list(globals().values()) if isinstance(value, Analysis)
+)
+
+
+def evaluate(inputs: Inputs, earlier: Callable[[str], Any] = lambda _: None) -> Evaluation:
+    """Compute every analysis of `inputs`. `earlier` is as for `Evaluation`."""
+    evaluation = Evaluation(inputs, earlier)
+    for analysis in ANALYSES:
+        evaluation.of(analysis.compute)
+    return evaluation

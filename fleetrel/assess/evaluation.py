@@ -1,0 +1,49 @@
+"""One computation of a location's results, in which each step is done once."""
+
+import hashlib
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from fleetrel.assess.inputs import Inputs
+from fleetrel.version import program_version
+
+Given = TypeVar("Given")
+Result = TypeVar("Result")
+
+
+class Evaluation:
+    """The results of `inputs`, computed when first asked for.
+
+    A step is a function of the evaluation. It reads `inputs`, and gets the results of other
+    steps from `of`. `earlier` may offer the result that a costly step had for the same digest.
+    """
+
+    def __init__(self, inputs: Inputs, earlier: Callable[[str], Any] = lambda _: None) -> None:
+        self.inputs = inputs
+        self.reusable: dict[str, Any] = {}
+        self._earlier = earlier
+        self._done: dict[Callable[[Evaluation], Any], Any] = {}
+
+    def of(self, step: Callable[["Evaluation"], Result]) -> Result:
+        """The result of `step`."""
+        if step not in self._done:
+            self._done[step] = step(self)
+        result: Result = self._done[step]
+        return result
+
+    def reused(self, compute: Callable[[Given], Result], given: Given) -> Result:
+        """`compute(given)`, unless an earlier assessment had the same `given`.
+
+        The `repr` of `given` must show all that the result depends on.
+        """
+        described = repr((program_version(), compute.__module__, compute.__name__, given))
+        digest = hashlib.sha256(described.encode()).hexdigest()
+        result: Result | None = self._earlier(digest)
+        if result is None:
+            result = compute(given)
+        self.reusable[digest] = result
+        return result
+
+    def digest_of(self, result: object) -> str | None:
+        """The digest by which `result` can be reused; None if it did not come from `reused`."""
+        return next((digest for digest, kept in self.reusable.items() if kept is result), None)

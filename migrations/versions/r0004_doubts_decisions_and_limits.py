@@ -1,0 +1,11 @@
+"""Doubts, decisions and limits."""
+
+from fleetrel.migrations.scripts import run_revision
+
+revision = "0004"
+down_revision = "0003"
+
+
+def upgrade() -> None:
+    """Run this revision's files in `migrations/sql`."""
+    run_revision(revision)
