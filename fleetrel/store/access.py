@@ -21,10 +21,19 @@ RECORD_VIEWS = (
     "damage_records",
     "test_articles",
     "findings",
+    "installations",
     "load_cycles",
 )
 VIEWS = public_views()
-_RECORD_TABLES = ("aircraft", "usage", "damage", "test_article", "finding", "load_spectrum")
+_RECORD_TABLES = (
+    "aircraft",
+    "usage",
+    "damage",
+    "test_article",
+    "finding",
+    "installation",
+    "load_spectrum",
+)
 _REVOKE_PRIVATE = (
     "REVOKE ALL ON ALL TABLES IN SCHEMA {schema} FROM {user}",
     "REVOKE ALL ON ALL SEQUENCES IN SCHEMA {schema} FROM {user}",

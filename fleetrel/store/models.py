@@ -83,6 +83,21 @@ class Aircraft(Base):
     entered_service: Mapped[dt.date | None]
     retired_on: Mapped[dt.date | None]
     namesake: Mapped[int] = mapped_column(server_default="0")
+    observed_from_hours: Mapped[float | None]
+
+
+class FormerTail(Base):
+    """A tail that an aircraft had until `renamed_at`. A trigger writes it."""
+
+    __tablename__ = "former_tail"
+    __table_args__ = (Index("former_tail_by_name", "fleet_id", text(f"{SCHEMA}.name_key(tail)")),)
+
+    fleet_id: Mapped[int] = mapped_column(ForeignKey(Fleet.id))
+    aircraft_id: Mapped[int] = mapped_column(
+        ForeignKey(Aircraft.id, ondelete="CASCADE"), primary_key=True
+    )
+    tail: Mapped[str] = mapped_column(primary_key=True)
+    renamed_at: Mapped[dt.datetime] = mapped_column(server_default=func.clock_timestamp())
 
 
 class Usage(Base):
@@ -162,6 +177,7 @@ class TestArticle(Base):
     flights: Mapped[int | None]
     damage: Mapped[float | None]
     weights: Mapped[str | None]
+    configuration: Mapped[str] = mapped_column(server_default="")
 
 
 class Finding(Base):
@@ -179,6 +195,39 @@ class Finding(Base):
     crack_mm: Mapped[float | None]
     details_inspected: Mapped[int | None]
     action: Mapped[str] = mapped_column(server_default="none")
+    position: Mapped[str] = mapped_column(primary_key=True, server_default="")
+    modification: Mapped[str | None]
+
+
+class Installation(Base):
+    """One stay of a part on an aircraft. A part is known by its location and its serial.
+
+    `flight_hours` is the airframe's total at the fitting, and each `prior_*` is the part's.
+    """
+
+    __tablename__ = "installation"
+    __table_args__ = (
+        Index(
+            "installation_serial_key",
+            "location_id",
+            text(f"{SCHEMA}.name_key(serial)"),
+            "installed_on",
+            unique=True,
+        ),
+        Index("installation_by_aircraft", "aircraft_id", "location_id", "position", "installed_on"),
+    )
+
+    location_id: Mapped[int] = mapped_column(ForeignKey(Location.id), primary_key=True)
+    serial: Mapped[str] = mapped_column(primary_key=True)
+    installed_on: Mapped[dt.date] = mapped_column(primary_key=True)
+    aircraft_id: Mapped[int] = mapped_column(ForeignKey(Aircraft.id))
+    position: Mapped[str] = mapped_column(server_default="")
+    removed_on: Mapped[dt.date | None]
+    flight_hours: Mapped[float | None]
+    part_number: Mapped[str | None]
+    prior_hours: Mapped[float | None]
+    prior_flights: Mapped[int | None]
+    prior_damage: Mapped[float | None]
 
 
 class LoadSpectrum(Base):

@@ -15,6 +15,7 @@ def remove_fleet(connection: Connection, name: str) -> bool:
     aircraft = select(models.Aircraft.id).filter_by(fleet_id=fleet_id)
     locations = select(models.Location.id).filter_by(fleet_id=fleet_id)
     for statement in (
+        delete(models.Installation).where(models.Installation.aircraft_id.in_(aircraft)),
         delete(models.Finding).where(models.Finding.aircraft_id.in_(aircraft)),
         delete(models.Damage).where(models.Damage.aircraft_id.in_(aircraft)),
         delete(models.Usage).where(models.Usage.aircraft_id.in_(aircraft)),

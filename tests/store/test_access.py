@@ -20,6 +20,8 @@ RECORDS = [
     "UPDATE test_articles SET hours = 4000",
     "INSERT INTO findings VALUES ('f', 'A1', 'wing', '2020-01-01', '', 'no_crack')",
     "INSERT INTO load_cycles VALUES ('f', 'A1', '2020-01-01', '', NULL, NULL, 2, 1, 10)",
+    "INSERT INTO installations VALUES ('f', 'wing', 'W1', '2020-01-01', 'A1')",
+    "UPDATE aircraft SET tail = 'C' WHERE tail = 'A3'",
     "DELETE FROM usage_records WHERE tail = 'A2'",
 ]
 SETTINGS = [

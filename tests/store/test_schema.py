@@ -26,7 +26,12 @@ def populate(url, revision):
         find(sql, "A1", "2020-01-01", "no_crack")
         sql("INSERT INTO load_cycles VALUES ('f', 'A1', '2020-01-01', '', NULL, NULL, 2, 1, 10)")
         sql("UPDATE aircraft SET entered_service = '2015-01-01'")
-        return {view: sql(f"SELECT * FROM {view}") for view in (*RECORD_VIEWS, "record_history")}
+        present = {row["viewname"] for row in sql("SELECT viewname FROM pg_views")}
+        if "installations" in present:
+            sql("INSERT INTO installations VALUES ('f', 'wing', 'W1', '2015-01-01', 'A1')")
+            sql("UPDATE installations SET prior_hours = 0, prior_damage = 0")
+        views = present & {*RECORD_VIEWS, "record_history"}
+        return {view: sql(f"SELECT * FROM {view}") for view in views}
 
 
 def assert_whole(url, records, cli):

@@ -25,10 +25,21 @@ CREATE TABLE aircraft (
     retired_on date CHECK (retired_on BETWEEN '1900-01-01' AND '2200-01-01'),
     -- Above 0 only where tails that name_key takes for one were stored before it was the rule.
     namesake integer NOT NULL DEFAULT 0,
+    observed_from_hours float8 CHECK (observed_from_hours BETWEEN 0 AND 1e12),
     CONSTRAINT aircraft_retires_after_entering_service CHECK (retired_on >= entered_service)
 );
 CREATE UNIQUE INDEX aircraft_tail_key ON aircraft (fleet_id, name_key(tail), namesake);
 CREATE UNIQUE INDEX aircraft_by_tail ON aircraft (tail, fleet_id);
+
+-- The tails that an aircraft has had. A trigger fills it.
+CREATE TABLE former_tail (
+    fleet_id integer NOT NULL REFERENCES fleet,
+    aircraft_id integer NOT NULL REFERENCES aircraft ON DELETE CASCADE,
+    tail text NOT NULL,
+    renamed_at timestamptz NOT NULL DEFAULT clock_timestamp(),
+    PRIMARY KEY (aircraft_id, tail)
+);
+CREATE INDEX former_tail_by_name ON former_tail (fleet_id, name_key(tail));
 
 -- An aircraft's usage is in the order (date, length(record), record), so record 10 follows 9.
 CREATE TABLE usage (
@@ -79,6 +90,7 @@ CREATE TABLE test_article (
     damage float8 CHECK (damage BETWEEN 0 AND 1e100),
     -- Numbers in (0, 1] between semicolons.
     weights text CHECK (';' || weights ~ '^(; *(1(\.0*)?|0?\.0*[1-9][0-9]*) *)+$'),
+    configuration text NOT NULL DEFAULT '' CHECK (configuration = btrim(configuration)),
     UNIQUE (location_id, article),
     CONSTRAINT test_article_fails_after_some_testing
         CHECK (outcome <> 'failed' OR (hours > 0 AND flights > 0 AND damage > 0))
@@ -94,10 +106,35 @@ CREATE TABLE finding (
     flights integer CHECK (flights >= 0),
     crack_mm float8 CHECK (crack_mm > 0 AND crack_mm <= 1e6),
     details_inspected integer CHECK (details_inspected > 0),
-    action text NOT NULL DEFAULT 'none' CHECK (action IN ('none', 'repaired', 'replaced')),
-    PRIMARY KEY (aircraft_id, location_id, date, detail),
+    action text NOT NULL DEFAULT 'none'
+        CHECK (action IN ('none', 'repaired', 'replaced', 'modified')),
+    position text NOT NULL DEFAULT '',
+    modification text CHECK (modification <> '' AND modification = btrim(modification)),
+    PRIMARY KEY (aircraft_id, location_id, date, detail, position),
+    CONSTRAINT finding_names_a_modification_only_if_modified
+        CHECK (modification IS NULL OR action = 'modified'),
     CONSTRAINT finding_with_no_crack_has_no_size CHECK (result <> 'no_crack' OR crack_mm IS NULL)
 );
+
+-- One stay of a part on an aircraft. A part is known by its location and its serial.
+CREATE TABLE installation (
+    location_id integer NOT NULL REFERENCES location,
+    serial text NOT NULL CHECK (serial <> '' AND serial = btrim(serial)),
+    installed_on date NOT NULL CHECK (installed_on BETWEEN '1900-01-01' AND '2200-01-01'),
+    aircraft_id integer NOT NULL REFERENCES aircraft,
+    position text NOT NULL DEFAULT '',
+    removed_on date CHECK (removed_on BETWEEN '1900-01-01' AND '2200-01-01'),
+    flight_hours float8 CHECK (flight_hours BETWEEN 0 AND 1e12),
+    part_number text CHECK (part_number <> ''),
+    prior_hours float8 CHECK (prior_hours BETWEEN 0 AND 1e12),
+    prior_flights integer CHECK (prior_flights >= 0),
+    prior_damage float8 CHECK (prior_damage BETWEEN 0 AND 1e100),
+    PRIMARY KEY (location_id, serial, installed_on)
+);
+CREATE UNIQUE INDEX installation_serial_key
+    ON installation (location_id, name_key(serial), installed_on);
+CREATE INDEX installation_by_aircraft
+    ON installation (aircraft_id, location_id, position, installed_on);
 
 -- The counted cycles of one usage record, or of the whole test of one article.
 CREATE TABLE load_spectrum (

@@ -183,11 +183,15 @@ BEGIN
     IF crosses_fleets THEN
         RAISE foreign_key_violation USING MESSAGE = 'aircraft and location are of different fleets';
     END IF;
+    -- The airframe's totals on a finding or an installation count at every location.
     IF TG_TABLE_NAME = 'finding' THEN
-        -- The airframe's totals on a finding count at every location.
         INSERT INTO pending_change (fleet_id, aircraft_id)
         SELECT fleet_id, id FROM aircraft WHERE id IN (
             SELECT aircraft_id FROM changed WHERE num_nonnulls(flight_hours, flights) > 0);
+    ELSIF TG_TABLE_NAME = 'installation' THEN
+        INSERT INTO pending_change (fleet_id, aircraft_id)
+        SELECT fleet_id, id FROM aircraft WHERE id IN (
+            SELECT aircraft_id FROM changed WHERE flight_hours IS NOT NULL);
     END IF;
     NOTIFY fleetrel_changes;
     RETURN NULL;
@@ -302,6 +306,7 @@ BEGIN
         ('damage', 'damage', 'capture_at_location'),
         ('test_article', 'tests', 'capture_definition'),
         ('finding', 'findings', 'capture_at_location'),
+        ('installation', 'installations', 'capture_at_location'),
         ('load_spectrum', 'cycles', 'capture_definition')
     ) AS v (name, kind, capture) LOOP
         FOR event IN SELECT * FROM (VALUES

@@ -72,7 +72,7 @@ FROM location;
 
 
 CREATE VIEW public.aircraft AS
-SELECT f.name AS fleet, a.tail, a.entered_service, a.retired_on
+SELECT f.name AS fleet, a.tail, a.entered_service, a.retired_on, a.observed_from_hours
 FROM aircraft a JOIN fleet f ON f.id = a.fleet_id;
 
 CREATE FUNCTION write_aircraft() RETURNS trigger
@@ -84,15 +84,17 @@ BEGIN
     END IF;
     NEW.tail := btrim(NEW.tail);
     IF TG_OP = 'INSERT' THEN
-        INSERT INTO aircraft (fleet_id, tail, entered_service, retired_on)
-        VALUES (fleet_id_of(NEW.fleet), NEW.tail, NEW.entered_service, NEW.retired_on);
+        INSERT INTO aircraft (fleet_id, tail, entered_service, retired_on, observed_from_hours)
+        VALUES (fleet_id_of(NEW.fleet), NEW.tail, NEW.entered_service, NEW.retired_on,
+            NEW.observed_from_hours);
     ELSE
-        UPDATE aircraft SET (fleet_id, tail, entered_service, retired_on)
-            = (fleet_id_of(NEW.fleet), NEW.tail, NEW.entered_service, NEW.retired_on),
+        UPDATE aircraft SET (fleet_id, tail, entered_service, retired_on, observed_from_hours)
+            = (fleet_id_of(NEW.fleet), NEW.tail, NEW.entered_service, NEW.retired_on,
+               NEW.observed_from_hours),
             namesake = CASE WHEN NEW.tail = OLD.tail THEN namesake ELSE 0 END
         WHERE fleet_id = fleet_id_of(OLD.fleet) AND tail = OLD.tail
-            AND (entered_service, retired_on)
-                IS NOT DISTINCT FROM (OLD.entered_service, OLD.retired_on);
+            AND (entered_service, retired_on, observed_from_hours)
+                IS NOT DISTINCT FROM (OLD.entered_service, OLD.retired_on, OLD.observed_from_hours);
         PERFORM require_unchanged(FOUND);
     END IF;
     RETURN NEW;
@@ -218,7 +220,7 @@ END $$;
 
 CREATE VIEW public.test_articles AS
 SELECT f.name AS fleet, l.name AS location, t.article, t.outcome, t.hours, t.flights, t.damage,
-    t.weights
+    t.weights, t.configuration
 FROM test_article t JOIN location l ON l.id = t.location_id JOIN fleet f ON f.id = l.fleet_id;
 
 CREATE FUNCTION write_test_article() RETURNS trigger
@@ -231,17 +233,20 @@ BEGIN
     END IF;
     NEW.article := btrim(NEW.article);
     NEW.weights := nullif(btrim(NEW.weights), '');
+    NEW.configuration := coalesce(btrim(NEW.configuration), '');
     IF TG_OP = 'INSERT' THEN
-        INSERT INTO test_article (location_id, article, outcome, hours, flights, damage, weights)
+        INSERT INTO test_article
+            (location_id, article, outcome, hours, flights, damage, weights, configuration)
         VALUES (location_id_of(NEW.fleet, NEW.location), NEW.article, NEW.outcome, NEW.hours,
-            NEW.flights, NEW.damage, NEW.weights);
+            NEW.flights, NEW.damage, NEW.weights, NEW.configuration);
     ELSE
-        UPDATE test_article SET (location_id, article, outcome, hours, flights, damage, weights)
+        UPDATE test_article
+        SET (location_id, article, outcome, hours, flights, damage, weights, configuration)
             = (location_id_of(NEW.fleet, NEW.location), NEW.article, NEW.outcome, NEW.hours,
-               NEW.flights, NEW.damage, NEW.weights)
+               NEW.flights, NEW.damage, NEW.weights, NEW.configuration)
         WHERE location_id = location_id_of(OLD.fleet, OLD.location) AND article = OLD.article
-            AND (outcome, hours, flights, damage, weights)
-                IS NOT DISTINCT FROM (OLD.outcome, OLD.hours, OLD.flights, OLD.damage, OLD.weights);
+            AND (outcome, hours, flights, damage, weights, configuration) IS NOT DISTINCT FROM
+                (OLD.outcome, OLD.hours, OLD.flights, OLD.damage, OLD.weights, OLD.configuration);
         PERFORM require_unchanged(FOUND);
     END IF;
     RETURN NEW;
@@ -250,7 +255,7 @@ END $$;
 
 CREATE VIEW public.findings AS
 SELECT f.name AS fleet, a.tail, l.name AS location, n.date, n.detail, n.result, n.flight_hours,
-    n.flights, n.crack_mm, n.details_inspected, n.action
+    n.flights, n.crack_mm, n.details_inspected, n.action, n.position, n.modification
 FROM finding n
 JOIN aircraft a ON a.id = n.aircraft_id
 JOIN fleet f ON f.id = a.fleet_id
@@ -267,33 +272,37 @@ BEGIN
         old_location := location_id_of(OLD.fleet, OLD.location);
     END IF;
     IF TG_OP = 'DELETE' THEN
-        DELETE FROM finding WHERE (aircraft_id, location_id, date, detail)
-            = (old_aircraft, old_location, OLD.date, OLD.detail);
+        DELETE FROM finding WHERE (aircraft_id, location_id, date, detail, position)
+            = (old_aircraft, old_location, OLD.date, OLD.detail, OLD.position);
         RETURN CASE WHEN FOUND THEN OLD END;
     END IF;
     NEW.detail := coalesce(btrim(NEW.detail), '');
     NEW.action := coalesce(NEW.action, 'none');
+    NEW.position := coalesce(btrim(NEW.position), '');
+    NEW.modification := nullif(btrim(NEW.modification), '');
     IF NEW.action <> 'none' AND NEW.date > current_date + 1 THEN
-        RAISE check_violation USING MESSAGE = 'a repair or replacement cannot be in the future',
+        RAISE check_violation USING
+            MESSAGE = 'a modification, repair or replacement cannot be in the future',
             HINT = 'It would clear the aircraft at once: log it when it is done.';
     END IF;
     IF TG_OP = 'INSERT' THEN
         INSERT INTO finding (aircraft_id, location_id, date, detail, result, flight_hours, flights,
-                             crack_mm, details_inspected, action)
+                             crack_mm, details_inspected, action, position, modification)
         VALUES (aircraft_id_of(NEW.fleet, NEW.tail),
             location_id_of(NEW.fleet, NEW.location), NEW.date, NEW.detail, NEW.result,
-            NEW.flight_hours, NEW.flights, NEW.crack_mm, NEW.details_inspected, NEW.action);
+            NEW.flight_hours, NEW.flights, NEW.crack_mm, NEW.details_inspected, NEW.action,
+            NEW.position, NEW.modification);
     ELSE
         UPDATE finding SET (aircraft_id, location_id, date, detail, result, flight_hours, flights,
-                            crack_mm, details_inspected, action)
+                            crack_mm, details_inspected, action, position, modification)
             = (aircraft_id_of(NEW.fleet, NEW.tail), location_id_of(NEW.fleet, NEW.location),
                NEW.date, NEW.detail, NEW.result, NEW.flight_hours, NEW.flights, NEW.crack_mm,
-               NEW.details_inspected, NEW.action)
-        WHERE (aircraft_id, location_id, date, detail)
-                = (old_aircraft, old_location, OLD.date, OLD.detail)
-            AND (result, flight_hours, flights, crack_mm, details_inspected, action)
+               NEW.details_inspected, NEW.action, NEW.position, NEW.modification)
+        WHERE (aircraft_id, location_id, date, detail, position)
+                = (old_aircraft, old_location, OLD.date, OLD.detail, OLD.position)
+            AND (result, flight_hours, flights, crack_mm, details_inspected, action, modification)
                 IS NOT DISTINCT FROM (OLD.result, OLD.flight_hours, OLD.flights, OLD.crack_mm,
-                                      OLD.details_inspected, OLD.action);
+                                      OLD.details_inspected, OLD.action, OLD.modification);
         PERFORM require_unchanged(FOUND);
     END IF;
     RETURN NEW;

@@ -3,6 +3,7 @@
 COMMENT ON VIEW public.import_history IS 'A row per imported file.';
 COMMENT ON VIEW public.record_history IS
     'A row per correction or deletion of a record or setting, from any client.';
+COMMENT ON VIEW public.former_tails IS 'A row per tail that an aircraft had before a renaming.';
 COMMENT ON VIEW public.aircraft IS 'A row per airframe. Writable.';
 COMMENT ON VIEW public.usage_records IS
     'A row per increment of flying: a flight, a month or an opening balance. Writable.';
@@ -10,6 +11,8 @@ COMMENT ON VIEW public.damage_records IS
     'The fatigue damage of one usage record at one location. Writable.';
 COMMENT ON VIEW public.test_articles IS 'A row per fatigue test article. Writable.';
 COMMENT ON VIEW public.findings IS 'What an inspection found, or a failure in service. Writable.';
+COMMENT ON VIEW public.installations IS
+    'A row per fitting of a serialised part to an aircraft. Writable.';
 COMMENT ON VIEW public.load_cycles IS
     'Counted load cycles of a usage record, or of the whole test of an article. Writable.';
 COMMENT ON VIEW public.fleets IS 'A row per fleet, with its settings. Takes UPDATE.';
@@ -26,6 +29,9 @@ INSERT INTO column_meaning (name, meaning) VALUES
 ('settings', 'The location''s table of the settings file, as JSON.'),
 ('entered_service', 'Date on which the aircraft entered service.'),
 ('retired_on', 'Date from which the aircraft is retired.'),
+('aircraft.observed_from_hours', 'Airframe total in flight hours from which cracks are on record; NULL means from new.'),
+('former_tails.former_tail', 'The tail that the aircraft had.'),
+('former_tails.renamed_at', 'When the renaming was stored.'),
 ('date', 'Date of the flying, or the last date of a period.'),
 ('record', 'Tells apart several records of one day; empty by default.'),
 ('flight_hours', 'Airframe total, in flight hours.'),
@@ -39,6 +45,7 @@ INSERT INTO column_meaning (name, meaning) VALUES
 ('hours', 'Simulated flight hours of the test.'),
 ('test_articles.flights', 'Number of simulated flights.'),
 ('weights', 'Fuzzy weights in (0, 1], such as 0.9;0.8.'),
+('test_articles.configuration', 'Build standard of the article; empty (the default) is the baseline.'),
 ('findings.date', 'Date of the inspection or failure.'),
 ('findings.flight_hours', 'Airframe total in flight hours; NULL takes it from usage.'),
 ('findings.flights', 'Airframe total in flights; NULL takes it from usage.'),
@@ -46,7 +53,18 @@ INSERT INTO column_meaning (name, meaning) VALUES
 ('result', 'no_crack, crack or failed.'),
 ('crack_mm', 'Crack size, in mm.'),
 ('details_inspected', 'Number of details looked at; NULL means all.'),
-('action', 'none (the default), repaired or replaced.'),
+('action', 'none (the default), repaired, replaced or modified.'),
+('findings.position', 'Which of the location''s positions; empty by default.'),
+('findings.modification', 'Name of the modification, with the action modified.'),
+('installations.serial', 'Serial number, which tells a part from the others of its location.'),
+('installations.installed_on', 'Date of the fitting, which follows that day''s flying unless flight_hours is given.'),
+('installations.position', 'Which of the location''s positions; empty if it has none.'),
+('installations.removed_on', 'Date of the removal; NULL if it stays until it is replaced.'),
+('installations.flight_hours', 'Airframe total in flight hours at the fitting; NULL takes it from usage.'),
+('installations.part_number', 'Part number, as text.'),
+('installations.prior_hours', 'The part''s total flight hours when fitted; 0 for a new one.'),
+('installations.prior_flights', 'The part''s total flights when fitted.'),
+('installations.prior_damage', 'The part''s total fatigue damage when fitted.'),
 ('range', 'Peak less valley, in the unit of load.'),
 ('mean', 'Mean of peak and valley, in the unit of load.'),
 ('count', 'Number of cycles; a half cycle is 0.5.'),
