@@ -83,7 +83,7 @@ def measure(design: Design, factor: float, runs: int, looks: bool = False) -> di
 
 def main() -> None:
     """Print a row for each design and true factor."""
-    runs = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
+    runs = int(sys.argv[1]) if len(sys.argv) > 1 else 400
     print(
         "| Fleet | True factor | Cracks | Median estimate | Covered | Upper end above | Doubted |"
     )

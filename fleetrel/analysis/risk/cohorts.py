@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 from scipy import fft
@@ -110,13 +110,21 @@ class Conditional(Lincoln):
             [(survival * share) @ self._weights for share in (self._flies, self._fails)]
         )
         self._start_error = (-np.expm1(-self._at_start) @ self._weights)[: grid.cells]
-        self._fft_size = fft.next_fast_len(2 * len(hazard), real=True)
-        self._fails_spectrum = fft.rfft(self._averaged[1], self._fft_size)
+        # Below this cell, no crack fails often enough to shape the risk near any limit.
+        self._first_failing = min(
+            grid.cells - 1, np.argmax(self._averaged[1] > _NEGLIGIBLE_RISK).item()
+        )
+        self._spectrum = cache(partial(fft.rfft, self._averaged[1, self._first_failing :]))
 
     def failures_ahead(self, mass: Floats) -> Floats:
-        """Roughly the mass that fails as each further cell is crossed, from that now in each."""
-        spectrum = self._fails_spectrum * fft.rfft(mass, self._fft_size).conj()
-        return np.asarray(fft.irfft(spectrum, self._fft_size)[: self.grid.cells + 1])
+        """Roughly the mass that fails as each further cell is crossed, from that now in each.
+
+        `mass` is that of the last so many cells. The sum is a convolution, done by FFT.
+        """
+        length = mass.size + self._averaged.shape[1] - self._first_failing
+        size = fft.next_fast_len(2048 * math.ceil(length / 2048), real=True)
+        failures = fft.irfft(self._spectrum(size) * fft.rfft(mass[::-1], size), size)[:length]
+        return np.asarray(failures[self.grid.cells - 1 - self._first_failing :])
 
     def outcomes(self, cohort: Cohort) -> Outcomes:
         """The function that gives this cohort's outcomes on any later flights."""
@@ -148,7 +156,9 @@ class Conditional(Lincoln):
         cells, averaged = self.grid.cells, self._averaged
         # The cells from `ends` on had passed the critical size before the flight.
         ends = averaged.shape[1] - np.array(shifts)
-        flies, fails = np.array([averaged[:, n:] @ mass[: averaged.shape[1] - n] for n in shifts]).T
+        flies, fails = np.array(
+            [[row[n:].dot(mass[: row.size - n]) for n in shifts] for row in averaged]
+        )
         arriving = ends[:, None] - np.arange(self._cells_a_flight, 0, -1)
         critical = np.where(arriving < 0, 0, mass[np.maximum(arriving, 0)]) @ averaged[1, cells:]
 

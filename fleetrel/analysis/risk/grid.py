@@ -52,5 +52,6 @@ class Grid:
     def after(self, values: Floats, flights: float) -> Floats:
         """For each cell, the entry of `values` that its cracks have reached after `flights`."""
         whole, part = divmod(min(flights / self.step, self.cells), 1)
-        moved = np.concatenate([values[int(whole) :], np.full(int(whole) + 1, values[-1])])
-        return moved[:-1] * (1 - part) + moved[1:] * part if part else moved[:-1]
+        ahead, moved = values[int(whole) :], np.full_like(values, values[-1])
+        moved[: ahead.size - 1] = ahead[:-1] * (1 - part) + ahead[1:] * part
+        return moved

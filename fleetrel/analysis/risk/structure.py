@@ -131,25 +131,34 @@ class Structure:
         edges = sorted({low + 1, *(low + (high - low) * n // spans for n in range(spans + 1))})
         for first in range(0, len(edges) - 1, _SPANS_AT_ONCE):
             batch = edges[first : first + _SPANS_AT_ONCE + 1]
-            tried = sorted({*batch[1:], *self._peaks(batch)})
+            tried = sorted({*batch[1:], *self._suspects(batch)})
             if (above := self._above(np.array(tried))).any():
                 index = int(above.argmax())
                 return (tried[index - 1] if index else batch[0]), tried[index]
         return edges[-2], high
 
-    def _peaks(self, edges: list[int]) -> list[int]:
-        """In each span, the flight with the greatest risk.
+    def _suspects(self, edges: list[int]) -> list[int]:
+        """In each span, the flights of the greatest risk and those where it nears the limit.
 
         The conditional risk is a saw-tooth, with a drop for each row of the growth table. So a
         span can pass the limit although its end does not.
         """
-        step, ahead, peaks = self._grid.step, self._integrator.flights_ahead, []
+        step, ahead, limit = (
+            self._grid.step,
+            self._integrator.flights_ahead,
+            self._grid.model.max_risk,
+        )
+        suspects = []
         for curve, (low, high) in product(self._failures_ahead, pairwise(edges)):
             first = int((low + ahead) / step) + 1
-            if (in_span := curve[first : int((high + ahead) / step) + 1]).size:
-                peak = (first + int(in_span.argmax())) * step - ahead
-                peaks += [n for n in {math.floor(peak), math.ceil(peak)} if low < n < high]
-        return peaks
+            if not (in_span := curve[first : int((high + ahead) / step) + 1]).size:
+                continue
+            cells = [int(in_span.argmax())]
+            if in_span[cells[0]] > limit:
+                cells += [int((in_span > limit).argmax()) + near for near in (-1, 0, 1)]
+            for flight in ((first + cell) * step - ahead for cell in cells):
+                suspects += [n for n in (math.floor(flight), math.ceil(flight)) if low < n < high]
+        return suspects
 
     @cached_property
     def _failures_ahead(self) -> list[Floats]:
@@ -158,13 +167,14 @@ class Structure:
             return []
         curves = []
         for reading in self.readings:
-            now = np.zeros(self._grid.cells)
+            now, lowest = np.zeros(self._grid.cells), self._grid.cells - 1
             for details in reading:
                 for cohort in details.cohorts:
                     # Rounded up, so that a tooth is tried just before its drop and not just after.
-                    cells = now[math.ceil((self.since - cohort.start) / self._grid.step - 1e-7) :]
-                    cells += details.count * cohort.mass[: cells.size]
-            curves.append(self._integrator.failures_ahead(now))
+                    crossed = math.ceil((self.since - cohort.start) / self._grid.step - 1e-7)
+                    now[crossed:] += details.count * cohort.mass[: now[crossed:].size]
+                    lowest = min(lowest, crossed)
+            curves.append(self._integrator.failures_ahead(now[lowest:]))
         return curves
 
 
