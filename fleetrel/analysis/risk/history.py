@@ -14,7 +14,7 @@ __all__ = ["Crack", "History", "Inspection", "Repair", "details_covered", "in_or
 class Repair:
     """A repair logged by itself, at the part's `age`.
 
-    With no `detail` it repairs every open crack, or one detail if there is none.
+    With no `detail` it repairs every open crack. If it repairs no crack, it earns nothing.
     """
 
     age: float

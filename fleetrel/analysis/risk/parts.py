@@ -24,7 +24,10 @@ from fleetrel.analysis.risk.structure import Details, Structure, initial_flaws
 
 @dataclass(frozen=True)
 class PartInService:
-    """A part's present `age` and its `history`, both in charged age from when it was new."""
+    """A part's present `age` and its `history`, both in charged age from when it was new.
+
+    The age must not be below that of any event.
+    """
 
     age: float
     history: History = ()
@@ -89,8 +92,8 @@ class _OpenCrack:
     failed_at_age: float | None = None
 
 
-# A detail's name, and a number that parts cracks which share a name.
-_Label = tuple[str, int]
+# A detail's name, and a number that tells apart those of one name. None: it is an extra flaw.
+_Label = tuple[str | None, int]
 
 
 @dataclass
@@ -163,7 +166,8 @@ class _PartState:
 
     def _repair_logged(self, detail: str) -> None:
         labels = [label for label in self.open_cracks if detail in ("", label[0])]
-        for label in labels or [self._label(detail, 0)]:
+        # With no crack to remove, it may have left the old flaw, so both flaws count from now on.
+        for label in labels or [(None, len(self.repaired))]:
             self._repair(label)
 
     def _leave_open(self, label: _Label, crack: Crack, age: float) -> None:
@@ -189,7 +193,8 @@ class _PartState:
             grown = self.grid.cells * self.grid.step if crack.grown is None else crack.grown
             cohort = Cohort(crack.flight, self.grid.crack_mass(grown), None)
             known.append(Details(integrals, 1, [cohort]))
-        names = {name for name, _ in (*self.repaired, *self.open_cracks) if name or details == 1}
+        names = {name for name, _ in (*self.repaired, *self.open_cracks)}
+        names -= {None} if details == 1 else {None, ""}
         if len(names) >= details:
             return Structure(self.since, [known])
         others = details - len(names)

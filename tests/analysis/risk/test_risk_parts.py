@@ -73,9 +73,14 @@ def test_clean_inspections_at_ages_between_flights_against_an_integral(age_per_f
 
 def test_after_a_repair_only_the_repair_flaw_counts():
     wanted = norm.cdf((math.log(0.1 / 25) + RATE * 3001) / 0.5)
-    for repair in cracked(4000, 3, repaired=True), Repair(4000):
-        assert sfpof(CLOSED, 7000, clean(2000), repair) == close(wanted, 1e-4)
+    assert sfpof(CLOSED, 7000, clean(2000), cracked(4000, 3, repaired=True)) == close(wanted, 1e-4)
     assert sfpof(CLOSED, 7000, cracked(3500), Repair(4000)) == close(wanted, 1e-4)
+
+
+@pytest.mark.parametrize("before", [clean(1000), cracked(1000, repaired=True)])
+def test_a_repair_with_no_crack_to_remove_earns_nothing(before):
+    limit = assess(CLOSED, 2000, before).limit_age
+    assert limit - 5 < assess(CLOSED, 2000, before, Repair(2000)).limit_age <= limit
 
 
 @both_definitions
