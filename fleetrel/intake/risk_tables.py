@@ -2,12 +2,14 @@
 
 import copy
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
 from pydantic import Field
 
 from fleetrel.analysis.risk.tables import COLUMNS, TableName, table_fault
+from fleetrel.errors import Advice, Remedy
 from fleetrel.intake.files.columns import Column, Fault, FaultyInputError, FileOptions, read_columns
 from fleetrel.intake.files.options import DecimalMark
 from fleetrel.settings.base import Table
@@ -80,13 +82,8 @@ def _read(
     try:
         frame = read_columns(path, _columns(name, location), options, notify)
     except FaultyInputError as error:
-        if "--" not in str(error):
-            raise
-        advice = (
-            f'Options for this file go in the settings: {name} = {{ file = "…", sheet = "…", '
-            'encoding = "…", decimal = "comma", columns = { size = "HEADER" } }'
-        )
-        raise FaultyInputError(error.faults, advice) from None
+        wording = partial(_settings_wording, name)
+        raise FaultyInputError([fault.worded(wording) for fault in error.faults]) from None
     rows: list[list[float]] = frame[list(COLUMNS[name])].to_numpy(dtype=float).tolist()
     critical: Any = location["risk"].get("critical_size")
     usable = type(critical) in (int, float) and critical > 0
@@ -94,6 +91,24 @@ def _read(
         header = frame.attrs["headers"][fault.column]
         raise FaultyInputError([Fault(str(path), int(frame.index[fault.row]), header, fault.cause)])
     return rows
+
+
+def _settings_wording(name: TableName, advice: Advice) -> str:
+    """Advice on a table's file. Its options are in the settings, whatever the front end."""
+    values = advice.values
+    if advice.code is Remedy.NAME_HEADER:
+        option = f'columns = {{ {values["column"]} = "HEADER" }}'
+    else:
+        value = values.get("value", "…")
+        option = (
+            "columns = { … }"
+            if values["option"] == "columns"
+            else f'{values["option"]} = "{value}"'
+        )
+    setting = f'{name} = {{ file = "…", {option} }}'
+    if advice.code is Remedy.SET_OPTION:
+        return f"In the settings, {setting} {values['effect']}"
+    return f"In the settings, give {setting}"
 
 
 def _columns(name: TableName, location: dict[str, Any]) -> list[Column]:

@@ -131,9 +131,10 @@ def test_bad_input_is_refused(risk, arguments, settings, message):
         (csv_text("age,size (in)"), "size is in mm"),
         (csv_text("age,size_in"), "the column size is missing"),
         (csv_text("age (hours),size"), "age is in flights"),
-        (csv_text("cycles,size"), "Options for this file go in the settings"),
+        (csv_text("cycles,size"), 'file = "…", columns = { age = "HEADER" } }'),
+        ("age;size\n0;1\n14,000;25\n", 'decimal = "comma"'),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_bad_table_is_refused_with_its_row(risk, growth, message):
     done = risk(growth=growth)
