@@ -98,7 +98,7 @@ def main() -> None:
             f"| {rows:,} | {copy:.1f} s | {seconds:.1f} s | {seconds / copy:.2f}× "
             f"| {megabytes:.0f} MB | {seconds / rows * 1e6:.1f} |"
         )
-    print(f"| Target at {SIZES[-1]:,} | | | ≤ 3× | < 600 MB | no more than at {SIZES[0]:,} |")
+    print(f"| Target at {SIZES[-1]:,} | | | ≤ 1.5× | < 600 MB | no more than at {SIZES[0]:,} |")
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from fleetrel.errors import Advice, FleetrelError, InputError, Remedy
 from fleetrel.intake.apply import apply_settings
 from fleetrel.intake.files.options import DateOrder, DecimalMark, FileOptions
 from fleetrel.intake.records.importer import import_files
-from fleetrel.intake.records.options import ImportOptions
+from fleetrel.intake.records.options import ImportOptions, LoadUnit
 from fleetrel.local.servers import open_database
 from fleetrel.settings import load_settings
 from fleetrel.store import health, queries
@@ -146,6 +146,9 @@ class Database:
         article: str | None = None,
         load_offset: float | None = None,
         steady_load: float = 1.0,
+        load_unit: str | None = None,
+        valid_range: tuple[float, float] | None = None,
+        invalid_values: Sequence[str | float] = (),
         encoding: str | None = None,
         decimal: str | None = None,
         date_order: str | None = None,
@@ -164,6 +167,9 @@ class Database:
             create_aircraft: Create the aircraft of an unknown tail.
             load_offset: Is added to every load, mean or level.
             steady_load: The load in level flight, which parts exceedances into peaks and valleys.
+            load_unit: "g", "milli-g", "m/s2" or "ft/s2", which are stored in g, or "other".
+            valid_range: A history's lowest and highest true sample, in the file's unit.
+            invalid_values: What a recorder writes in place of a sample.
             encoding, decimal, date_order, sheet: Settle what a file leaves open. `decimal` is
                 "point" or "comma", and `date_order` is "dmy", "mdy" or "ymd".
             columns: The header of each column that has an unusual one. "" leaves it unread.
@@ -184,6 +190,11 @@ class Database:
             article=article,
             load_offset=load_offset,
             steady_load=steady_load,
+            load_unit=_choice(LoadUnit, load_unit),
+            valid_range=valid_range,
+            invalid_values=tuple(
+                map(str, [invalid_values] if isinstance(invalid_values, str) else invalid_values)
+            ),
             file=FileOptions(
                 encoding,
                 _choice(DecimalMark, decimal),

@@ -14,7 +14,7 @@ _SENTENCES = {
     Remedy.CREATE_FLEET: "`fleetrel apply` creates one",
     Remedy.GRANT_ROLE: "`fleetrel grant` gives the {role} role",
 }
-_REPEATED_FLAGS = {"columns": "--column"}
+_REPEATED_FLAGS = {"columns": "--column", "invalid_values": "--invalid-value"}
 
 
 def flag_of(option: str) -> str:
@@ -37,4 +37,6 @@ def _setting(flag: str, value: object) -> str:
         return flag
     if isinstance(value, Mapping):
         return " ".join(_setting(flag, f"{name}={header}") for name, header in value.items())
+    if isinstance(value, list):
+        return " ".join(_setting(flag, each) for each in value)
     return f"{flag} {shlex.quote(str(value))}"

@@ -30,7 +30,7 @@ from fleetrel.intake.files.faults import (
     first_lines,
     write_faults,
 )
-from fleetrel.intake.records.options import ImportOptions, Kind
+from fleetrel.intake.records.options import ImportOptions, Kind, LoadUnit
 from fleetrel.text import printable
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ def _key_option(name: str) -> typer.models.OptionInfo:
 
 def import_command(
     kind: Annotated[Kind, typer.Argument(help="What the files hold.")],
-    files: Annotated[list[Path], typer.Argument(help="CSV, TSV or xlsx.")],
+    files: Annotated[list[Path], typer.Argument(help="CSV, TSV or xlsx; - is standard input.")],
     fleet: Annotated[str | None, _key_option("fleet")] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Check, but store nothing.")] = False,
     replace: Annotated[
@@ -88,6 +88,23 @@ def import_command(
     steady_load: Annotated[
         float, typer.Option(help="Exceedances above this load are peaks; those below, valleys.")
     ] = 1.0,
+    load_unit: Annotated[
+        LoadUnit | None,
+        typer.Option(help="The loads' unit. Accelerations become g; `other` stays as written."),
+    ] = None,
+    valid_range: Annotated[
+        str | None,
+        typer.Option(
+            metavar="LOW:HIGH",
+            help="A history's true samples, in the file's unit. Any others are missing.",
+        ),
+    ] = None,
+    invalid_value: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="VALUE", help="What the recorder writes for a lost sample. May be repeated."
+        ),
+    ] = None,
     encoding: EncodingOption = None,
     decimal: DecimalOption = None,
     date_order: DateOrderOption = None,
@@ -104,7 +121,7 @@ def import_command(
     Examples:
       fleetrel import aircraft aircraft.csv --fleet trainer
       fleetrel import usage march.xlsx april.xlsx --fleet trainer --dry-run
-      fleetrel import usage totals.csv --fleet trainer --skip-invalid --faults faults.csv
+      fleetrel import usage totals.csv --fleet trainer --faults faults.csv
       fleetrel import findings corrected.csv --fleet trainer --replace
       fleetrel import history garmin_log.csv --fleet trainer --tail N123 --record 2
       fleetrel import cycles rig.csv --fleet trainer --location wing-root --article FT1
@@ -127,6 +144,9 @@ def import_command(
         article=article,
         load_offset=load_offset,
         steady_load=steady_load,
+        load_unit=load_unit,
+        valid_range=None if valid_range is None else _range(valid_range),
+        invalid_values=tuple(invalid_value or ()),
         file=file_options(
             encoding=encoding, decimal=decimal, date_order=date_order, sheet=sheet, column=chosen
         ),
@@ -147,6 +167,14 @@ def import_command(
         warnings = [w._replace(cause=f"warning: {w.cause}") for w in result.warnings]
         write_faults(faults, _worded([*result.faults, *warnings]))
     _report(result, format, listed=faults is not None)
+
+
+def _range(text: str) -> tuple[float, float]:
+    low, _, high = text.partition(":")
+    try:
+        return float(low), float(high)
+    except ValueError:
+        raise InputError(f"--valid-range takes LOW:HIGH, such as -2:6, not {text!r}") from None
 
 
 def _report(result: "ImportResult", format: Format, listed: bool) -> None:

@@ -143,6 +143,7 @@ def test_a_fit_that_the_settings_would_refuse_is_not_offered(write):
         ("Length (in)", [], 25.4),
         ("length", ["--unit", "in"], 25.4),
         ("depth", ["--column", "size_in=depth"], 25.4),
+        ("inches", ["--unit", "in"], 25.4),
     ],
 )
 def test_detection_sizes_stay_in_the_files_unit_and_nu_is_for_mm(trials, header, options, mm):
@@ -156,13 +157,28 @@ def test_detection_sizes_stay_in_the_files_unit_and_nu_is_for_mm(trials, header,
     [
         ("length", [], "has no unit"),
         ("length_in", ["--unit", "mm"], "is in in, but --unit says mm"),
-        ("length (cm)", ["--unit", "mm"], "gives it in 'cm'"),
+        ("length (ft)", ["--unit", "mm"], "gives it in 'ft'"),
+        ("size.mils", ["--column", "size_mm=size.mils"], "gives it in 'mils'"),
         ("depth", [], "one column of sizes"),
     ],
 )
 def test_a_unit_is_never_guessed(trials, header, options, cause):
     with pytest.raises(InputError, match=cause):
         run("detection", trials(header), *options)
+
+
+@pytest.mark.parametrize(
+    ("header", "options", "a90"),
+    [
+        ("size (mils)", [], 0.002),
+        ("mils", [], 0.002),
+        ("size.mils", ["--column", "size_in=size.mils"], 0.002),
+        ("depth_thou", ["--column", "size_in=depth_thou"], 0.002),
+        ("length (cm)", ["--unit", "mm"], 20),
+    ],
+)
+def test_a_fraction_of_a_unit_is_converted(trials, header, options, a90):
+    assert as_json("detection", trials(header), *options)["a90"] == pytest.approx(a90)
 
 
 def test_detection_reads_a_workbook(tmp_path):

@@ -1,4 +1,5 @@
 import csv
+import io
 import json
 import sys
 
@@ -101,3 +102,20 @@ def test_a_terminal_gets_a_bar(capsys, monkeypatch):
     with importing._progress() as progress:
         progress("reading [red]a.csv", 0.5)
     assert "reading [red]a.csv" in capsys.readouterr().err
+
+
+def test_a_dash_reads_standard_input(run, cli, sql, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(USAGE.encode("utf-16"))))
+    assert cli("import", "usage", "-", "-", "--fleet", "trainer").status == 2
+    assert cli("import", "usage", "-", "--fleet", "trainer").status == 0
+    assert sql("SELECT flight_hours FROM usage_records") == [{"flight_hours": 1.5}]
+
+
+def test_advice_on_a_recording_can_be_pasted(run, sql):
+    run("usage", USAGE)
+    text, flight = "Nz\n1\n2\n-99.5\n1\n", ("--tail", "N1", "--date", "2024-01-31")
+    assert "--invalid-value -99.5 leaves out" in run("history", text, *flight).err
+    assert run("history", text, *flight, "--valid-range", "wide").status == 2
+    for options in ("--invalid-value", "-99.5"), ("--valid-range", "-2:6", "--load-unit", "g"):
+        assert run("history", text, *flight, *options).status == 0
+    assert sql("SELECT range, count FROM load_cycles") == [{"range": 1, "count": 1}]

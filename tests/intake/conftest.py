@@ -20,7 +20,7 @@ name = "Flügel"
 """
 
 
-def worded(faults):
+def in_words(faults):
     return [fault.worded(command_line_wording) for fault in faults]
 
 
@@ -64,12 +64,12 @@ def refused(load, sql):
     def contents():
         return [sql(f"SELECT v::text FROM {view} v ORDER BY 1") for view in views.split()]
 
-    def run(kind, *files, **options):
+    def run(kind, *files, worded=True, **options):
         before = contents()
         with pytest.raises(FaultyInputError) as error:
             load(kind, *files, **options)
         assert contents() == before
-        return worded(error.value.faults)
+        return in_words(error.value.faults) if worded else error.value.faults
 
     return run
 
@@ -81,6 +81,6 @@ def faults(read):
     def run(*arguments, **options):
         with pytest.raises(FaultyInputError) as error:
             read(*arguments, **options)
-        return worded(error.value.faults)
+        return in_words(error.value.faults)
 
     return run

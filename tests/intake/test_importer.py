@@ -53,7 +53,7 @@ def test_twice_changes_nothing_and_a_correction_needs_replace(kind, load, refuse
 
     (fault,) = refused(kind, corrected(kind))
     assert fault.row == 2
-    assert "--replace" in fault.cause
+    assert ("--replace" if kind in ("aircraft", "tests") else "give it its own") in fault.cause
 
     assert counts(load(kind, corrected(kind), replace=True)) == (0, 1, 0, 0)
     assert counts(load(kind, corrected(kind))) == (0, 0, 1, 0)
@@ -156,8 +156,9 @@ def test_created_aircraft_are_one_per_tail_and_lookalikes_are_warned_of(load, sq
         {"tail": "D-ÄBC", "sum": 3},
         {"tail": "12", "sum": 4},
     ]
-    (warning,) = result.warnings
-    assert "'0012' differs only in zeros" in warning.cause
+    lookalike, skipped = result.warnings
+    assert "'0012' differs only in zeros" in lookalike.cause
+    assert "skipped rows hold at least 1.0 h" in skipped.cause
 
 
 def test_the_same_tail_in_two_fleets_is_two_aircraft(load, apply, sql):

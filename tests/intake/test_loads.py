@@ -91,8 +91,9 @@ def test_a_garmin_log_as_saved(load, cycles, sql):
 
 def test_a_garmin_log_that_leaves_doubt(load, refused, cycles):
     stale_clock = GARMIN.replace("2024-01-31, 23:59:58", "2024-01-20, 23:59:58")
-    assert "--date" in refused("history", stale_clock, tail="N1")[0].cause
-    assert load("history", stale_clock, **FLIGHT).added == 1
+    assert load("history", stale_clock, tail="N1").added == 1
+    assert load("history", stale_clock, **FLIGHT).unchanged == 1
+    assert "--date" in refused("history", "Lcl Date,NormAc\n,0\n,1\n,0\n", tail="N1")[0].cause
     assert "--load-offset" in refused("history", "NormAc\n1\n1.5\n1\n", **FLIGHT)[0].cause
     assert "--tail" in refused("history", GARMIN)[0].cause
 

@@ -4,6 +4,8 @@ from datetime import date
 
 import pytest
 
+from fleetrel.intake.files.options import FileOptions
+
 DAYS = [f"2024-01-{day:02}" for day in range(1, 9)]
 USAGE = "tail,date,hours\n" + "".join(f"N1,{day},2\n" for day in DAYS)
 
@@ -126,3 +128,95 @@ def test_a_finding_with_far_more_hours_than_are_logged_is_warned_of(load):
     (warning,) = load("findings", "tail,location,date,result,flight_hours\n" + rows).warnings
     assert warning.row == 3
     assert "far more than the 900 h" in str(warning)
+
+
+def articles(header, *cells):
+    rows = (f"wing-root,FT{n},900,{cell}\n" for n, cell in enumerate(cells))
+    return f"location,article,hours,{header}\n" + "".join(rows)
+
+
+@pytest.mark.parametrize(
+    ("header", "failed", "survived"),
+    [
+        ("censored", 0, 1),
+        ("Run-out", "no", "yes"),
+        ("event", "1.0", "0.0"),
+        ("Failed", "TRUE", "FALSE"),
+        ("status", "F", "S"),
+        ("censoring", "failed", "right censored"),
+        ("outcome,event", "failed,1", "runout,0"),
+        ("outcome,event", "failed,spar broke", "runout,rig stopped"),
+    ],
+)
+def test_a_censoring_column_is_used(header, failed, survived, load, sql):
+    load("tests", articles(header, failed, survived))
+    outcomes = sql("SELECT outcome FROM test_articles ORDER BY article")
+    assert outcomes == [{"outcome": "failed"}, {"outcome": "runout"}]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "cause"),
+    [
+        ("outcome,censored", ["failed,1"], "means runout, but the outcome is failed"),
+        ("outcome,Status", ["failed,suspended"], "means runout"),
+        ("outcome,Status", ["failed,invalid"], "does not say"),
+        ("event", [1, 2], "does not say"),
+        ("event", [1, ""], "does not say"),
+        ("status", [1, 0], "reads 1 as a failure"),
+        ("remark", ["x"], "outcome is missing"),
+    ],
+)
+def test_an_unclear_outcome_is_refused(header, cells, cause, refused):
+    assert cause in refused("tests", articles(header, *cells))[0].cause
+
+
+def test_a_status_of_ones_and_zeros_is_read_as_advised(load, refused, sql):
+    text = articles("status", 1, 0)
+    columns = refused("tests", text, worded=False)[0].advice[1].values["value"]
+    load("tests", text, file=FileOptions(columns=columns))
+    assert sql("SELECT article FROM test_articles WHERE outcome = 'failed'") == [{"article": "FT1"}]
+
+
+FILES = {
+    "aircraft": "tail,{}\nN7,{}\n",
+    "usage": "tail,date,FH,{}\nN1,2024-01-01,1,{}\n",
+    "tests": "location,article,outcome,hours,{}\nwing-root,FT1,failed,900,{}\n",
+    "findings": "tail,location,date,result,{}\nN1,wing-root,2024-01-01,ok,{}\n",
+}
+
+
+@pytest.mark.parametrize(
+    ("kind", "header", "cell"),
+    [
+        ("aircraft", "observed_from_hours", 900),
+        ("aircraft", "Prior hours (h)", 900),
+        ("usage", "Void", "x"),
+        ("tests", "Configuration", "post-mod 41"),
+        ("tests", "Excluded", "yes"),
+        ("tests", "Qty", 5),
+        ("findings", "Part S/N", "W-2"),
+        ("findings", "Part TSN", 3000),
+        ("findings", "Side", "LH"),
+        ("findings", "Mod,Mod status", ",cold-worked"),
+    ],
+)
+def test_a_column_that_bears_on_a_record_is_refused_unless_left_unread(
+    kind, header, cell, load, refused
+):
+    text = FILES[kind].format(header, cell)
+    (fault,) = refused(kind, text, skip_invalid=True, worded=False)
+    assert "cannot be stored" in fault.cause
+    unread = FileOptions(columns=fault.advice[0].values["value"])
+    assert load(kind, text, file=unread).added == 1
+    assert load(kind, FILES[kind].format(header, "," * header.count(","))).unchanged == 1
+
+
+def test_a_position_may_be_read_as_the_detail(load):
+    text = FILES["findings"].format("Position", "left")
+    assert load("findings", text, file=FileOptions(columns={"detail": "Position"})).added == 1
+
+
+@pytest.mark.parametrize(("header", "size"), [("Crack (mils)", 50), ("crack_length_cm", 0.127)])
+def test_crack_sizes_are_converted(header, size, load, sql):
+    load("findings", FILES["findings"].format(header, size).replace("ok", "crack"))
+    assert sql("SELECT crack_mm FROM findings") == [{"crack_mm": pytest.approx(1.27)}]

@@ -293,9 +293,9 @@ def test_two_headers_for_one_column_need_a_choice(read, faults):
         read(text, columns={"flihgts": "Landings"})
 
 
-@pytest.mark.parametrize("head", ["tail,date,Flight time (min)\n", "tail,date,hours\n,,min\n"])
+@pytest.mark.parametrize("head", ["tail,date,Flight time (days)\n", "tail,date,hours\n,,days\n"])
 def test_another_unit_is_refused(head, faults):
-    assert "gives it in 'min'" in faults(head + "N1,2024-01-31,90\n")[0].cause
+    assert "gives it in 'days'" in faults(head + "N1,2024-01-31,90\n")[0].cause
 
 
 def test_a_lone_column_may_have_decimal_commas(file):
@@ -333,7 +333,7 @@ def test_limits(tmp_path, faults, monkeypatch):
     with pytest.raises(InputError, match="larger than 1,024 MiB"):
         read_columns(huge, [Column("life")])
     monkeypatch.setattr(limits, "MAX_ROWS", 1000)
-    assert "more than 1,000 rows" in faults(HEADER + ROWS * 600)[0].cause
+    assert "more than 1,000 rows" in faults(HEADER + ROWS * 800)[0].cause
 
 
 def test_the_message_has_twenty_faults_and_the_error_all(read):

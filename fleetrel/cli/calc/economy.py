@@ -1,6 +1,6 @@
 """`fleetrel calc`: the economic life, and the fits that give its settings."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -43,6 +43,11 @@ class SizeUnit(StrEnum):
 
 _MM = {SizeUnit.mm: 1.0, SizeUnit.inch: 25.4}
 _SPELLINGS = {SizeUnit.mm: ("mm",), SizeUnit.inch: ("in", "inch", "inches")}
+# Units that are converted to each of ours, with how many of them make one.
+_FRACTIONS: dict[SizeUnit, dict[str, float]] = {
+    SizeUnit.mm: {"cm": 0.1, "um": 1000, "µm": 1000, "microns": 1000},
+    SizeUnit.inch: {"mil": 1000, "mils": 1000, "thou": 1000},
+}
 _SIZE_WORDS = ("size", "length", "crack", "crack_size", "crack_length", "flaw", "flaw_size", "a")
 
 UnitOption = Annotated[
@@ -280,20 +285,30 @@ def _read_with_sizes(
     """The columns, with the sizes as `mm`, and the file's unit. A unit is never guessed."""
     from fleetrel.intake.files.columns import Column, read_columns
 
-    def size(name: str, synonyms: tuple[str, ...], units: tuple[str, ...]) -> "Column":
-        return Column(name, synonyms=synonyms, required=False, sign="positive", units=units)
+    def size(name: str, synonyms: tuple[str, ...], own: SizeUnit | None) -> "Column":
+        column = Column(name, synonyms=synonyms, required=False, sign="positive", units=())
+        if own is None:
+            return column
+        spellings = _SPELLINGS[own]
+        # A header that is only a unit, such as "inches", can be nothing but the sizes.
+        bare = () if name == "size" else (*spellings, *_FRACTIONS[own])
+        return replace(column, units=spellings, conversions=_FRACTIONS[own], fallbacks=bare)
 
-    size_columns = [size("size", _SIZE_WORDS, _SPELLINGS[unit] if unit else ())]
+    size_columns = [size("size", _SIZE_WORDS, unit)]
     units: dict[str, SizeUnit | None] = {"size": unit}
     for known, spellings in _SPELLINGS.items():
-        synonyms = tuple(f"{word}_{spelling}" for word in _SIZE_WORDS for spelling in spellings)
-        size_columns.append(size(f"size_{known}", synonyms, spellings))
+        endings = (*spellings, *_FRACTIONS[known])
+        synonyms = tuple(f"{word}_{ending}" for word in _SIZE_WORDS for ending in endings)
+        size_columns.append(size(f"size_{known}", synonyms, known))
         units[f"size_{known}"] = known
     frame = read_columns(file, columns + size_columns, options, notify=say)
 
     present = [name for name in units if name in frame]
     if len(present) != 1:
-        raise InputError(f"{file}: give one column of sizes, named size_mm or size_in")
+        raise InputError(
+            f"{file}: give one column of sizes, named size_mm or size_in, or name its header with "
+            "--column size_mm=HEADER or --column size_in=HEADER"
+        )
     stated, header = units[present[0]], frame.attrs["headers"][present[0]]
     if stated is None:
         raise InputError(f"{file}: the column {header} has no unit; give --unit mm or --unit in")

@@ -8,6 +8,7 @@ Option = Literal[
     "encoding", "decimal", "date_order", "sheet", "columns",
     "fleet", "tail", "date", "record", "location", "article",
     "replace", "create_aircraft", "load_offset", "steady_load",
+    "load_unit", "valid_range", "invalid_values",
 ]  # fmt: skip
 """The options that advice may name. Every front end must offer each of them."""
 

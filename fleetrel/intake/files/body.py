@@ -11,13 +11,14 @@ from numpy.typing import NDArray
 
 from fleetrel.intake.files.cells import trimmed
 from fleetrel.intake.files.faults import Fault, quoted, refusal
-from fleetrel.intake.files.header import Header, HeaderFinder
+from fleetrel.intake.files.header import Header, HeaderFinder, is_numbers
 from fleetrel.intake.files.spec import Cell, word_key
+from fleetrel.intake.files.units import is_unit, per_own_unit, stated_unit, why_wrong_unit
 from fleetrel.text import counted
 
 Row = list[Cell]
 BATCH_ROWS = 20_000
-_SPLIT_CELL = "put quotes around a cell that holds the separator, such as a decimal comma"
+_SPLIT_CELL = "put quotes around a cell that holds the separator, or give every column a header"
 
 _TOTAL = (
     r"(?:(?:grand|sub|page|fleet)[- ]?)?totals?|sum|summe|gesamt|gesamtsumme|totale|totaal|average"
@@ -31,17 +32,22 @@ _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _UNIT = re.compile(
     r"-|units?|#|no\.?|count|number|h|hrs?|hours?|fh|h+:mm(?::ss)?|min|mins|minutes|s|sec|days?"
     r"|fc|cyc|k?cycles|flights|landings|[mcµ]?m|km|in|inch(?:es)?|g|k?n|kg|[mk]?pa|[kp]si|%"
-    r"|date|[ymd]+[-/.][ymd]+[-/.][ymd]+",
+    r"|m/s\^?[2²]|ft/s\^?[2²]|mg|milli-?g|mils?|date|[ymd]+[-/.][ymd]+[-/.][ymd]+",
     re.I,
 )
 
 
 class Body:
-    """The rows below `header`. Only `delimited` rows can have too few or too many cells."""
+    """The rows below `header`. A workbook has no `separator`, and its rows are all as long.
 
-    def __init__(self, file: str, header: Header, finder: HeaderFinder, delimited: bool) -> None:
+    `units` has the unit that the header, or a row of units below it, states for each column.
+    """
+
+    def __init__(
+        self, file: str, header: Header, finder: HeaderFinder, separator: str | None
+    ) -> None:
         self.faults: list[Fault] = []
-        self._file, self._header, self._finder, self._delimited = file, header, finder, delimited
+        self._file, self._header, self._finder, self._separator = file, header, finder, separator
         self._places = header.places
         self._columns = {place: finder.columns[name] for name, place in self._places.items()}
         self._required = [
@@ -53,7 +59,13 @@ class Body:
         self._filled_unnamed: set[int] = set()
         self._passed: dict[str, list[int]] = defaultdict(list)
         self._overlong: dict[int, list[int]] = defaultdict(list)
-        self._records = 0
+        self._records = self._short_records = 0
+        self._is_recording = any(column.samples for column in self._columns.values())
+        self._longest_label_row = self._width
+        self.units = {
+            column.name: stated_unit(header.cells[place], column)
+            for place, column in self._columns.items()
+        }
 
     def batches(
         self, rows: Iterable[Row]
@@ -76,12 +88,13 @@ class Body:
                 self._filled_unnamed.update(
                     place for place in self._unnamed if any(_text(row[place]) for row in batch)
                 )
+                cells = {
+                    name: list(map(itemgetter(place), batch))
+                    for name, place in self._places.items()
+                }
                 yield (
                     numbers,
-                    {
-                        name: list(map(itemgetter(place), batch))
-                        for name, place in self._places.items()
-                    },
+                    cells | {name: self._hint(name, batch) for name in self._header.hints},
                 )
         self._check_overlong()
 
@@ -96,6 +109,13 @@ class Body:
     def unnamed_columns(self) -> list[str]:
         """The columns that hold something but have no header, as a note lists them."""
         return [f"column {place + 1} (no header)" for place in sorted(self._filled_unnamed)]
+
+    def _hint(self, name: str, batch: Sequence[Row]) -> list[Cell]:
+        """A hint's cells. Text may stand under several headers, and any of them counts."""
+        places = self._header.hints[name]
+        if len(places) == 1 or self._finder.columns[name].type != "text":
+            return list(map(itemgetter(places[0]), batch))
+        return [next(filter(None, (_text(row[p]) for p in places)), "") for row in batch]
 
     def _is_plain(self, batch: Sequence[Row]) -> bool:
         """Whether every row is certainly a record, which spares looking at them one by one."""
@@ -114,6 +134,8 @@ class Body:
         return True
 
     def _may_be_header(self, text: str) -> bool:
+        if is_numbers([text]):
+            return False
         return text in self._header.cells or (
             not text[-1:].isdigit() and self._finder.names_a_column(text)
         )
@@ -131,9 +153,11 @@ class Body:
             return False
         if what := self._what_else(first, texts, length, number):
             self._passed[what].append(number)
+            if not self._records:
+                self._longest_label_row = max(self._longest_label_row, length)
             return False
         self._records += 1
-        if self._delimited and length != self._width:
+        if self._separator and length != self._width:
             self._check_length(row, length, number)
         for place, text in texts.items():
             if self._columns[place].type == "text" and _TOTAL_LABEL.fullmatch(text):
@@ -149,6 +173,11 @@ class Body:
             raise refusal(self._file, cause, number)
         if header.places == self._places:
             self._finder.check(self._file, header)
+            for place, column in self._columns.items():
+                unit, first = stated_unit(header.cells[place], column), self.units[column.name]
+                if unit and (per_own_unit(unit, column) or 1) != (per_own_unit(first, column) or 1):
+                    cause = f"the unit changes to {quoted(unit)} here; use a file for each unit"
+                    raise refusal(self._file, cause, number, header.cells[place])
         return header.places == self._places
 
     def _what_else(self, first: str, texts: dict[int, str], length: int, number: int) -> str | None:
@@ -187,12 +216,15 @@ class Body:
             elif text:
                 return False
         for place, unit in units.items():
-            if cause := self._finder.wrong_unit(self._columns[place].name, unit):
+            if cause := why_wrong_unit(unit, self._columns[place]):
                 raise refusal(self._file, cause, number, self._header.cells[place])
+            if is_unit(unit):
+                self.units[self._columns[place].name] = unit
         return bool(units) or any(_BRACKETED.fullmatch(text) for text in texts.values())
 
     def _check_length(self, row: Row, length: int, number: int) -> None:
         if length < self._width:
+            self._short_records += 1
             # A recorder that loses power stops within a cell, so the last one is not whole.
             for place, column in self._columns.items():
                 if column.samples and place == length - 1:
@@ -200,15 +232,30 @@ class Body:
             cut = [column for place, column in self._columns.items() if place >= length]
             if not all(column.samples for column in cut):
                 self._wrong_length(number, length, "a cell or a separator is missing")
-        elif any(map(_text, row[self._width :])):
+        elif any(map(_text, row[self._width :])) and not self._has_unnamed_channels(row):
             self._wrong_length(number, length, _SPLIT_CELL)
         else:
             self._overlong[length].append(number)
 
+    def _has_unnamed_channels(self, row: Row) -> bool:
+        """Whether a recorder's extra cells certainly come last, and so have shifted nothing."""
+        if not self._is_recording or self._header.made_up:
+            return False
+        if len(row) == self._longest_label_row:
+            return True
+        # Statistics programs write a row's number first, and no header above it.
+        numbered = len(row) == self._width + 1 and _text(row[0]) == str(self._records)
+        split_decimals = self._separator == "," and not any("." in str(cell) for cell in row)
+        lone_column = self._width == 1
+        return not (numbered or split_decimals or lone_column)
+
     def _check_overlong(self) -> None:
-        """A spare separator on every row is a habit. On some rows, it shows that a cell split."""
+        """Spare cells on every row are a habit. On some rows, they show that a cell split."""
+        # A recorder's last line may be cut anywhere.
+        whole = self._records - (self._short_records if self._is_recording else 0)
+        whole -= self._is_recording and whole > 2
         for length, numbers in self._overlong.items():
-            for number in numbers if len(numbers) < self._records else ():
+            for number in numbers if len(numbers) < whole else ():
                 self._wrong_length(number, length, _SPLIT_CELL)
 
     def _wrong_length(self, number: int, length: int, reason: str) -> None:

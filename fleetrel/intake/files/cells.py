@@ -12,12 +12,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fleetrel.intake.files.conventions import Convention, Readings
-from fleetrel.intake.files.dates import read_date, serial_number
-from fleetrel.intake.files.faults import Fault, quoted
+from fleetrel.intake.files.dates import has_bare_numbers, read_date, serial_number, without_time
+from fleetrel.intake.files.faults import Fault, quoted, refusal
 from fleetrel.intake.files.limits import MAX_TEXT_LENGTH
 from fleetrel.intake.files.numbers import MARKS, read_hours, read_number, why_no_number
 from fleetrel.intake.files.options import DateOrder, DecimalMark
 from fleetrel.intake.files.spec import Cell, Column, word_key
+from fleetrel.intake.files.swapped_dates import first_swapped
 
 Floats = NDArray[np.float64]
 Rows = NDArray[np.int64]
@@ -74,6 +75,8 @@ class ColumnReader(ABC):
         text = trimmed(cell)
         if match := _QUOTED_FORMULA.fullmatch(text):
             text = match[1].strip()
+        if self.column.no_value and text.lower() in self.column.no_value:
+            return None
         if _SPREADSHEET_ERROR.fullmatch(text):
             raise UnreadableError(f"{quoted(text)} is a spreadsheet's error, not a value")
         if not text and not self.column.may_be_empty:
@@ -202,12 +205,15 @@ class NumberReader(_ConventionReader):
         super().__init__(file, header, column, convention)
         self._marks = convention.ways
         self._comma_separated = comma_separated
+        self.per_own_unit = 1.0
+        """What the cells are divided by. It is set before any is added."""
 
     def _readings(self, content: Cell, row: int) -> Readings:
-        hours = self.column.type == "hours"
+        hours = self.column.type == "hours" and self.per_own_unit == 1
         if isinstance(content, str) and self.column.units and (unit := _UNIT.search(content)):
             own_unit = unit[1].lower() in self.column.units
-            content = content[: unit.start()] if own_unit and not hours else content
+            if own_unit and not hours and self.per_own_unit == 1:
+                content = content[: unit.start()]
         readings = tuple((read_hours if hours else read_number)(content, m) for m in self._marks)
         if all(value is None for value in readings):
             given = self._marks[0] if len(self._marks) == 1 else None
@@ -259,7 +265,9 @@ class NumberReader(_ConventionReader):
 
         A number that the column does not allow becomes a fault, and NaN like an empty cell.
         """
-        values = np.concatenate(self._batches[way]) + 0.0  # so that no −0 is left
+        values = (
+            np.concatenate(self._batches[way]) / self.per_own_unit + 0.0
+        )  # so that no −0 is left
 
         def refuse(broken: NDArray[np.bool_], cause: str) -> None:
             self.faults += [
@@ -280,12 +288,41 @@ class NumberReader(_ConventionReader):
 
 
 class DateReader(_ConventionReader):
-    """Reads dates."""
+    """Reads dates. A recorder's channel has an empty cell wherever its clock was not set."""
+
+    def __init__(self, file: str, header: str, column: Column, convention: Convention[Any]) -> None:
+        super().__init__(file, header, column, convention)
+        self._is_text = [np.empty(0, bool)]
+
+    def add(self, cells: Sequence[Cell], rows: Rows) -> None:
+        """Read one batch of the column's `cells`, which stand in the file's `rows`."""
+        if self.column.samples:  # each has another time of day, and would be read anew
+            cells = [without_time(cell) if isinstance(cell, str) else cell for cell in cells]
+        super().add(cells, rows)
+
+    def _add(
+        self, distinct: list[Cell], rows: list[int], codes: NDArray[np.int32]
+    ) -> dict[int, str]:
+        self._is_text.append(np.array(list(map(has_bare_numbers, distinct)), bool)[codes])
+        return super()._add(distinct, rows, codes)
+
+    def refuse_swapped(self, way: int, rows: Rows) -> None:
+        """Refuse the file if a spreadsheet has swapped day and month in some of its `rows`."""
+        dates = self.values(way)
+        if (at := first_swapped(dates, np.concatenate(self._is_text))) is not None:
+            day = pd.Timestamp(dates[at])
+            cause = (
+                "a spreadsheet seems to have swapped day and month: every date that it left as "
+                f"text has a day above 12, and no other has. This {day:%d %B %Y} may be "
+                f"{day.replace(month=day.day, day=day.month):%d %B %Y}. Import the original "
+                "export, or write every date as 2024-01-31"
+            )
+            raise refusal(self.file, cause, int(rows[at]), self.header)
 
     def _readings(self, content: Cell, row: int) -> Readings:
         orders: Sequence[DateOrder] = self._convention.ways
         days = [read_date(content, order) for order in orders]
-        if not any(days):
+        if not any(days) and not self.column.samples:
             order = f" in the order {orders[0]}" if len(orders) == 1 else ""
             raise UnreadableError(f"{quoted(content)} is not a date{order}; write it as 2024-01-31")
         if serial_number(content):

@@ -43,7 +43,7 @@ class Convention(Generic[Way]):
     ) -> None:
         """Keep the first cell of each pattern of which ways fit and which of them agree."""
         pattern = tuple(-1 if value is None else readings.index(value) for value in readings)
-        if any(pattern) and (pattern, presumed) not in self._witnesses:
+        if any(pattern) and max(pattern) >= 0 and (pattern, presumed) not in self._witnesses:
             self._witnesses[pattern, presumed] = Witness(row, column, cell, readings, presumed)
 
     def decide(self, file: str) -> int | Fault:

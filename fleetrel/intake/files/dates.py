@@ -43,7 +43,7 @@ def read_date(cell: Cell, order: DateOrder) -> date | None:
         return _date(f"{cell.year:04}", str(cell.month), str(cell.day))
     if serial := serial_number(cell):
         return _SERIAL_ZERO + timedelta(days=serial)
-    text = _WEEKDAY.sub("", _TIME.sub("", str(cell).lower()))
+    text = _WEEKDAY.sub("", without_time(str(cell)))
     if isinstance(cell, float):
         text = text.removesuffix(".0")
     for pattern in _UNAMBIGUOUS:
@@ -53,6 +53,16 @@ def read_date(cell: Cell, order: DateOrder) -> date | None:
         part = dict(zip(order.value, match.group(1, 3, 4), strict=True))
         return _date(part["y"], part["m"], part["d"])
     return None
+
+
+def without_time(text: str) -> str:
+    """The text of a date in lower case, without the time of day and zone that may follow it."""
+    return _TIME.sub("", text.lower())
+
+
+def has_bare_numbers(cell: Cell) -> bool:
+    """Whether the cell is text such as 3/21/2024, whose meaning depends on the date order."""
+    return isinstance(cell, str) and bool(_THREE_NUMBERS.fullmatch(without_time(cell.strip())))
 
 
 def serial_number(cell: Cell) -> int | None:

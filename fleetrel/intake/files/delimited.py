@@ -36,7 +36,16 @@ class Delimited:
         if re.search(r"[\x01-\x08]", head[:1000]):
             raise refusal(file, "the file is not text; save it as CSV or xlsx")
         headers = {mark: finder.find(_lenient_rows(head, mark)) for mark in _SEPARATORS}
-        separator = max(headers, key=lambda mark: (headers[mark].fit, len(headers[mark].cells)))
+        if (
+            not any(header.fit[0] for header in headers.values())
+            and (spaced := finder.find(_lenient_rows(head, " "))).made_up
+        ):
+            headers[" "] = spaced
+        separator = max(
+            headers, key=lambda m: (headers[m].fit, headers[m].made_up, len(headers[m].cells))
+        )
+        if headers[separator].made_up and _has_bare_commas(head) and headers[","].made_up:
+            separator = ","  # 0,5 may be two columns as well as one number
         header = headers[separator]
         if len(header.cells) == 1 and any(finder.columns[n].is_numeric for n in header.matches):
             separator = "\t"  # a lone column has no separator, so a comma is part of the number
@@ -80,6 +89,13 @@ def check_row_count(file: str, data: bytes) -> None:
     """Refuse `file` if its bytes have more lines than the limit, before any is parsed."""
     if max(data.count(b"\n"), data.count(b"\r")) > limits.MAX_ROWS + limits.MAX_HEADER_ROW:
         raise refusal(file, f"the file has more than {limits.MAX_ROWS:,} rows; split it")
+
+
+def _has_bare_commas(head: str) -> bool:
+    """Whether every line of numbers has a comma, and no other separator."""
+    lines = [line.strip() for line in head.splitlines()[:-1] or [head]]
+    numbers = [line for line in lines if line and not line.startswith("#")]
+    return all("," in line and not re.search(r"[;\t|]|\d +[-\d]", line) for line in numbers)
 
 
 def _reader(lines: Any, separator: str, strict: bool) -> Any:

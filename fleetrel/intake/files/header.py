@@ -2,9 +2,8 @@
 
 import difflib
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from fleetrel.errors import Advice
@@ -13,19 +12,32 @@ from fleetrel.intake.files.advice import check_option, name_header
 from fleetrel.intake.files.cells import trimmed
 from fleetrel.intake.files.faults import Fault, FaultyInputError, quoted
 from fleetrel.intake.files.spec import Cell, Column, word_key
+from fleetrel.intake.files.units import name_and_suffix, name_and_unit, stated_unit, why_wrong_unit
 
-_NAME_AND_UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]")
-_NOT_UNITS = ("", "no", "number", "decimal")
+_ROWS_TO_BETTER_HEADER = 100
+_NUMBER = re.compile(r"[-+]?[\d.,]*\d[.,]?(?:e[-+]?\d+)?|nan", re.I)
 
 
 @dataclass(frozen=True)
 class Header:
-    """A row taken as the header. `matches` has, for each column found, the places that claim it."""
+    """A row taken as the header.
+
+    Attributes:
+        row: Its number. In a file with no header, that of the row above the first record.
+        matches: For each column found, the places that claim it.
+        missing: The columns that must be there and are not.
+        hints: For each hint found, its places, the likeliest first.
+        by_fallback: The columns that were found under a fallback.
+        made_up: The file has no header, so the cells are "column 1" and so on.
+    """
 
     row: int
     cells: tuple[str, ...]
     matches: Mapping[str, tuple[int, ...]]
     missing: tuple[str, ...]
+    hints: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
+    by_fallback: frozenset[str] = frozenset()
+    made_up: bool = False
 
     @property
     def fit(self) -> tuple[bool, int]:
@@ -46,25 +58,47 @@ class HeaderFinder:
         self._chosen = chosen
         self._chosen_keys = {word_key(header) for header in chosen.values()}
         self._name_keys = self._chosen_keys | {
-            word_key(name) for column in columns for name in (column.name, *column.synonyms)
+            word_key(name) for column in columns for name in _names(column)
         }
         self._synonym_keys = {c.name: set(map(word_key, c.synonyms)) for c in columns}
+        self._fallback_keys = {
+            c.name: list(map(word_key, _names(c) if c.hint else c.fallbacks)) for c in columns
+        }
 
     def find(self, rows: Iterable[Sequence[Cell]]) -> Header:
         """The first row with every required column, or else the row that comes nearest."""
         best = Header(0, (), {}, tuple(self.columns))
         adjacent = False
+        numbers: Header | None = None
+        below_text = False
         for number, row in enumerate(islice(rows, limits.MAX_HEADER_ROW), 1):
+            if best.fit[0] and number > best.row + _ROWS_TO_BETTER_HEADER:
+                break
             header = self.match(number, row)
             if not any(header.cells):
                 continue
+            if is_numbers(header.cells):
+                numbers = numbers or (None if below_text else header)
+                if not _numbers_the_columns(header):
+                    header = replace(header, matches={}, missing=tuple(self.columns))
+            below_text |= not header.cells[0].startswith("#")
             # A title or a row of group names can pass for a header, until a better one follows.
             provisional = adjacent or not best.fit[0] or len(best.matches) == 1
             better = header.fit > best.fit or (adjacent and header.fit == best.fit and best.fit[0])
             adjacent = not best.cells or (provisional and better)
             if adjacent:
                 best = header
-        return best
+        return self._made_up(numbers) if numbers and not best.fit[0] else best
+
+    def _made_up(self, first: Header) -> Header:
+        """The header for a file that begins with numbers. A lone column is the one channel."""
+        width = max(place for place, cell in enumerate(first.cells, 1) if cell)
+        header = self.match(first.row - 1, [f"column {place + 1}" for place in range(width)])
+        channels = [c.name for c in self.columns.values() if c.samples and c.is_numeric]
+        if width == 1 and len(channels) == 1:
+            missing = tuple(name for name in header.missing if name not in channels)
+            header = replace(header, matches={channels[0]: (0,)}, missing=missing)
+        return replace(header, made_up=True)
 
     def names_a_column(self, text: str) -> bool:
         """Whether `text` would be taken for the header of a declared column."""
@@ -78,19 +112,45 @@ class HeaderFinder:
         """Row `number`, taken as a header."""
         cells = tuple(" ".join(trimmed(str(cell)).split()) for cell in row)
         keys, chosen = list(map(self._key, cells)), self._chosen_keys
-        matches, missing = {}, []
+        matches: dict[str, tuple[int, ...]] = {}
+        hints: dict[str, tuple[int, ...]] = {}
+        missing, by_fallback = [], set[str]()
         for name, column in self.columns.items():
             if name in self._chosen:
                 places = _chosen_places(cells, keys, self._chosen[name])
+            elif column.hint:
+                places = self._fallback_places(column, cells, keys)
             else:
                 places = _places(keys, {word_key(name)} - chosen) or _places(
                     keys, self._synonym_keys[name] - chosen
                 )
+                if not places:
+                    weak = self._fallback_places(column, cells, keys)
+                    places = tuple(p for p in weak if keys[p] not in chosen)[:1]
+                    by_fallback |= {name} if places else set()
             if places:
-                matches[name] = places
+                (hints if column.hint else matches)[name] = places
             elif column.required or self._chosen.get(name):
                 missing.append(name)
-        return Header(number, cells, matches, tuple(missing))
+        return Header(number, cells, matches, tuple(missing), hints, frozenset(by_fallback))
+
+    def _fallback_places(
+        self, column: Column, cells: Sequence[str], keys: Sequence[str]
+    ) -> tuple[int, ...]:
+        """Those of its fallbacks, in their order; then those of any name with a unit after it."""
+        present = set(keys)
+        wanted = [key for key in self._fallback_keys[column.name] if key in present]
+        places = [place for key in wanted for place in _places(keys, {key})]
+        if column.conversions and not places:
+            names = set(map(word_key, _names(column)))
+            places = [
+                place
+                for place, cell in enumerate(cells)
+                if cell[:1].isalpha()
+                and keys[place] not in self._name_keys
+                and word_key(name_and_suffix(cell, column)[0]) in names
+            ]
+        return tuple(places)
 
     def check(self, file: str, header: Header) -> None:
         """Refuse a header that lacks a column, has one twice, or states a unit that is not ours."""
@@ -112,7 +172,9 @@ class HeaderFinder:
                 else:
                     refuse(f"{cause}; rename or remove one")
             elif not self._is_own_name(name, cells[0]) and (
-                wrong := self.wrong_unit(name, name_and_unit(cells[0])[1])
+                wrong := why_wrong_unit(
+                    stated_unit(cells[0], self.columns[name]), self.columns[name]
+                )
             ):
                 refuse(wrong)
         if len(set(header.places.values())) < len(header.places):
@@ -120,20 +182,15 @@ class HeaderFinder:
         if faults:
             raise FaultyInputError(faults)
 
-    def wrong_unit(self, name: str, unit: str) -> str | None:
-        """Why the column cannot be read in this unit; None if it can."""
-        column = self.columns[name]
-        if not column.is_numeric or column.units is None:
-            return None
-        if word_key(unit) in (*map(word_key, column.units), *_NOT_UNITS) and unit != '"':
-            return None
-        wanted = f"in {column.units[0]}" if column.units else "a plain number"
-        return f"{name} is {wanted}, but the file gives it in {quoted(unit)}; convert the column"
-
     def ignored(self, header: Header) -> list[str]:
         """The headers that are not read, each with the absent column that it may be a slip for."""
-        absent = {word_key(name): name for name in self.columns if name not in header.matches}
+        absent = {
+            word_key(name): name
+            for name, column in self.columns.items()
+            if name not in header.matches and not column.hint
+        }
         used = set(header.places.values())
+        used |= {p[0] for name, p in header.hints.items() if self.columns[name].type != "text"}
         names = []
         for place, cell in enumerate(header.cells):
             if cell and place not in used:
@@ -143,11 +200,18 @@ class HeaderFinder:
 
     def _is_own_name(self, name: str, cell: str) -> bool:
         """Whether what looks like a unit is part of a name: `Crack (in)` is `crack_in`."""
-        return word_key(cell) in map(word_key, (name, *self.columns[name].synonyms))
+        return word_key(cell) in map(word_key, _names(self.columns[name]))
 
     def _why_missing(self, file: str, name: str, header: Header) -> Fault:
         found = ", ".join(quoted(cell) for cell in header.cells[:12] if cell)
         found += ", ..." if len(header.cells) > 12 else ""
+        if header.made_up:
+            cause = (
+                f"the file has no header, so its columns are called {found}. If a comma is the "
+                "decimal mark, or one series runs along the rows, put one value on each line "
+                f"below a header. Otherwise say which is {name}"
+            )
+            return Fault(file, None, None, cause, (name_header(name),))
         if self._chosen.get(name):
             cause = f"no column is headed {quoted(self._chosen[name])}; the row has {found}"
         else:
@@ -155,10 +219,19 @@ class HeaderFinder:
         return Fault(file, header.row, None, cause, (name_header(name),))
 
 
-def name_and_unit(cell: str) -> tuple[str, str]:
-    """A header's name and its unit in brackets, which is empty if it has none."""
-    match = _NAME_AND_UNIT.fullmatch(unicodedata.normalize("NFKC", cell))
-    return (match[1], match[2].strip()) if match else (cell, "")
+def is_numbers(cells: Sequence[str]) -> bool:
+    """Whether a row holds nothing but numbers, from its first cell on. Such a row is data."""
+    return bool(cells and cells[0]) and all(_NUMBER.fullmatch(cell) for cell in cells if cell)
+
+
+def _numbers_the_columns(header: Header) -> bool:
+    """A table library heads unnamed columns 0, 1, 2."""
+    counting = tuple(map(str, range(len(header.cells))))
+    return header.row == 1 and len(counting) > 2 and header.cells == counting
+
+
+def _names(column: Column) -> tuple[str, ...]:
+    return column.name, *column.synonyms, *column.fallbacks
 
 
 def _places(keys: Sequence[str], wanted: set[str]) -> tuple[int, ...]:

@@ -16,7 +16,10 @@ class Column:
 
     Attributes:
         type: `hours` is a number that may also be written 1:30 or be a workbook's duration.
+            Only hints may be a `time` of day or a running `clock`; both are read as seconds.
         synonyms: Other headers that mean this column. The name itself wins over them.
+        fallbacks: Headers that are taken only if the file has no name or synonym. The first that
+            it has wins.
         required: Whether the file must have the column.
         may_be_empty: Whether a cell may be empty, or say `n/a` or `-` for a number or a date.
         choices: For text, each allowed value with its other spellings.
@@ -24,12 +27,17 @@ class Column:
         whole: For numbers, whether fractions are refused.
         maximum: For numbers, the greatest magnitude allowed.
         units: The units that a header such as `Crack (mm)` or a row of units may state for a
-            number. Another one is refused, never converted. None allows any.
+            number. None allows any, and leaves the values as they are written.
+        conversions: Further units, each with how many of it make one of the column's own. A unit
+            that is in neither list is refused.
+        no_value: Further words that stand for an empty cell.
+        hint: The column is only evidence on how to read the others. It never has a fault: a cell
+            that cannot be read is empty. All its headers are fallbacks.
         samples: The column is a recorder's channel: `NaN` or a row cut short is an empty cell.
     """
 
     name: str
-    type: Literal["number", "hours", "date", "text"] = "number"
+    type: Literal["number", "hours", "date", "text", "time", "clock"] = "number"
     synonyms: tuple[str, ...] = ()
     required: bool = True
     may_be_empty: bool = False
@@ -39,6 +47,10 @@ class Column:
     maximum: float | None = None
     units: tuple[str, ...] | None = None
     samples: bool = False
+    fallbacks: tuple[str, ...] = ()
+    conversions: Mapping[str, float] = field(default_factory=dict)
+    no_value: tuple[str, ...] = ()
+    hint: bool = False
 
     @property
     def is_numeric(self) -> bool:

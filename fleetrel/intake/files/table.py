@@ -1,6 +1,7 @@
 """Reading the declared columns of one file, whatever its dialect, with all its faults."""
 
 import hashlib
+import sys
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,14 +15,18 @@ from fleetrel.intake.files import limits
 from fleetrel.intake.files.advice import check_option, set_option
 from fleetrel.intake.files.body import Body, Row
 from fleetrel.intake.files.cells import DateReader, NumberReader, TextReader
-from fleetrel.intake.files.conventions import date_convention, decimal_convention
+from fleetrel.intake.files.conventions import Convention, date_convention, decimal_convention
 from fleetrel.intake.files.delimited import Delimited, check_row_count
 from fleetrel.intake.files.encoding import likeliest_by_language, possible_encodings
 from fleetrel.intake.files.faults import Fault, FaultyInputError, quoted, refusal
 from fleetrel.intake.files.header import Header, HeaderFinder
-from fleetrel.intake.files.options import FileOptions
+from fleetrel.intake.files.hints import HintReader
+from fleetrel.intake.files.options import DateOrder, DecimalMark, FileOptions
 from fleetrel.intake.files.spec import Column
+from fleetrel.intake.files.units import per_own_unit
 from fleetrel.intake.files.workbook import OLE_MARK, ZIP_MARK, open_sheet
+
+_Reader = TextReader | NumberReader | DateReader
 
 
 @dataclass(frozen=True)
@@ -31,9 +36,12 @@ class Table:
     Attributes:
         frame: The declared columns that the file has, indexed by row number. Numbers are floats,
             dates are datetime64 and text is categorical. An empty or faulty cell is missing.
-        headers: Each of those columns' header, as the file spells it.
+        hints: The hint columns that the file has, with the same index.
+        headers: The header of each of those columns and hints, as the file spells it.
         faults: What is wrong with single rows. They are still in `frame`.
         notes: What was passed over or decided, for the user to see.
+        units: The unit that the file states for each column; empty if it states none.
+        by_fallback: The columns that were found only under one of their fallbacks.
     """
 
     file: str
@@ -42,6 +50,9 @@ class Table:
     headers: dict[str, str]
     faults: list[Fault]
     notes: list[Fault]
+    hints: pd.DataFrame
+    units: dict[str, str]
+    by_fallback: frozenset[str]
 
 
 def read_table(
@@ -53,6 +64,7 @@ def read_table(
 ) -> Table:
     """Read a CSV, TSV or xlsx file. Raises `FaultyInputError` if no row of it can be trusted.
 
+    The `path` "-" is standard input.
     `known_names` are texts that cells may hold: finding one settles an uncertain code page.
     `progress` is called with the share of the file that has been read.
     """
@@ -70,9 +82,12 @@ def read_table(
 def _read_bytes(path: Path) -> bytes:
     """The whole file at once, so that its digest is that of what was parsed."""
     try:
-        too_large = path.stat().st_size > limits.MAX_FILE_BYTES
-        with path.open("rb") as file:
-            data = b"" if too_large else file.read(limits.MAX_FILE_BYTES + 1)
+        if str(path) == "-":
+            too_large, data = False, sys.stdin.buffer.read(limits.MAX_FILE_BYTES + 1)
+        else:
+            too_large = path.stat().st_size > limits.MAX_FILE_BYTES
+            with path.open("rb") as file:
+                data = b"" if too_large else file.read(limits.MAX_FILE_BYTES + 1)
     except OSError as error:
         raise refusal(str(path), f"the file cannot be read: {error.strerror}") from None
     if too_large or len(data) > limits.MAX_FILE_BYTES:
@@ -166,22 +181,21 @@ class _Reading:
         headers = {name: header.cells[place] for name, place in header.places.items()}
         decimal = decimal_convention(self.options.decimal)
         order = date_convention(self.options.date_order)
-        readers: dict[str, TextReader | NumberReader | DateReader] = {}
-        for name, text in headers.items():
-            column = self.finder.columns[name]
-            if column.is_numeric:
-                readers[name] = NumberReader(self.file, text, column, decimal, separator == ",")
-            elif column.type == "date":
-                readers[name] = DateReader(self.file, text, column, order)
-            else:
-                readers[name] = TextReader(self.file, text, column)
-
-        body = Body(self.file, header, self.finder, delimited=separator is not None)
+        readers = {
+            name: self._reader(name, text, decimal, order, separator)
+            for name, text in headers.items()
+        }
+        body = Body(self.file, header, self.finder, separator)
+        hints = {name: HintReader(self.finder.columns[name]) for name in header.hints}
         batches = [np.empty(0, np.int64)]
         for numbers, cells in body.batches(rows):
             batches.append(numbers)
             for name, reader in readers.items():
+                if isinstance(reader, NumberReader) and reader.column.units is not None:
+                    reader.per_own_unit = per_own_unit(body.units[name], reader.column) or 1.0
                 reader.add(cells[name], numbers)
+            for name, hint in hints.items():
+                hint.add(cells[name])
             self.progress(share_read(int(numbers[-1])))
         numbers = np.concatenate(batches)
 
@@ -199,21 +213,61 @@ class _Reading:
             if isinstance(reader, NumberReader):
                 values[name] = reader.values(mark_at, numbers)
             elif isinstance(reader, DateReader):
+                reader.refuse_swapped(order_at, numbers)
                 values[name] = reader.values(order_at)
             else:
                 values[name] = reader.values()
 
-        notes = body.notes() + [note for r in readers.values() for note in r.notes.values()]
         reasons = (decimal.reason(self.file, mark_at), order.reason(self.file, order_at))
-        notes += [reason for reason in reasons if reason]
-        if header.row > 1:
+        notes = self._notes(header, body, readers, [reason for reason in reasons if reason])
+        frame = pd.DataFrame(values, index=pd.Index(numbers, name="row"), copy=False)
+        digest = hashlib.sha256(self.data).hexdigest()
+        hinted = pd.DataFrame({name: hint.values() for name, hint in hints.items()}, frame.index)
+        headers |= {name: header.cells[places[0]] for name, places in header.hints.items()}
+        return Table(
+            self.file,
+            digest,
+            frame,
+            headers,
+            faults(),
+            notes,
+            hinted,
+            body.units,
+            header.by_fallback,
+        )
+
+    def _reader(
+        self,
+        name: str,
+        header: str,
+        decimal: Convention[DecimalMark],
+        order: Convention[DateOrder],
+        separator: str | None,
+    ) -> _Reader:
+        column = self.finder.columns[name]
+        if column.is_numeric:
+            return NumberReader(self.file, header, column, decimal, separator == ",")
+        if column.type == "date":
+            return DateReader(self.file, header, column, order)
+        return TextReader(self.file, header, column)
+
+    def _notes(
+        self, header: Header, body: Body, readers: dict[str, _Reader], reasons: list[Fault]
+    ) -> list[Fault]:
+        notes = body.notes() + [note for r in readers.values() for note in r.notes.values()]
+        notes += reasons
+        for name, reader in readers.items():
+            if isinstance(reader, NumberReader) and reader.per_own_unit != 1:
+                cause = f"it is converted from {quoted(body.units[name])}"
+                notes.append(Fault(self.file, None, reader.header, cause))
+        if header.made_up:
+            notes.insert(0, Fault(self.file, None, None, "the file has no header"))
+        elif header.row > 1:
             cause = "this row is taken as the header, and what is above it is passed over"
             notes.insert(0, Fault(self.file, header.row, None, cause))
         if ignored := self.finder.ignored(header) + body.unnamed_columns():
             notes.append(Fault(self.file, None, None, f"ignored columns: {', '.join(ignored)}"))
-        frame = pd.DataFrame(values, index=pd.Index(numbers, name="row"), copy=False)
-        digest = hashlib.sha256(self.data).hexdigest()
-        return Table(self.file, digest, frame, headers, faults(), notes)
+        return notes
 
 
 def _foreign_texts(table: Table) -> dict[str, tuple[int, str]]:

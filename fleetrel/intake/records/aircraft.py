@@ -1,6 +1,7 @@
 """Aircraft, with the dates of their service."""
 
 from fleetrel.intake.files.spec import Column
+from fleetrel.intake.records import unsupported
 from fleetrel.intake.records.batch import shown
 from fleetrel.intake.records.columns import FLEET, TAIL, names, optional
 from fleetrel.intake.records.definition import RecordKind
@@ -64,4 +65,12 @@ def check_aircraft(job: Job) -> None:
         batch.warn(rows[rows[name] > latest_date()], name, "the date is in the future")
 
 
-KIND = RecordKind(COLUMNS, check_aircraft, (imports.AIRCRAFT,))
+_UNSUPPORTED = (
+    unsupported.PART_SERIAL,
+    unsupported.PRIOR_HOURS,
+    unsupported.OBSERVED_FROM,
+    unsupported.MODIFICATION,
+    unsupported.CONFIGURATION,
+    unsupported.EXCLUSION,
+)
+KIND = RecordKind(COLUMNS, check_aircraft, (imports.AIRCRAFT,), unsupported=_UNSUPPORTED)

@@ -39,6 +39,7 @@ class Batch:
         self.tables = tables
         self.faults = [fault for table in tables for fault in table.faults]
         self.warnings: list[Fault] = []
+        self.notes = [note for table in tables for note in table.notes]
         self.skippable = True
         parts = []
         for number, table in enumerate(tables):
@@ -82,6 +83,10 @@ class Batch:
     def warn(self, rows: pd.DataFrame, column: str | None, cause: Cause) -> None:
         """Give each of `rows` a warning in `column`, with its `cause`. They are still stored."""
         self.warnings += self._remarks(rows, column, cause, ())
+
+    def note(self, rows: pd.DataFrame, cause: Cause) -> None:
+        """Tell the user how each of `rows` is taken."""
+        self.notes += self._remarks(rows, None, cause, ())
 
     def place(self, at: int, seen_from: int) -> str:
         """Where row `at` of the batch stands, in a message about row `seen_from`."""

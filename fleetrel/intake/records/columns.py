@@ -1,6 +1,7 @@
 """The columns that several kinds share, with the other names and spellings that operators use."""
 
 from dataclasses import replace
+from typing import Literal
 
 from fleetrel.intake.files.spec import Column
 
@@ -10,7 +11,7 @@ _MOST_HOURS = 1e12
 
 def names(listed: str) -> tuple[str, ...]:
     """The headers or spellings in a comma-separated list."""
-    return tuple(name.strip() for name in listed.split(","))
+    return tuple(name.strip() for name in listed.split(",") if name)
 
 
 def optional(column: Column) -> Column:
@@ -18,19 +19,37 @@ def optional(column: Column) -> Column:
     return replace(column, required=False, may_be_empty=True)
 
 
-def hours_column(name: str, synonyms: str) -> Column:
-    """A required column of hours, with its other headers as a comma-separated list."""
-    units = names("hours, hour, h, hr, hrs, fh, h:mm, hh:mm, hhh:mm, h:mm:ss, hh:mm:ss, dec")
+def hint(
+    name: str, headers: str, type: Literal["text", "date", "time", "clock"] = "text"
+) -> Column:
+    """A column that is only evidence, with its other headers as a comma-separated list."""
+    return Column(name, type, required=False, fallbacks=names(headers), hint=True)
+
+
+def hours_column(name: str, synonyms: str = "", fallbacks: str = "") -> Column:
+    """A required column of hours, with its other headers as comma-separated lists."""
     return Column(
-        name, "hours", names(synonyms), sign="non_negative", maximum=_MOST_HOURS, units=units
+        name,
+        "hours",
+        names(synonyms),
+        fallbacks=names(fallbacks),
+        sign="non_negative",
+        maximum=_MOST_HOURS,
+        units=names(
+            "hours, hour, h, hr, hrs, fh, std, h:mm, hh:mm, hhh:mm, h:min, h:mm:ss, hh:mm:ss, dec"
+        ),
+        # Not "s", which also makes the plural in "hour(s)".
+        conversions=dict.fromkeys(names("min, mins, minutes, minuten, minutos, minuti, mn, 分"), 60)
+        | dict.fromkeys(names("sec, secs, seconds"), 3600),
     )
 
 
-def count_column(name: str, synonyms: str) -> Column:
-    """An optional count, such as of flights, with its other headers as a comma-separated list."""
+def count_column(name: str, synonyms: str = "", fallbacks: str = "") -> Column:
+    """An optional count, such as of flights, with its other headers as comma-separated lists."""
     return Column(
         name,
         synonyms=names(synonyms),
+        fallbacks=names(fallbacks),
         required=False,
         may_be_empty=True,
         sign="non_negative",
@@ -62,11 +81,18 @@ TAIL = Column(
         "a/c reg, a/c no, kennzeichen, immatriculation, matricula, "
         "機番, 機体番号, 登録記号, 机号, 注册号"
     ),
+    fallbacks=names(
+        "registry n number, n number, a/c ident, ident, aircraft reg, aircraft tail number, "
+        "flight selected aircraft id, flight aircraft registration, lfz, luftfahrzeug, flugzeug, "
+        "immat, aéronef, planeur, avion, aeronave, marche, registratie, rejestracja, glider, "
+        "callsign"
+    ),
 )
 DATE = Column(
     "date",
     "date",
     names("flight date, date flown, reading date, datum, fecha, 日付, 飛行日, 日期"),
+    fallbacks=names("difficulty date, flight flight date, flugdatum, date du vol, data, dato"),
 )
 RECORD = optional(
     Column("record", "text", names("record no, record id, flight no, flight number, leg, sortie"))

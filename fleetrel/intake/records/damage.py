@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from fleetrel.intake.records import unsupported
 from fleetrel.intake.records.batch import shown
 from fleetrel.intake.records.columns import DAMAGE, DATE, FLEET, LOCATION, RECORD, TAIL
 from fleetrel.intake.records.definition import RecordKind
@@ -32,6 +33,7 @@ def check_damage(job: Job) -> None:
         ["damage"],
         job.options.replace,
         "tail, date, record and location",
+        part="record",
     )
     _warn_of_odd_rates(job, stored)
 
@@ -72,4 +74,12 @@ def _warn_of_odd_rates(job: Job, stored: pd.DataFrame) -> None:
     )
 
 
-KIND = RecordKind(COLUMNS, check_damage, (imports.DAMAGE,))
+_UNSUPPORTED = (
+    unsupported.SERIAL,
+    unsupported.PRIOR_HOURS,
+    unsupported.POSITION,
+    unsupported.MODIFICATION,
+    unsupported.CONFIGURATION,
+    unsupported.EXCLUSION,
+)
+KIND = RecordKind(COLUMNS, check_damage, (imports.DAMAGE,), unsupported=_UNSUPPORTED)

@@ -8,6 +8,7 @@ from fleetrel.intake.files.spec import Column
 from fleetrel.intake.files.table import Table
 from fleetrel.intake.records.job import Job
 from fleetrel.intake.records.options import ImportOptions
+from fleetrel.intake.records.unsupported import Unsupported
 from fleetrel.store.imports import Target
 
 
@@ -31,13 +32,15 @@ class RecordKind:
     """All that the importer knows of one kind of record.
 
     Attributes:
-        columns: What is read from each file.
+        columns: The columns of a record, which every row of the batch has.
         check: Judges the rows of all files against each other and against what is stored. It
             leaves every column of the targets in the batch's frame.
         targets: The tables to write. A row goes to each target whose key ids it has.
         interpret: Turns one file's rows into records, with no database. It raises
             `FaultyInputError` if the file as a whole cannot be read with certainty.
         options: The fields of `ImportOptions` that apply to this kind and not to every kind.
+        inputs: Further columns and hints that are read from a file, for `interpret` alone.
+        unsupported: The columns that are refused, because the record would be wrong without them.
     """
 
     columns: tuple[Column, ...]
@@ -45,3 +48,5 @@ class RecordKind:
     targets: tuple[Target, ...]
     interpret: Callable[[Source], Table] = lambda source: source.table
     options: Collection[str] = ()
+    inputs: tuple[Column, ...] = ()
+    unsupported: tuple[Unsupported, ...] = ()

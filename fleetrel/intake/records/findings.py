@@ -5,6 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from fleetrel.intake.files.spec import Column
+from fleetrel.intake.records import unsupported
 from fleetrel.intake.records.batch import shown
 from fleetrel.intake.records.columns import (
     DATE,
@@ -29,9 +30,14 @@ from fleetrel.store import imports
 MM_PER_INCH = 25.4
 
 
-def _crack(name: str, synonyms: str, units: str) -> Column:
+def _crack(name: str, synonyms: str, units: str, conversions: dict[str, float]) -> Column:
     column = Column(name, "number", names(synonyms), sign="non_negative", maximum=1e4)
-    return replace(optional(column), units=names(units))
+    return replace(optional(column), units=names(units), conversions=conversions)
+
+
+def _sized(units: str) -> str:
+    words = names("crack, crack length, crack size, length, size")
+    return ", ".join(f"{word} {unit}" for word in words for unit in names(units))
 
 
 COLUMNS = (
@@ -56,12 +62,19 @@ COLUMNS = (
     ),
     optional(hours_column("flight_hours", f"{FLOWN_HOURS}, {TOTAL_HOURS}")),
     count_column("flights", f"{FLOWN_FLIGHTS}, {TOTAL_FLIGHTS}"),
-    _crack("crack_mm", "crack length mm, crack size mm, length mm, size mm", "mm"),
+    _crack(
+        "crack_mm",
+        "crack length mm, crack size mm, length mm, size mm, " + _sized("cm, um, µm"),
+        "mm",
+        {"cm": 0.1, "um": 1000, "µm": 1000, "in": 1 / MM_PER_INCH, "inches": 1 / MM_PER_INCH},
+    ),
     _crack(
         "crack_in",
         "crack length in, crack size in, length in, size in, crack inch, crack inches, "
-        "crack length inch, crack length inches, crack size inch, crack size inches",
+        "crack length inch, crack length inches, crack size inch, crack size inches, "
+        + _sized("mil, mils, thou"),
         "inches, in, inch",
+        {"mil": 1000, "mils": 1000, "thou": 1000, "mm": MM_PER_INCH},
     ),
     replace(count_column("details_inspected", "holes inspected"), sign="positive"),
     optional(
@@ -94,7 +107,7 @@ def check_findings(job: Job) -> None:
         list(imports.FINDINGS.values),
         job.options.replace,
         "tail, location, date and detail",
-        ". Several findings on one day each need their own detail",
+        part="detail",
     )
     job.refuse_future_dates()
     job.refuse_totals_beyond_calendar("flight_hours")
@@ -156,4 +169,12 @@ def _warn_of_hours_far_from_usage(job: Job) -> None:
     )
 
 
-KIND = RecordKind(COLUMNS, check_findings, (imports.FINDINGS,))
+_UNSUPPORTED = (
+    unsupported.SERIAL,
+    unsupported.PRIOR_HOURS,
+    unsupported.POSITION,
+    unsupported.MODIFICATION,
+    unsupported.CONFIGURATION,
+    unsupported.EXCLUSION,
+)
+KIND = RecordKind(COLUMNS, check_findings, (imports.FINDINGS,), unsupported=_UNSUPPORTED)

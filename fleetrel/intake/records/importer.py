@@ -95,6 +95,8 @@ def import_files(
         raise InputError(f"{quoted(kind)} is no kind of record; choose one of {', '.join(Kind)}")
     if isinstance(paths, str | Path) or not paths:
         raise InputError("give a list of one or more files to import")
+    if list(map(str, paths)).count("-") > 1:
+        raise InputError("standard input can be read only once")
     kind, options = Kind(kind), options or ImportOptions()
     progress = progress or (lambda stage, share: None)
     definition = KINDS[kind]
@@ -120,7 +122,7 @@ def import_files(
         files = _counts(batch, sources.rows_read)
         for file in files:
             store.log({"kind": kind.value, **asdict(file)})
-    notes = tuple(note for table in batch.tables for note in table.notes)
+    notes = tuple(batch.notes)
     warnings = _in_order(batch.warnings, paths)
     return ImportResult(kind, options.dry_run, files, created, faults, warnings, notes)
 

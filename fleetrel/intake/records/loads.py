@@ -16,23 +16,28 @@ from fleetrel.intake.files.table import Table
 from fleetrel.intake.records.batch import State, shown
 from fleetrel.intake.records.columns import KEY_COLUMNS, names, optional
 from fleetrel.intake.records.definition import RecordKind, Source
+from fleetrel.intake.records.histories import CLOCK_COLUMNS, Histories
 from fleetrel.intake.records.job import HOURS_A_DAY, Job
+from fleetrel.intake.records.load_factors import PER_G, SPELLINGS
 from fleetrel.intake.records.reconcile import reconcile
-from fleetrel.intake.records.recordings import CountedCycles, Exceedances, Histories, Recordings
+from fleetrel.intake.records.recordings import CountedCycles, Exceedances, Recordings
 from fleetrel.store.imports import ARTICLE_SPECTRA, FLIGHT_SPECTRA
 
 _ARRAYS = list(FLIGHT_SPECTRA.values)
 MOST_LOAD = 1e14
+_PER_G = {spelling: PER_G[unit] for spelling, unit in SPELLINGS.items()}
+_NO_FIX = names("unknown_date_time, no fix, no gps, 0000-00-00, 0000-00-00 00:00:00")
 
 
 def _load(name: str, synonyms: str) -> Column:
-    return Column(name, synonyms=names(synonyms), maximum=MOST_LOAD)
+    return Column(name, synonyms=names(synonyms), maximum=MOST_LOAD, conversions=_PER_G)
 
 
-_KEY = tuple(map(optional, KEY_COLUMNS))
+_KEY = tuple(
+    replace(optional(column), fallbacks=(), no_value=_NO_FIX if column.type == "date" else ())
+    for column in KEY_COLUMNS
+)
 _COUNT = replace(_load("count", "counts, n, cycles, number of cycles"), sign="non_negative")
-# A recorder's own clock. It may be blank at first and pass midnight, so it is no key.
-LOG_DATE = replace(optional(Column("log_date", "date", names("lcl date"))), samples=True)
 
 _CYCLE_COLUMNS = (
     replace(_load("range", "load range, ranges"), sign="non_negative"),
@@ -40,9 +45,12 @@ _CYCLE_COLUMNS = (
     _COUNT,
 )
 _HISTORY_COLUMNS = (
-    LOG_DATE,
     replace(
         _load("load", "nz, normac, load factor, normal acceleration, vertical acceleration, g"),
+        fallbacks=names(
+            "vertical accel, vert accel, normal accel, norm accel, vrtg, gz, g force, g load, "
+            "accel z, acc z, z accel, acceleration z, az"
+        ),
         may_be_empty=True,
         samples=True,
     ),
@@ -54,7 +62,8 @@ _EXCEEDANCE_COLUMNS = (
 
 
 def _spectra(recordings: type[Recordings], source: Source) -> Table:
-    given = {"date" if name == "log_date" else name for name in source.table.frame}
+    table = recordings(source).as_table()
+    given = set(table.frame)
     if not ({"tail", "date"} <= given or {"location", "article"} <= given):
         advice = [
             give_option("tail", "a flight's tail"),
@@ -64,7 +73,7 @@ def _spectra(recordings: type[Recordings], source: Source) -> Table:
         ]
         cause = "no columns say whose loads these are, a flight's or a test article's"
         raise refusal(source.table.file, cause, advice=advice)
-    return recordings(source).as_table()
+    return table
 
 
 def check_loads(job: Job) -> None:
@@ -103,15 +112,15 @@ def check_loads(job: Job) -> None:
         # SQL may have added cycles in any order.
         digests = [_digest(Spectrum(*arrays).merged()) for arrays in stored[_ARRAYS].to_numpy()]
         stored["digest"] = pd.Series(digests, dtype="str")
-        remedy = ". One recording must be in one file"
+        part = "record" if target is FLIGHT_SPECTRA else None
         reconcile(
-            batch, rows, stored, list(target.key), ["digest"], job.options.replace, words, remedy
+            batch, rows, stored, list(target.key), ["digest"], job.options.replace, words, part
         )
     _warn_if_unused(job)
 
 
 def check_histories(job: Job) -> None:
-    """Check the spectra, and warn where one recording would stand for many flights' hours."""
+    """Check the spectra, and say where a recording will stand for more hours than it covers."""
     check_loads(job)
     rows = job.batch.accepted
     job.batch.warn(
@@ -120,6 +129,14 @@ def check_histories(job: Job) -> None:
         lambda row: (
             f"this recording will stand for all {shown(row.flight_hours)} h of its usage "
             "record; if it covers less, log the recorded flight as a record of its own"
+        ),
+    )
+    brief = rows[rows["recorded_hours"] < 0.5 * rows["flight_hours"]]
+    job.batch.note(
+        brief,
+        lambda row: (
+            f"the recording lasts {row.recorded_hours:.3g} h, and will stand for all "
+            f"{shown(row.flight_hours)} h of its usage record"
         ),
     )
 
@@ -181,9 +198,15 @@ def _kind(
 ) -> RecordKind:
     targets = FLIGHT_SPECTRA, ARTICLE_SPECTRA
     interpret = partial(_spectra, recordings)
-    return RecordKind((*_KEY, *columns), check, targets, interpret, options=("load_offset",))
+    return RecordKind(
+        (*_KEY, *columns), check, targets, interpret, options=("load_offset", "load_unit")
+    )
 
 
 CYCLES = _kind(_CYCLE_COLUMNS, CountedCycles, check_loads)
-HISTORY = _kind(_HISTORY_COLUMNS, Histories, check_histories)
+HISTORY = replace(
+    _kind(_HISTORY_COLUMNS, Histories, check_histories),
+    inputs=CLOCK_COLUMNS,
+    options=("load_offset", "load_unit", "valid_range", "invalid_values"),
+)
 EXCEEDANCES = _kind(_EXCEEDANCE_COLUMNS, Exceedances, check_loads)

@@ -20,6 +20,16 @@ class Kind(StrEnum):
     exceedances = "exceedances"
 
 
+class LoadUnit(StrEnum):
+    """The unit of a file's loads. Accelerations are stored in g, and `other` loads as written."""
+
+    g = "g"
+    milli_g = "milli-g"
+    metres = "m/s2"
+    feet = "ft/s2"
+    other = "other"
+
+
 @dataclass(frozen=True)
 class ImportOptions:
     """How to import.
@@ -33,6 +43,11 @@ class ImportOptions:
         create_aircraft: Create the aircraft of an unknown tail.
         load_offset: Is added to every load, mean or level. Default: 1 for `NormAc`, else 0.
         steady_load: The load in level flight, which parts exceedances into peaks and valleys.
+        load_unit: The unit of the loads, in place of what the header says.
+        valid_range: The lowest and highest true sample of a history, in the file's unit. Samples
+            outside it are missing, and those inside it are not questioned.
+        invalid_values: The numbers or words that a recorder writes in place of a sample.
+        file: How the files are written.
     """
 
     fleet: str | None = None
@@ -47,4 +62,7 @@ class ImportOptions:
     article: str | None = None
     load_offset: float | None = None
     steady_load: float = 1.0
+    load_unit: LoadUnit | None = None
+    valid_range: tuple[float, float] | None = None
+    invalid_values: tuple[str, ...] = ()
     file: FileOptions = field(default_factory=FileOptions)

@@ -21,14 +21,18 @@ def reconcile(
     values: Sequence[str],
     replace: bool,
     key_words: str,
-    remedy: str = "",
+    part: str | None = None,
 ) -> None:
     """Set the state of each of `rows`, a selection of the batch's sound rows.
 
     Rows that contradict each other are all refused, because nothing says which is right.
     The batch gains `stored_at`, the place in `stored` of the record with a row's key, or -1.
+
+    `key_words` name the key in messages. `part` is the column of the key that tells a day's
+    records apart. A row without one may be a further record, so replacing is not advised for it.
     """
     key, values = list(key), list(values)
+    remedy = f". If it is a further one of that day, give it its own {part}" if part else ""
     rows = rows[key + values]
     sharing = rows[rows.duplicated(key, keep=False)]
     repeats = sharing.duplicated()
@@ -63,13 +67,22 @@ def reconcile(
 
     changed = rows[(batch.state[rows.index] == State.CHANGED) & ~batch.faulty[rows.index]]
     if not replace:
+        stored_one = f"a stored record has the same {key_words}, but"
         before = stored.iloc[stored_at[changed.index]]
         for name, differing in _by_first_difference(changed, before, values):
+            unnamed = differing[part] == "" if part else np.zeros(len(differing), bool)
             batch.refuse(
-                differing,
+                differing[~unnamed],
                 name,
-                lambda row: f"a stored record has the same {key_words}, but {row.difference}",
-                set_option("replace", True, "overwrites it"),
+                lambda row: f"{stored_one} {row.difference}",
+                set_option("replace", True, "overwrites it, if this row is a correction"),
+            )
+            batch.refuse(
+                differing[unnamed],
+                name,
+                lambda row: (
+                    f"{stored_one} {row.difference}{remedy}. Only a correction may replace it"
+                ),
             )
 
 

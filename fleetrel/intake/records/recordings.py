@@ -1,7 +1,6 @@
 """From the rows of a file of loads to one spectrum for each flight or test article."""
 
 from abc import ABC, abstractmethod
-from dataclasses import replace
 from itertools import pairwise
 from typing import Any, ClassVar
 
@@ -9,61 +8,59 @@ import numpy as np
 import pandas as pd
 
 from fleetrel.analysis.loads.exceedances import pair_exceedances
-from fleetrel.analysis.loads.rainflow import Spectrum, count_cycles
-from fleetrel.errors import Advice
-from fleetrel.intake.files.advice import check_option, give_option
-from fleetrel.intake.files.faults import Fault, refusal
-from fleetrel.intake.files.header import name_and_unit
-from fleetrel.intake.files.spec import word_key
+from fleetrel.analysis.loads.rainflow import Spectrum
+from fleetrel.intake.files.advice import check_option
 from fleetrel.intake.files.table import Table
 from fleetrel.intake.records.batch import shown
 from fleetrel.intake.records.columns import KEY_NAMES
 from fleetrel.intake.records.definition import Source
+from fleetrel.intake.records.draft import Draft
+from fleetrel.intake.records.load_factors import convert_to_g
 from fleetrel.intake.records.names import folded
-from fleetrel.text import counted
-
-_SORTED_SAMPLES = 20  # so many loads that never turn were sorted, not flown
 
 
 class Recordings(ABC):
     """Counts the spectra of one file. Each subclass reads one way of giving loads."""
 
-    level_column: ClassVar[str]
-    """The column to which a load offset is added."""
+    load_columns: ClassVar[tuple[str, ...]]
+    """The columns that hold loads. A load offset is added to the last."""
 
     def __init__(self, source: Source) -> None:
-        self._table, self._options, self._warnings = source.table, source.options, source.warnings
-        self._faults, self._notes = list(source.table.faults), list(source.table.notes)
+        self._draft = Draft(source)
 
     @abstractmethod
     def _count(self, rows: pd.DataFrame) -> Spectrum | None:
         """The spectrum of one flight's or article's rows; None if they have a fault."""
 
     def as_table(self) -> Table:
-        """A row for each spectrum, numbered as its first, with key, `last_row` and `spectrum`.
+        """A row for each spectrum, numbered as its first, with its key and `spectrum`.
 
+        Each also has its `last_row`, and its `recorded_hours` where the file has times.
         A spectrum that lost a row would understate damage, so one faulty row spoils it: None.
         """
-        frame = self._with_offset(self._with_log_date(self._table.frame))
+        self._prepare()
+        frame = self._draft.frame
         key = [name for name in KEY_NAMES if name in frame]
         spoilt = self._spoilt_rows(frame, key)
         spectra: dict[Any, Spectrum | None] = {}
-        last_rows = []
+        last_rows, hours = [], []
         values = frame.drop(columns=key)
-        for places in _groups(frame, key):
+        for places in rows_by_key(frame, key):
             rows = values.iloc[places]
             spectrum = None if spoilt[places].any() else self._count(rows)
             spectra[rows.index[0]] = None if spectrum is None else spectrum.merged()
             last_rows.append(rows.index[-1])
+            hours.append(self._recorded_hours(rows))
         firsts = frame.loc[list(spectra), key].assign(last_row=np.array(last_rows, np.int64))
         firsts["spectrum"] = pd.Series(spectra, index=firsts.index, dtype=object)
-        return replace(self._table, frame=firsts, faults=self._faults, notes=self._notes)
+        self._draft.frame = firsts.assign(recorded_hours=np.array(hours, float))
+        return self._draft.as_table()
 
     def _spoilt_rows(self, frame: pd.DataFrame, key: list[str]) -> np.ndarray:
         """The faulty rows; and where the fault hides whose row it is, those on either side."""
-        headers = self._table.headers
+        headers = self._draft.headers
         of_values = {header for name, header in headers.items() if name not in key}
-        faults = self._table.faults
+        faults = self._draft.faults
         stray = frame.index.isin([fault.row for fault in faults if fault.column not in of_values])
         # A row with an empty key is refused later, as a spectrum of its own.
         for owner in ("tail", "date"), ("location", "article"):
@@ -77,65 +74,21 @@ class Recordings(ABC):
         spoilt[:-1] |= stray[1:]
         return spoilt
 
-    def _with_log_date(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """A recorder's log is one flight, dated by the day on which it begins."""
-        if "log_date" not in frame:
-            return frame
-        days = frame["log_date"].dropna()
-        frame = frame.drop(columns="log_date")
-        if "date" in frame or frame.empty:
-            return frame
-        if days.empty or (days.max() - days.min()).days > 1:
-            header = self._table.headers["log_date"]
-            cause = "the log's clock gives no one day for the flight"
-            advice = [give_option("date", "the day")]
-            raise refusal(self._table.file, cause, column=header, advice=advice)
-        return frame.assign(date=days.iloc[0])
+    def _prepare(self) -> None:
+        """Put the loads in the unit and at the level in which they are stored."""
+        convert_to_g(self._draft, self.load_columns)
+        if offset := self._draft.options.load_offset:
+            self._draft.frame[self.load_columns[-1]] += offset
 
-    def _with_offset(self, frame: pd.DataFrame) -> pd.DataFrame:
-        name, offset = self.level_column, self._options.load_offset
-        header = self._table.headers[name]
-        if offset is None and word_key(name_and_unit(header)[0]) == "normac":
-            level = frame[name].dropna()
-            if len(level) and abs(level.median()) >= 0.5:
-                cause = f"it should read 0 in level flight, but its median is {level.median():.3g}"
-                advice = [give_option("load_offset", "what must be added to make a load factor")]
-                raise refusal(self._table.file, cause, column=header, advice=advice)
-            offset = 1.0
-            cause = "it reads 0 in level flight, so 1 g is added"
-            self._notes.append(Fault(self._table.file, None, header, cause))
-        return frame.assign(**{name: frame[name] + offset}) if offset else frame
-
-    def _remark(self, row: int, name: str, cause: str, *advice: Advice) -> Fault:
-        return Fault(self._table.file, int(row), self._table.headers[name], cause, advice)
-
-
-class Histories(Recordings):
-    """Loads in time order, which are counted by rainflow."""
-
-    level_column = "load"
-
-    def _count(self, rows: pd.DataFrame) -> Spectrum | None:
-        loads = rows["load"]
-        missing = loads.index[loads.isna()]
-        spectrum = count_cycles(loads.to_numpy())
-        if len(spectrum) and len(missing):
-            cause = (
-                f"{counted(len(missing), 'sample')} of {len(loads):,} missing, the first here; "
-                "the loads on either side are joined, and a peak between them is lost"
-            )
-            self._warnings.append(self._remark(missing[0], "load", cause))
-        if len(spectrum) == 1 and loads.nunique() >= _SORTED_SAMPLES:
-            cause = "the loads only rise or only fall; they must be in time order, not sorted"
-            self._faults.append(self._remark(rows.index[0], "load", cause))
-            return None
-        return spectrum.rounded()
+    def _recorded_hours(self, rows: pd.DataFrame) -> float:
+        """How long the recording in `rows` lasts; NaN if the file does not tell."""
+        return np.nan
 
 
 class CountedCycles(Recordings):
     """Ranges, means and counts, which are taken as they are."""
 
-    level_column = "mean"
+    load_columns = ("range", "mean")
 
     def _count(self, rows: pd.DataFrame) -> Spectrum:
         return Spectrum(*(rows[name].to_numpy() for name in ("range", "mean", "count")))
@@ -144,22 +97,21 @@ class CountedCycles(Recordings):
 class Exceedances(Recordings):
     """A fatigue meter's cumulative counts, whose peaks and valleys are paired."""
 
-    level_column = "level"
+    load_columns = ("level",)
 
     def _count(self, rows: pd.DataFrame) -> Spectrum | None:
-        steady = self._options.steady_load
+        steady = self._draft.options.steady_load
         rows = rows.drop_duplicates()
         counts = list(zip(rows["level"], rows["count"], rows.index, strict=True))
-        faults = [
-            self._remark(row, "level", f"{shown(level)} is the steady load: no peak, no valley")
-            for level, _, row in counts
-            if level == steady
-        ]
+        refuse, faults = self._draft.refuse_row, len(self._draft.faults)
+        for level, _, row in counts:
+            if level == steady:
+                refuse(row, "level", f"{shown(level)} is the steady load: no peak, no valley")
         peaks = sorted(entry for entry in counts if entry[0] > steady)
         valleys = sorted((entry for entry in counts if entry[0] < steady), reverse=True)
         if not peaks:
             cause = f"no level is above the steady load of {steady:g}"
-            faults.append(self._remark(rows.index[0], "level", cause, check_option("steady_load")))
+            refuse(rows.index[0], "level", cause, check_option("steady_load"))
         for side in peaks, valleys:
             for (inner, inner_count, inner_row), (level, count, row) in pairwise(side):
                 if level == inner:
@@ -172,12 +124,13 @@ class Exceedances(Recordings):
                     )
                 else:
                     continue
-                faults.append(self._remark(row, "count", cause))
-        self._faults += faults
-        return None if faults else pair_exceedances(rows["level"], rows["count"], steady).rounded()
+                refuse(row, "count", cause)
+        if len(self._draft.faults) > faults:
+            return None
+        return pair_exceedances(rows["level"], rows["count"], steady).rounded()
 
 
-def _groups(frame: pd.DataFrame, key: list[str]) -> list[np.ndarray]:
+def rows_by_key(frame: pd.DataFrame, key: list[str]) -> list[np.ndarray]:
     """The places of the rows of each key, in the file's order, however its names are spelled."""
     if frame.empty:
         return []

@@ -13,14 +13,17 @@ from fleetrel.errors import InputError
 from fleetrel.intake.files.advice import Option, check_option, give_option
 from fleetrel.intake.files.cells import trimmed
 from fleetrel.intake.files.faults import Fault, FaultyInputError, quoted, refusal
+from fleetrel.intake.files.spec import Column
 from fleetrel.intake.files.table import Table, read_table
 from fleetrel.intake.records.batch import Batch, shown
 from fleetrel.intake.records.columns import KEY_NAMES
 from fleetrel.intake.records.definition import RecordKind, Source
+from fleetrel.intake.records.histories import LOG_DATE
 from fleetrel.intake.records.kinds import KINDS
-from fleetrel.intake.records.loads import LOG_DATE, MOST_LOAD
+from fleetrel.intake.records.loads import MOST_LOAD
 from fleetrel.intake.records.names import folded
 from fleetrel.intake.records.options import ImportOptions, Kind
+from fleetrel.intake.records.unsupported import refuse_unsupported
 
 Progress = Callable[[str, float], None]
 """Is told what is being done, and the share of that which is done."""
@@ -52,11 +55,7 @@ def read_sources(
     """
     definition = KINDS[kind]
     given = _given_values(kind, options)
-    columns = [
-        replace(column, required=False, may_be_empty=True) if column.name in given else column
-        for column in definition.columns
-        if not (column is LOG_DATE and "date" in given)
-    ]
+    columns = _columns(definition, given, options)
     tables, rows_read = [], []
     refusals: list[Fault] = []
     warnings: list[Fault] = []
@@ -80,6 +79,22 @@ def read_sources(
     return Sources(batch, rows_read, refusals)
 
 
+def _columns(
+    definition: RecordKind, given: Collection[str], options: ImportOptions
+) -> list[Column]:
+    """What to read from each file, given the key columns that options supply."""
+    invalid_words = tuple(value.strip().lower() for value in options.invalid_values)
+    columns = []
+    for column in (*definition.columns, *definition.inputs):
+        if column.name in given:
+            columns.append(replace(column, required=False, may_be_empty=True, fallbacks=()))
+        elif column.samples and column.is_numeric:
+            columns.append(replace(column, no_value=invalid_words))
+        elif not (column is LOG_DATE and "date" in given):
+            columns.append(column)
+    return columns + [entry.column for entry in definition.unsupported]
+
+
 def _given_values(kind: Kind, options: ImportOptions) -> dict[str, Any]:
     """The key values that options give for every row. An option that cannot apply is refused."""
 
@@ -94,6 +109,8 @@ def _given_values(kind: Kind, options: ImportOptions) -> dict[str, Any]:
     for name in "load_offset", "steady_load":
         if not abs((load := getattr(options, name)) or 0) <= MOST_LOAD:
             refuse(name, f"the {name.replace('_', ' ')} must be a finite load, not {load}")
+    if options.valid_range and not options.valid_range[0] < options.valid_range[1]:
+        refuse("valid_range", "the valid range must run from a lower load to a higher one")
     given: dict[str, Any] = {}
     for name in KEY_NAMES:
         if (value := getattr(options, name)) is None:
@@ -113,9 +130,10 @@ def _interpreted(
 ) -> Table:
     """The file's records. If it is refused as a whole, the faults of its cells are listed too."""
     try:
-        if "fleet" not in {*table.headers, *given}:
+        if "fleet" not in {*table.frame, *given}:
             advice = [give_option("fleet", "the fleet")]
             raise refusal(table.file, "the file has no column fleet", advice=advice)
+        refuse_unsupported(table, definition.unsupported)
         return definition.interpret(Source(_with_given(table, given), options, warnings))
     except FaultyInputError as error:
         raise FaultyInputError([*error.faults, *table.faults]) from None

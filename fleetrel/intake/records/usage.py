@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from fleetrel.intake.files.advice import leave_unread, name_header, read_as
-from fleetrel.intake.files.faults import quoted, refusal
-from fleetrel.intake.files.table import Table
+from fleetrel.intake.files.advice import leave_unread
+from fleetrel.intake.records import unsupported
 from fleetrel.intake.records.batch import Batch, State, shown
 from fleetrel.intake.records.columns import (
     DATE,
@@ -20,8 +19,11 @@ from fleetrel.intake.records.columns import (
     hours_column,
     optional,
 )
-from fleetrel.intake.records.definition import RecordKind, Source
+from fleetrel.intake.records.definition import RecordKind
+from fleetrel.intake.records.flight_times import name_flights_of_a_day
 from fleetrel.intake.records.job import FLIGHT_KEY, HOURS_A_DAY, Job, hours_between
+from fleetrel.intake.records.logbooks import LOGBOOK_COLUMNS, TOTAL_OF, interpret_usage
+from fleetrel.intake.records.meters import pass_over_known_balances
 from fleetrel.intake.records.names import CREATE_AIRCRAFT
 from fleetrel.intake.records.reconcile import reconcile
 from fleetrel.intake.records.totals import (
@@ -34,7 +36,6 @@ from fleetrel.store.imports import USAGE
 
 _FIRST_FLIGHT = pd.Timestamp("1903-12-17")
 _LOGBOOK_ROUNDING_HOURS = 0.11
-_TOTAL_OF = {"flight_hours": "total_hours", "flights": "total_flights"}
 
 COLUMNS = (
     FLEET,
@@ -46,36 +47,28 @@ COLUMNS = (
             "flight_hours",
             f"{FLOWN_HOURS}, flight time, air time, hours flown, flugstunden, flugzeit, "
             "heures de vol, 飛行時間, 飞行小时, 飞行时间",
+            "flying time, airborne, airborne time, duration airborne, flight duration, duration, "
+            "flugdauer, dauer, temps de vol, durée, tiempo de vuelo, duración, tempo di volo, "
+            "durata, vliegtijd, vluchtduur, duur, flygtid, czas lotu, block time, block hours, "
+            "blockzeit, duration block",
         )
     ),
-    count_column("flights", f"{FLOWN_FLIGHTS}, landungen, 飛行回数, 着陸回数, 起落次数"),
-    optional(hours_column("total_hours", TOTAL_HOURS)),
+    count_column(
+        "flights",
+        f"{FLOWN_FLIGHTS}, landungen, 飛行回数, 着陸回数, 起落次数",
+        "all landings, ldg, no of landings, number of landings, starts, launches, "
+        "atterrissages, aterrizajes, atterraggi, landingen",
+    ),
+    optional(
+        hours_column(
+            "total_hours",
+            TOTAL_HOURS,
+            "total flight time, flight total time, time total, total duration, gesamtzeit, "
+            "gesamtflugzeit, total, tach, tach time, hobbs, hobbs time",
+        )
+    ),
     count_column("total_flights", TOTAL_FLIGHTS),
 )
-
-
-def interpret_usage(source: Source) -> Table:
-    """Refuse a file that has no hours, or whose headers leave open which columns are totals."""
-    table, headers = source.table, source.table.headers
-    if not headers.keys() & {"flight_hours", "total_hours"}:
-        cause = "the file has neither flight_hours nor total_hours"
-        raise refusal(table.file, cause, advice=[name_header("flight_hours")])
-    # Beside "Total hours", "Cycles" is as likely a total, and summing totals would be far out.
-    for name, other in (("flights", "flight_hours"), ("flight_hours", "flights")):
-        if (
-            {name, _TOTAL_OF[other]} <= headers.keys()
-            and not {other, _TOTAL_OF[name]} & headers.keys()
-            and name not in source.options.file.columns
-            and headers[name].casefold() != name
-        ):
-            header = headers[name]
-            cause = f"beside {quoted(headers[_TOTAL_OF[other]])} this may be a total too"
-            advice = [
-                read_as(_TOTAL_OF[name], header, "the airframe's total"),
-                read_as(name, header, "each record's own"),
-            ]
-            raise refusal(table.file, cause, column=header, advice=advice)
-    return table
 
 
 def check_usage(job: Job) -> None:
@@ -95,15 +88,17 @@ def check_usage(job: Job) -> None:
         whole=known.loc[is_reading(known), "aircraft_id"].unique().tolist(),
     )
     del known, rows
+    name_flights_of_a_day(batch, stored)
+    pass_over_known_balances(batch, stored)
     reconcile(
         batch,
-        _as_given(batch.sound),
+        _as_given(batch.accepted),
         _as_given(stored),
         FLIGHT_KEY,
         ["total_hours", "total_flights", "flight_hours", "flights"],
         job.options.replace,
         "tail, date and record",
-        ". Several records of one day each need their own record",
+        part="record",
     )
     batch.warn(
         frame[(batch.state == State.REPEAT) & frame["total_hours"].isna()],
@@ -137,12 +132,21 @@ def check_usage(job: Job) -> None:
             "a day for each"
         ),
     )
+    if job.options.skip_invalid:
+        _warn_of_skipped_hours(batch)
+
+
+def _warn_of_skipped_hours(batch: Batch) -> None:
+    lost = batch.frame[batch.faulty & batch.frame["total_hours"].isna()]
+    if (hours := lost["flight_hours"].sum()) > 0:
+        cause = f"the skipped rows hold at least {hours:,.1f} h, which no life counts"
+        batch.warn(lost.iloc[:1], None, cause)
 
 
 def _as_given(records: pd.DataFrame) -> pd.DataFrame:
     """Without the increments that follow from totals: those change when a reading comes late."""
     return records.assign(
-        **{name: records[name].where(records[total].isna()) for name, total in _TOTAL_OF.items()}
+        **{name: records[name].where(records[total].isna()) for name, total in TOTAL_OF.items()}
     )
 
 
@@ -232,16 +236,17 @@ def _settle_increments(batch: Batch, derived: pd.DataFrame) -> None:
     # Stored as it is, one flight would carry the missing hours and its damage would cover them.
     # Skipping the row would only pass them to the next.
     batch.skippable &= at_odds.empty
-    batch.refuse(
-        at_odds,
-        "total_hours",
-        lambda row: (
-            f"the total leaves {shown(row.hours)} h for this record, but its flight_hours "
-            f"are {shown(row.flight_hours)}. Add a record for any hours before it"
-        ),
-        leave_unread("total_hours", "if the totals are wrong"),
-        leave_unread("flight_hours", "if the totals are right"),
-    )
+
+    def cause(row: pd.Series) -> str:
+        return (
+            f"the total leaves {shown(row.hours)} h for this record, but its flight_hours are "
+            f"{shown(row.flight_hours)}. Correct the row, or add a record for any hours before it"
+        )
+
+    # The totals alone may only be advised where they lose none of the logged hours.
+    only_totals = leave_unread("flight_hours", "and takes all the hours from the totals")
+    advice = [only_totals] if (at_odds["hours"] > at_odds["flight_hours"]).all() else []
+    batch.refuse(at_odds, "total_hours", cause, *advice)
     batch.warn(
         rows[(rows["flights"] - rows["count"]).abs() > 0],
         "total_flights",
@@ -250,9 +255,21 @@ def _settle_increments(batch: Batch, derived: pd.DataFrame) -> None:
             f"stored in place of its {shown(row.flights)}"
         ),
     )
-    for name in _TOTAL_OF:
+    for name in TOTAL_OF:
         known = derived[name].dropna()
         frame.loc[known.index, name] = known
 
 
-KIND = RecordKind(COLUMNS, check_usage, (USAGE,), interpret_usage)
+_UNSUPPORTED = (
+    unsupported.PART_SERIAL,
+    unsupported.PRIOR_HOURS,
+    unsupported.EXCLUSION,
+)
+KIND = RecordKind(
+    COLUMNS,
+    check_usage,
+    (USAGE,),
+    interpret_usage,
+    inputs=LOGBOOK_COLUMNS,
+    unsupported=_UNSUPPORTED,
+)

@@ -1,0 +1,183 @@
+"""Take-off and landing times: they check a duration, reveal minutes and tell flights apart."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fleetrel.intake.files.advice import leave_unread, read_as
+from fleetrel.intake.records.batch import Batch, shown
+from fleetrel.intake.records.columns import hint
+from fleetrel.intake.records.draft import Draft
+
+TIME_COLUMNS = (
+    hint(
+        "takeoff",
+        "takeoff time, time takeoff, time off, wheels off, t/o, t/o time, launch, launch time, "
+        "startzeit, start, abflug, décollage, heure de décollage, despegue, hora despegue, "
+        "decollo, starttijd, 離陸時刻, 起飞时间",
+        "time",
+    ),
+    hint(
+        "landing",
+        "landing time, time landing, time on, wheels on, ldg time, land, landezeit, landung, "
+        "atterrissage, heure d'atterrissage, aterrizaje, hora aterrizaje, atterraggio, "
+        "landingstijd, lądowanie, 着陸時刻, 着陆时间",
+        "time",
+    ),
+    hint(
+        "off_block",
+        "off blocks, block off, time out, departure time, dep time, time dep, departure, atd, "
+        "start time, flight start, time block start, heure de départ",
+        "time",
+    ),
+    hint(
+        "on_block",
+        "on blocks, block on, time in, arrival time, arr time, time arr, arrival, ata, "
+        "end time, flight end, time block end, heure d'arrivée",
+        "time",
+    ),
+)
+_DAY_SECONDS = 86_400
+_ROUNDING_HOURS = 0.11  # logbooks round to a tenth
+_TAXI_HOURS = 0.5
+_LONGEST_USUAL_FLIGHT_HOURS = 18
+
+
+@dataclass(frozen=True)
+class FlightTimes:
+    """For each row: when it starts, in seconds of the day, and the hours until it ends.
+
+    `airborne` marks the rows whose times are take-off and landing, and not those of the blocks.
+    """
+
+    start: pd.Series
+    hours: pd.Series
+    airborne: pd.Series
+
+    @classmethod
+    def of(cls, draft: Draft) -> "FlightTimes | None":
+        """The times of a file's rows; None if it has no time at all."""
+        names = [column.name for column in TIME_COLUMNS]
+        if not any(name in draft.hints and draft.hints[name].notna().any() for name in names):
+            return None
+        times = draft.hints.reindex(draft.frame.index, columns=names)
+        start = times["takeoff"].fillna(times["off_block"])
+        seconds = (times["landing"].fillna(times["on_block"]) - start) % _DAY_SECONDS
+        airborne = times["takeoff"].notna() & times["landing"].notna()
+        # Exports write 00:00 for a time that was not entered.
+        unset = (start == 0) & ~(seconds > 0)
+        return cls(start.mask(unset), seconds.where(seconds > 0) / 3600, airborne)
+
+    def share_matching(self, hours: pd.Series, taxi_hours: float = _TAXI_HOURS) -> float:
+        """The share of the timed rows whose times give about these `hours`; 0 if none is timed."""
+        errors = (hours - self.hours).abs().dropna()
+        allowed = taxi_hours + 0.1 * self.hours[errors.index]
+        return float((errors <= allowed).mean()) if len(errors) else 0.0
+
+
+def settle_duration_unit(draft: Draft, times: FlightTimes | None) -> None:
+    """Convert `flight_hours` that the times show to be minutes. Refuse ones that only look so."""
+    hours = draft.frame["flight_hours"]
+    flown = hours[hours > 0]
+    if flown.empty:
+        return
+    if times and times.hours[flown.index].notna().any():
+        minutes = (flown % 1 * 100).round(6)
+        as_clock = flown // 1 + minutes / 60
+        if times.share_matching(flown) < 0.5 < times.share_matching(flown / 60):
+            draft.frame["flight_hours"] = hours / 60
+            draft.note("flight_hours", "the times of the flights show that these are minutes")
+        elif (minutes < 60).all() and _exact(times, as_clock) > max(
+            0.8, _exact(times, flown) + 0.3
+        ):
+            draft.frame["flight_hours"] = as_clock.reindex(hours.index).fillna(hours)
+            draft.note("flight_hours", "the times of the flights show that 1.30 means 1:30")
+        return
+    if draft.units.get("flight_hours") or draft.is_named("flight_hours"):
+        return
+    if "flights" in draft.frame:
+        each = (flown / draft.frame["flights"].where(draft.frame["flights"] > 0)).dropna()
+    else:
+        each = flown if {"origin", "pilot_time"}.intersection(draft.hints) else flown[:0]
+    too_long = each[each.between(_LONGEST_USUAL_FLIGHT_HOURS, 1000)]
+    if (flown % 1 == 0).all() and len(too_long) and each.median() > 5:
+        header = draft.headers["flight_hours"]
+        raise draft.refusal(
+            "flight_hours",
+            f"these whole numbers, up to {shown(too_long.max())} for one flight, may be minutes",
+            read_as("flight_minutes", header, "minutes"),
+            read_as("flight_hours", header, "hours"),
+        )
+
+
+def _exact(times: FlightTimes, hours: pd.Series) -> float:
+    return float(((hours - times.hours).abs().dropna() < 0.01).mean())
+
+
+def check_durations(draft: Draft, times: FlightTimes) -> None:
+    """Refuse a single flight that is shorter than its times, and warn of other differences."""
+    frame = draft.frame
+    rows = pd.DataFrame({"logged": frame["flight_hours"], "timed": times.hours})
+    excess = rows["logged"] - rows["timed"]
+    margin = 0.1 * rows["timed"]
+    # Several landings may have stops between them, and block times include taxiing.
+    single = times.airborne & ~(frame.reindex(columns=["flights"])["flights"] > 1)
+    short = single & (excess < -_ROUNDING_HOURS - margin)
+
+    def cause(row: pd.Series) -> str:
+        return (
+            f"the flight is logged as {row.logged:.3g} h, but its times are {row.timed:.3g} h apart"
+        )
+
+    advice = leave_unread("landing", "if the times are in different zones or include stops")
+    draft.refuse(rows[short], "flight_hours", cause, advice)
+    for number, row in rows[~short & (excess.abs() > _TAXI_HOURS + margin)].iterrows():
+        draft.warn(int(str(number)), "flight_hours", cause(row))
+
+
+def label_flights(draft: Draft, times: FlightTimes | None) -> None:
+    """Add `flight`, which tells a row from the others of its day: its start, or else its number.
+
+    Rows with no time are numbered only if the file shows that each row is a flight of its own.
+    """
+    frame = draft.frame
+    evidence = [name for name in ("origin", "pilot_time", "pilot") if name in draft.hints]
+    if not times and not evidence:
+        return
+    start = times.start if times else pd.Series(np.nan, frame.index)
+    label = (start // 60).map(lambda m: f"{m // 60:02.0f}:{m % 60:02.0f}", na_action="ignore")
+    untimed = frame[start.isna() & ("total_hours" not in frame)]
+    dates = frame["date"].dropna()
+    if len(dates) and dates.iloc[0] > dates.iloc[-1]:
+        untimed = untimed[::-1]  # newest first, so that a later export numbers them alike
+    day = [untimed["tail"].astype("str").str.casefold(), untimed["date"]]
+    if evidence == ["pilot"]:  # with nothing else to go by, one pilot's equal rows are repeats
+        whole = untimed.astype("str").assign(pilot=draft.hints["pilot"])
+        contents = pd.util.hash_pandas_object(whole, index=False)
+        numbers = (
+            (~contents.duplicated()).groupby(day).cumsum().groupby(contents).transform("first")
+        )
+    else:
+        numbers = untimed.groupby(day).cumcount() + 1
+    numbered = numbers.dropna().astype(int).astype("str")
+    frame["flight"] = label.astype("str").fillna(numbered.reindex(frame.index))
+
+
+def name_flights_of_a_day(batch: Batch, stored: pd.DataFrame) -> None:
+    """Give the labelled rows that have no `record` one, except for each day's first flight.
+
+    That keeps the empty record, so it has the same key whether or not others follow it.
+    """
+    frame = batch.frame
+    if "flight" not in frame:
+        return
+    day = ["aircraft_id", "date"]
+    rows = frame.loc[frame["flight"].notna() & (frame["record"] == ""), [*day, "flight"]]
+    first = rows.sort_values("flight").groupby(day)["flight"].transform("first")
+    # A file with only a day's later flights must not take the key of the stored first one.
+    timed = stored[stored["record"].str.fullmatch(r"\d\d:\d\d")].groupby(day)["record"].min()
+    earliest = timed.reindex(pd.MultiIndex.from_frame(rows[day])).set_axis(rows.index)
+    later = rows["flight"].str.contains(":") & (rows["flight"] >= earliest.fillna("~"))
+    named = rows.index[(rows["flight"] != first.reindex(rows.index)) | later]
+    frame.loc[named, "record"] = rows.loc[named, "flight"]

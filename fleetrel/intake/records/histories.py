@@ -1,0 +1,165 @@
+"""A recorder's log: which flight each sample is of, and which samples are true."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fleetrel.analysis.loads.rainflow import Spectrum, count_cycles
+from fleetrel.intake.files.advice import check_option, give_option, leave_unread, set_option
+from fleetrel.intake.files.spec import Column, word_key
+from fleetrel.intake.records import load_factors, sessions
+from fleetrel.intake.records.batch import shown
+from fleetrel.intake.records.columns import KEY_NAMES, hint, names, optional
+from fleetrel.intake.records.recordings import Recordings, rows_by_key
+from fleetrel.text import counted, listed
+
+_DATES = "gps date & time, gps date, utc date, date & time, date time utc, utc date time"
+_STAMPS = "timestamp, time, utc, utc time, gps time"
+# A recorder's own calendar. It may be blank at first and pass midnight, so it is no key.
+LOG_DATE = replace(
+    optional(Column("log_date", "date", names("lcl date"), fallbacks=names(_DATES))), samples=True
+)
+CLOCK_COLUMNS = (
+    LOG_DATE,
+    hint(
+        "clock",
+        f"session time, elapsed time, elapsed, lcl time, time s, time ms, {_STAMPS}, "
+        "gps date & time, date & time, seconds, t, zeit",
+        "clock",
+    ),
+    hint("clock_date", f"lcl date, {_DATES}, {_STAMPS}", "date"),
+    hint("boot", "power on"),
+)
+_SECONDS_IN = {"ms": 1e-3, "msec": 1e-3, "us": 1e-6, "μs": 1e-6, "min": 60, "h": 3600}
+_SORTED_SAMPLES = 20  # so many loads that never turn were sorted, not flown
+_MOST_INVALID_SHARE = 0.25
+
+
+class Histories(Recordings):
+    """Loads in time order, which are counted by rainflow."""
+
+    load_columns = ("load",)
+
+    def _prepare(self) -> None:
+        draft = self._draft
+        self._blank_invalid_samples()
+        self._as_written = draft.frame["load"].copy()
+        unit = load_factors.convert_to_g(draft, self.load_columns)
+        self._are_load_factors = load_factors.level_history(draft, unit)
+        self._seconds = None
+        if "clock" in draft.hints:
+            last_word = re.findall(r"[^\W\d_]+", draft.headers["clock"].lower())[-1:]
+            self._seconds = draft.hints["clock"] * _SECONDS_IN.get(word_key("".join(last_word)), 1)
+        self._date_sessions()
+
+    def _blank_invalid_samples(self) -> None:
+        draft, loads = self._draft, self._draft.frame["load"]
+        numbers = pd.to_numeric(
+            pd.Series(draft.options.invalid_values, dtype="str").str.replace(",", "."),
+            errors="coerce",
+        )
+        invalid = loads.isin(numbers.dropna())
+        if valid := draft.options.valid_range:
+            outside = (loads < valid[0]) | (loads > valid[1])
+            if (outside & ~invalid).sum() > _MOST_INVALID_SHARE * loads.count():
+                cause = (
+                    f"{outside.sum():,} of {loads.count():,} samples are outside the valid range"
+                )
+                raise draft.refusal("load", cause, check_option("valid_range"))
+            invalid |= outside
+        draft.frame["load"] = loads.mask(invalid)
+
+    def _clock_steps(self, rows: pd.Index) -> tuple[np.ndarray, np.ndarray]:
+        if self._seconds is None:
+            return np.zeros(len(rows)), np.zeros(len(rows), bool)
+        return sessions.clock_steps(self._seconds.loc[rows].to_numpy())
+
+    def _date_sessions(self) -> None:
+        """Date each sample by its session, where the recorder has a calendar."""
+        draft, frame = self._draft, self._draft.frame
+        days = frame.pop("log_date") if "log_date" in frame else draft.hints.get("clock_date")
+        header = draft.headers.get("log_date", draft.headers.get("clock_date"))
+        if "date" in draft.headers and draft.headers["date"] == header:
+            days = frame.pop("date")  # the user has pointed to the calendar
+        if days is None or frame.empty or "article" in frame:
+            return
+        if "date" in frame and not draft.options.date:
+            return
+        if days.isna().all():
+            if "date" not in frame and "log_date" in draft.headers:
+                cause = "the log's clock gives no day for the flight"
+                raise draft.refusal("log_date", cause, give_option("date", "the day"))
+            return
+        dates = days.copy()
+        for places in rows_by_key(frame, [n for n in KEY_NAMES if n in frame and n != "date"]):
+            own = days.iloc[places]
+            dates.iloc[places] = sessions.flight_dates(own, self._clock_steps(own.index)[1])
+        if "date" in frame:
+            if dates.nunique() > 1:
+                flown = listed(list(map(shown, dates.dropna().drop_duplicates())))
+                cause = (
+                    f"the log holds sessions of {flown}, which would all count as one flight. "
+                    "With no date given, each goes to its own day"
+                )
+                advice = leave_unread("clock_date", "if one usage record covers them all")
+                raise draft.refusal("clock_date", cause, advice)
+            return
+        if dates.isna().any():
+            cause = "this session has no date, and is counted with its neighbour"
+            draft.warn(dates.index[dates.isna()][0], None, cause)
+        frame["date"] = dates.bfill().ffill()
+
+    def _recorded_hours(self, rows: pd.DataFrame) -> float:
+        seconds = self._clock_steps(rows.index)[0].sum()
+        return float(seconds / 3600) if seconds > 0 else np.nan
+
+    def _count(self, rows: pd.DataFrame) -> Spectrum | None:
+        draft, loads = self._draft, rows["load"]
+        if self._are_load_factors and self._refuse_impossible(loads):
+            return None
+        missing = loads.index[loads.isna()]
+        spectrum = count_cycles(loads.to_numpy())
+        if len(spectrum) and len(missing):
+            cause = (
+                f"{counted(len(missing), 'sample')} of {len(loads):,} missing, the first here; "
+                "the loads on either side are joined, and a peak between them is lost"
+            )
+            draft.warn(missing[0], "load", cause)
+        if len(spectrum) == 1 and loads.nunique() >= _SORTED_SAMPLES:
+            cause = "the loads only rise or only fall; they must be in time order, not sorted"
+            draft.refuse_row(rows.index[0], "load", cause)
+            return None
+        begins = self._clock_steps(rows.index)[1]
+        if "boot" in draft.hints:
+            begins[1:] |= (draft.hints["boot"].loc[rows.index] == "1").to_numpy()[1:]
+        if begins.any():
+            cause = (
+                f"the second of {begins.sum() + 1:,} sessions begins here, and all count as one "
+                "flight; if they are several, give each its own record"
+            )
+            draft.warn(rows.index[begins][0], None, cause)
+        return spectrum.rounded()
+
+    def _refuse_impossible(self, loads: pd.Series) -> bool:
+        """Give the first impossible sample a fault, unless the user has vouched for the range."""
+        if self._draft.options.valid_range:
+            return False
+        wrong = load_factors.impossible_samples(loads)
+        if not wrong.any():
+            return False
+        written = self._as_written.loc[loads.index]
+        values = written[wrong].unique().tolist()
+        cause = (
+            f"{counted(wrong.sum(), 'sample')} cannot have been flown, the first here: "
+            f"{loads[wrong].iloc[0]:.4g} g is beyond any aircraft, or a spike far from both its "
+            "neighbours"
+        )
+        advice = [give_option("valid_range", "the range of the true samples")]
+        # Naming a value drops it everywhere, so it must stand nowhere else in the flight.
+        if len(values) <= 5 and written.isin(values).sum() == wrong.sum():
+            effect = "leaves out only these samples, if they are the recorder's invalid words"
+            advice.insert(0, set_option("invalid_values", [f"{v:.15g}" for v in values], effect))
+        self._draft.refuse_row(loads.index[wrong][0], "load", cause, *advice)
+        return True
