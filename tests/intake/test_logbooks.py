@@ -42,6 +42,7 @@ def days(header, *rows):
         ("TimeOff,TimeOn,FH", ["0900,1018,1.30", "0900,0927,0.45"], [1.3, 0.45]),
         ("Takeoff,Landing,FH", ["11:30 AM,1:30 PM,2", "00:00,00:00,3"], [2, 3]),
         ("Off block,On block,FH", ["9:00,10:20,1", "9:00,11:20,2"], [1, 2]),
+        ("Takeoff,Landing,FH", ["9:00,9:20,3", "9:00,9:15,2"], [3, 2]),
         ("Takeoff,Landing", ["9:00,9:30", "9:00,10:00"], [0.5, 1]),
         ("Startzeit,Landezeit,Gesamtzeit", ["9:00,9:30,30", "9:00,10:00,60"], [0.5, 1]),
         ("Flight time (min)", [90, 6], [1.5, 0.1]),
@@ -117,6 +118,8 @@ def test_times_tell_a_days_flights_apart_however_the_file_grows(load, stored):
     assert load("usage", CLUB + rows[1] + rows[0] + rows[1]).added == 1
     assert load("usage", CLUB + rows[2]).added == 1
     assert load("usage", CLUB + rows[3], CLUB + "".join(rows[:3])).added == 1
+    by_time = FileOptions(columns={"record": "Takeoff"})
+    assert load("usage", CLUB + "".join(rows), file=by_time).added == 0
     assert stored() == [(record, 0.1, 1) for record in ("", "10:10", "10:20", "10:30")]
 
 

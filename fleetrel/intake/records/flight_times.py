@@ -9,6 +9,7 @@ from fleetrel.intake.files.advice import leave_unread, read_as
 from fleetrel.intake.records.batch import Batch, shown
 from fleetrel.intake.records.columns import hint
 from fleetrel.intake.records.draft import Draft
+from fleetrel.intake.records.job import HOURS_A_DAY
 
 TIME_COLUMNS = (
     hint(
@@ -85,15 +86,17 @@ def settle_duration_unit(draft: Draft, times: FlightTimes | None) -> None:
     if times and times.hours[flown.index].notna().any():
         minutes = (flown % 1 * 100).round(6)
         as_clock = flown // 1 + minutes / 60
-        if times.share_matching(flown) < 0.5 < times.share_matching(flown / 60):
+        # Any small number of hours is within the taxi time of a short flight, once divided by 60.
+        slack = _TAXI_HOURS if flown.median() > HOURS_A_DAY else 0.02
+        if times.share_matching(flown) < 0.5 < times.share_matching(flown / 60, slack):
             draft.frame["flight_hours"] = hours / 60
             draft.note("flight_hours", "the times of the flights show that these are minutes")
-        elif (minutes < 60).all() and _exact(times, as_clock) > max(
-            0.8, _exact(times, flown) + 0.3
-        ):
+            return
+        if (minutes < 60).all() and _exact(times, as_clock) > max(0.8, _exact(times, flown) + 0.3):
             draft.frame["flight_hours"] = as_clock.reindex(hours.index).fillna(hours)
             draft.note("flight_hours", "the times of the flights show that 1.30 means 1:30")
-        return
+        if times.share_matching(flown) >= 0.5:
+            return
     if draft.units.get("flight_hours") or draft.is_named("flight_hours"):
         return
     if "flights" in draft.frame:
@@ -179,5 +182,22 @@ def name_flights_of_a_day(batch: Batch, stored: pd.DataFrame) -> None:
     timed = stored[stored["record"].str.fullmatch(r"\d\d:\d\d")].groupby(day)["record"].min()
     earliest = timed.reindex(pd.MultiIndex.from_frame(rows[day])).set_axis(rows.index)
     later = rows["flight"].str.contains(":") & (rows["flight"] >= earliest.fillna("~"))
+    _find_first_flights(frame, stored, timed)
     named = rows.index[(rows["flight"] != first.reindex(rows.index)) | later]
     frame.loc[named, "record"] = rows.loc[named, "flight"]
+
+
+def _find_first_flights(frame: pd.DataFrame, stored: pd.DataFrame, earliest: pd.Series) -> None:
+    """Give the empty record to a row that names a stored first flight by its time.
+
+    `earliest` is the first time among each day's stored records.
+    """
+    key = ["aircraft_id", "date", "flight_hours"]
+    rows = frame[frame["record"] == frame["flight"]].sort_values("flight")
+    rows = rows.drop_duplicates(key[:2])
+    next_time = earliest.reindex(pd.MultiIndex.from_frame(rows[key[:2]])).set_axis(rows.index)
+    firsts = pd.MultiIndex.from_frame(stored.loc[stored["record"] == "", key])
+    same = pd.MultiIndex.from_frame(rows[key]).isin(firsts) & (
+        rows["flight"] < next_time.fillna("")
+    )
+    frame.loc[rows.index[same], "record"] = ""

@@ -74,7 +74,9 @@ class Histories(Recordings):
     def _clock_steps(self, rows: pd.Index) -> tuple[np.ndarray, np.ndarray]:
         if self._seconds is None:
             return np.zeros(len(rows)), np.zeros(len(rows), bool)
-        return sessions.clock_steps(self._seconds.loc[rows].to_numpy())
+        return sessions.clock_steps(
+            self._seconds.to_numpy()[self._seconds.index.searchsorted(rows)]
+        )
 
     def _date_sessions(self) -> None:
         """Date each sample by its session, where the recorder has a calendar."""
