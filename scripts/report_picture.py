@@ -13,8 +13,8 @@ from fleetrel.assess.run import assess_pending
 from fleetrel.demo.files import SYNTHETIC
 from fleetrel.demo.steps import LOG_A_CRACK, load_fleets
 from fleetrel.report.page import render
-from fleetrel.report.reading import read_fleet
 from fleetrel.store.queries import run_sql
+from fleetrel.views.fleet import read_fleet
 
 PICTURE = Path(__file__).parents[1] / "docs" / "report.png"
 MOST_BYTES = 250_000

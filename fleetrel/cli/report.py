@@ -23,8 +23,8 @@ def report(
     Example: fleetrel report trainer -o trainer.html
     """
     from fleetrel.report.page import render, write_page
-    from fleetrel.report.reading import read_fleet
     from fleetrel.text import listed
+    from fleetrel.views.fleet import read_fleet
 
     results = read_fleet(database(), fleet)
     write_page(render(results), output)

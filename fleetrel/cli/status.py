@@ -1,24 +1,24 @@
-"""Commands that read results."""
+"""`fleetrel status` and `fleetrel sql`."""
 
 import sys
-from collections.abc import Iterator, Sequence
-from typing import Annotated
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from fleetrel.analysis.notes import note_of
+from fleetrel.assess.states import STATE_WORDS, STATES
 from fleetrel.cli.context import FleetOption, database
 from fleetrel.cli.output import Format, FormatOption, Row, paragraph, print_rows, say, show
 from fleetrel.cli.service import Role, silence_of
 from fleetrel.environment import read_environment
 from fleetrel.errors import FleetrelError
 
+if TYPE_CHECKING:
+    from fleetrel.views.status import LocationStatus
+
 _UNITS = {"flight_hours": "h", "equivalent_hours": "eq. h", "flights": "flights"}
-_STATES = {
-    "cracked": "cracked",
-    "exceeded": "past the limit",
-    "due_soon": "due soon",
-    "unknown": "with no known limit",
-}
+_STATES_OF_CONCERN = STATES[: STATES.index("ok")]
 
 
 def status(
@@ -37,76 +37,94 @@ def status(
 
     Example: fleetrel status --check
     """
-    from fleetrel.store.queries import location_overview, require_fleet
+    from fleetrel.views.notices import check_failures
+    from fleetrel.views.status import read_statuses
 
     with database().connect() as connection:
-        require_fleet(connection, fleet)
-        rows = location_overview(connection, fleet)
+        statuses = read_statuses(connection, fleet)
     if format is not Format.table:
-        print_rows(rows, format)
-    elif rows:
-        print_overview(rows)
+        print_rows([_record(each) for each in statuses], format)
+    elif statuses:
+        print_rows([_table_row(each) for each in statuses], format)
+        _print_remarks(statuses)
     else:
         say("There is no fleet yet: try `fleetrel demo`, or `fleetrel apply FILE.toml`.")
     if check:
-        problems = [problem for row in rows for problem in _problems(row)]
+        failures = [failure for each in statuses for failure in check_failures(each)]
         if read_environment().expects_workers():
-            problems += filter(None, map(silence_of, Role))
-        if problems:
-            raise FleetrelError("\n  ".join(["the check failed:", *problems]))
+            failures += filter(None, map(silence_of, Role))
+        if failures:
+            raise FleetrelError("\n  ".join(["the check failed:", *failures]))
 
 
-def print_overview(rows: Sequence[Row]) -> None:
-    table = [
-        {
-            "fleet": row["fleet"],
-            "location": row["location"],
-            "safe life": row["safe_life"],
-            "unit": _UNITS.get(str(row["unit"])),
-            "next due": row["next_due"],
-            "hours left": _rounded(row["remaining_flight_hours"]),
-            "limit date": row["limit_date"],
-            "work": "STALE" if row["work"] in ("pending", "running") else row["work"],
-        }
-        for row in rows
-    ]
-    print_rows(table, Format.table)
-    remarks = [f"{r['fleet']}/{r['location']}: {text}" for r in rows if (text := _remarks(r))]
-    if remarks:
+def _record(status: "LocationStatus") -> Row:
+    """A location as JSON or CSV. Programs read these keys, so a new one goes at the end."""
+    from fleetrel.views import notices
+
+    since = status.since_checked
+    told = [*notices.staleness(status), *notices.warnings_of(status), notices.quiet_log(status)]
+    return {
+        "fleet": status.fleet,
+        "location": status.location,
+        "method": status.method,
+        "safe_life": status.safe_life,
+        "unit": status.unit,
+        "next_due": status.next_due,
+        "remaining_flight_hours": status.remaining_flight_hours,
+        "limit_date": status.limit_date,
+        "due_soon": status.states["due_soon"],
+        "exceeded": status.states["exceeded"],
+        "cracked": status.states["cracked"],
+        "unknown": status.states["unknown"],
+        "work": status.work,
+        "is_stale": status.is_stale,
+        "pending_since": status.pending_since,
+        "last_error": status.last_error,
+        "seconds_since_checked": None if since is None else since.total_seconds(),
+        "note": status.note,
+        "notices": [notice._asdict() for notice in told if notice],
+    }
+
+
+def _table_row(status: "LocationStatus") -> Row:
+    hours = status.remaining_flight_hours
+    return {
+        "fleet": status.fleet,
+        "location": status.location,
+        "safe life": status.safe_life,
+        "unit": _UNITS.get(status.unit or ""),
+        "next due": status.next_due,
+        "hours left": None if hours is None else round(hours, 1),
+        "limit date": status.limit_date,
+        "work": "STALE" if status.work in ("pending", "running") else status.work,
+    }
+
+
+def _print_remarks(statuses: Sequence["LocationStatus"]) -> None:
+    from fleetrel.views import notices
+
+    remarks: dict[tuple[str, ...], str | None] = {}
+    for each in statuses:
+        counts = ", ".join(
+            f"{each.states[state]:,} {STATE_WORDS[state]}"
+            for state in _STATES_OF_CONCERN
+            if each.states[state]
+        )
+        # A fleet's own line comes once, before those of its locations.
+        remarks[(each.fleet,)] = note_of([notices.quiet_log(each)])
+        remarks[each.fleet, each.location] = note_of(
+            [
+                counts and f"{counts}.",
+                *notices.warnings_of(each),
+                "Run `fleetrel assess`." if each.is_old else None,
+                *notices.staleness(each),
+            ]
+        )
+    if any(remarks.values()):
         show()
-    for remark in remarks:
-        paragraph(remark)
-
-
-def _rounded(hours: object) -> float | None:
-    return round(hours, 1) if isinstance(hours, float) else None
-
-
-def _remarks(row: Row) -> str:
-    counts = ", ".join(f"{row[state]:,} {words}" for state, words in _STATES.items() if row[state])
-    error = row["last_error"] and f"The last attempt failed: {row['last_error']}"
-    old = "The states are old: run `fleetrel assess`." if _is_old(row) else None
-    return " ".join(filter(None, [counts and f"{counts}.", old, row["note"], error]))
-
-
-def _is_old(row: Row) -> bool:
-    """Whether scheduled reassessments have been missed; states move with the calendar."""
-    allowed = max(2 * read_environment().reassess_seconds, 2 * 86_400)
-    return bool((row["seconds_since_checked"] or 0) > allowed)
-
-
-def _problems(row: Row) -> Iterator[str]:
-    place = f"{row['fleet']}/{row['location']}"
-    if row["work"] == "failed":
-        yield f"{place} has failed: {row['last_error']}"
-    elif row["is_stale"]:
-        yield f"{place} is stale"
-    elif _is_old(row):
-        days = row["seconds_since_checked"] // 86_400
-        yield f"{place} has not been reassessed for {days:.0f} days"
-    for state in "cracked", "exceeded":
-        if row[state]:
-            yield f"{place} has {row[state]:,} aircraft {_STATES[state]}"
+    for subject, remark in remarks.items():
+        if remark:
+            paragraph(f"{'/'.join(subject)}: {remark}")
 
 
 def sql(

@@ -6,32 +6,36 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from fleetrel.analysis.economy.outputs import EconomicLife, EconomyPoint
+from fleetrel.analysis.safe_life.outputs import FleetForecast
 from fleetrel.report import drawing
 from fleetrel.report.drawing import AMBER, BLUE, GREY, INK, RUST, SKY, add_legend, new_chart
-from fleetrel.report.numbers import at_most, percent, state_name, words
-from fleetrel.report.reading import Assessment, LocationResults
-from fleetrel.store.queries import Row
+from fleetrel.views.assessment import Assessment
+from fleetrel.views.fleet import LocationResults
+from fleetrel.views.numbers import at_most, percent, state_name, words
 
-_SEPARATE_BARS = 100
+_SEPARATE_BARS = 100  # with more aircraft than this, bars touch and points shrink
 
 
 def life_used(location: LocationResults) -> Figure:
+    """A bar for each aircraft in service, coloured by state. One at least must have a life used."""
     aircraft = location.ranked("life_used")[::-1]
     figure, axes = new_chart(
         "Aircraft in service, ranked by life used", "Life used, %", 2.3, wide=True
     )
-    top = 110 * max(1, aircraft[0]["life_used"])
+    used = _column(aircraft, "life_used")
+    top = 110 * max(1, used[0])
     half = 0.4 if len(aircraft) <= _SEPARATE_BARS else 0.5
     for state, colour in drawing.STATE_COLOURS.items():
-        ranks = [(rank, row) for rank, row in enumerate(aircraft, 1) if row["state"] == state]
-        bars = [(rank - half, rank + half, 0, 100 * row["life_used"]) for rank, row in ranks]
+        ranks = [rank for rank, row in enumerate(aircraft, 1) if row.state == state]
+        bars = [(rank - half, rank + half, 0, 100 * used[rank - 1]) for rank in ranks]
         label = f"{state_name(state)}: {len(bars):,}"
         # Among a thousand, one bar is too thin to see without an outline.
         outline = {} if state == "ok" else {"linewidth": 1, "zorder": 1.5}
         drawing.add_bars(axes, bars, color=colour, label=label, **outline)
         if state == "cracked" and bars:
             above = [bar[3] + top / 25 for bar in bars]
-            axes.plot([rank for rank, _ in ranks], above, "x", color=colour)
+            axes.plot(ranks, above, "x", color=colour)
     axes.axhline(100, color=INK, linestyle="--", linewidth=1.2, label="Governing life")
     edge = 0.5 + len(aircraft) / 200
     axes.set_xlim(1 - edge, max(len(aircraft), 5) + edge)
@@ -44,6 +48,7 @@ def life_used(location: LocationResults) -> Figure:
 
 
 def severity(location: LocationResults, unit: str) -> Figure:
+    """Each aircraft's age in `unit` per flight hour, against its total. Needs one known."""
     figure, axes = new_chart(
         "Airframe total, flight hours", f"{words(unit).capitalize()} per flight hour"
     )
@@ -53,16 +58,17 @@ def severity(location: LocationResults, unit: str) -> Figure:
         (False, "o", BLUE, "Fully recorded"),
         (True, "^", AMBER, "With gaps charged"),
     ):
-        if rows := [row for row in aircraft if (row["coverage"] != 1) == gaps]:
+        if rows := [row for row in aircraft if (row.coverage != 1) == gaps]:
             points = _column(rows, "flight_hours"), _column(rows, "severity")
             axes.plot(*points, marker, color=colour, markersize=size, label=label, clip_on=False)
     axes.set_xlim(left=0)
-    axes.set_ylim(0, 1.1 * aircraft[-1]["severity"])
+    axes.set_ylim(0, 1.1 * max(_column(aircraft, "severity")))
     add_legend(axes)
     return figure
 
 
 def coverage(location: LocationResults, unit: str) -> Figure:
+    """How many aircraft have each share of their hours recorded, on the basis `unit`."""
     recorded = "flights" if unit == "flights" else "damage"
     figure, axes = new_chart(f"Flight hours with {recorded} recorded, %", "Number of aircraft")
     shares = np.array(_column(location.ranked("coverage"), "coverage"))
@@ -77,9 +83,10 @@ def coverage(location: LocationResults, unit: str) -> Figure:
     return figure
 
 
-def forecast(assessment: Assessment, model: Row) -> Figure:
+def forecast(assessment: Assessment, model: FleetForecast) -> Figure:
+    """The expected first failures and their interval, by a `model` that has a curve."""
     figure, axes = new_chart("Flight hours ahead, per aircraft", "First failures in the fleet", 2.4)
-    curve = model["curve"]
+    curve = model.curve
     hours = _column(curve, "flight_hours")
     interval = _column(curve, "failures_lower"), _column(curve, "failures_upper")
     axes.plot(hours, _column(curve, "expected_failures"), color=BLUE, label="Expected")
@@ -87,42 +94,39 @@ def forecast(assessment: Assessment, model: Row) -> Figure:
     axes.fill_between(hours, *interval, step="mid", color=SKY, alpha=0.6, lw=0, label=label)
     axes.axvline(assessment.forecast_hours, color=INK, linestyle=":", linewidth=1, label="Horizon")
     # The models share a scale, or the eye would compare them wrongly.
-    points = [point for each in assessment.forecasts for point in each["curve"]]
-    top = max(max(p["failures_upper"], p["expected_failures"]) for p in points)
+    points = [point for each in assessment.forecasts for point in each.curve]
+    top = max(max(p.failures_upper, p.expected_failures) for p in points)
     axes.set(xlim=(0, hours[-1]), ylim=(0, 1.08 * max(top, 1)))
     add_legend(axes)
     return figure
 
 
-def economic_window(assessment: Assessment, life: Row) -> Figure:
-    """Chen's two curves. Repair pays where the life gained is above the cost."""
+def economic_window(assessment: Assessment, life: EconomicLife) -> Figure:
+    """Chen's two curves for a `life` that has them. Repair pays where gain is above cost."""
     figure, axes = new_chart(
         f"Age at inspection, {words(assessment.unit)}", "T₂/T₁ and C/Cr (no unit)"
     )
-    curve = life["curve"]
+    curve = life.curve
     ages = _column(curve, "age")
     axes.plot(ages, _column(curve, "life_gain_ratio"), color=BLUE, label="Life gain")
     axes.plot(ages, _column(curve, "cost_ratio"), "--", color=RUST, label="Cost")
-    if (end := life["economic_life"]) is not None:
+    if (end := life.economic_life) is not None:
         label = f"Pays, to {at_most(end)}"
-        axes.axvspan(life["window_start"] or 0, end, color=SKY, alpha=0.6, lw=0, label=label)
+        axes.axvspan(life.window_start or 0, end, color=SKY, alpha=0.6, lw=0, label=label)
 
-    # Design and updated share their scales, which end soon after it is too late for either.
-    lives = assessment.economy["lives"] if assessment.economy else [life]
+    # The design and updated charts share their axes, which end just after repair is too late.
+    lives = assessment.economy.lives if assessment.economy else [life]
     most = assessment.settings["economy"]["max_exceedance"]
-    right = 1.1 * max(_too_late(each["curve"], most) for each in lives if each["curve"])
+    right = 1.1 * max(_too_late(each.curve, most) for each in lives if each.curve)
     points = [
-        point
-        for each in lives
-        for point in each["curve"]
-        if point["exceedance_probability"] <= most
+        point for each in lives for point in each.curve if point.exceedance_probability <= most
     ]
     cost, gain = (max(_column(points or curve, name)) for name in ("cost_ratio", "life_gain_ratio"))
     # The gain of an early inspection can be huge; the crossing is what matters.
     axes.set(xlim=(0, right), ylim=(0, 1.08 * max(cost, min(gain, 3 * cost)) or 1))
-    if curve[-1]["exceedance_probability"] > most:
+    if curve[-1].exceedance_probability > most:
         axes.axvspan(_too_late(curve, most), right, color=GREY, alpha=0.18, lw=0, label="Too late")
-    if (safe_life := assessment.governing["safe_life"]) and safe_life < right:
+    if (safe_life := assessment.governing.safe_life) and safe_life < right:
         axes.axvline(safe_life, color=INK, linestyle=":", linewidth=1)
         top = safe_life, axes.get_ylim()[1]
         axes.annotate("Safe life", top, (3, -4), textcoords="offset points", va="top", size=8.5)
@@ -130,10 +134,10 @@ def economic_window(assessment: Assessment, life: Row) -> Figure:
     return figure
 
 
-def _too_late(curve: Sequence[Row], most: float) -> float:
-    """Where the stored curve has this share of details beyond the repair limit, or its end."""
+def _too_late(curve: Sequence[EconomyPoint], most: float) -> float:
+    """The age at which the share `most` of details is beyond the repair limit, or the last age."""
     return float(np.interp(most, _column(curve, "exceedance_probability"), _column(curve, "age")))
 
 
-def _column(rows: Sequence[Row], name: str) -> list[float]:
-    return [row[name] for row in rows]
+def _column(rows: Sequence[object], name: str) -> list[float]:
+    return [getattr(row, name) for row in rows]

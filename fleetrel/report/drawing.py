@@ -6,7 +6,7 @@ and a `$` is not mathematics.
 
 import io
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import matplotlib.style
@@ -17,10 +17,19 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from fleetrel.assess.states import State
+
 # Blue against orange, each at its own lightness: told apart with any colour vision, or in grey.
 INK, GREY, PALE = "#1b2430", "#66707c", "#e4e8ec"
 BLUE, SKY, AMBER, RUST = "#0b5d9b", "#a5cdea", "#e09200", "#b3380b"
-STATE_COLOURS = {"cracked": INK, "exceeded": RUST, "due_soon": AMBER, "ok": SKY}
+STATE_COLOURS: Mapping[State, str] = {
+    "cracked": INK,
+    "exceeded": RUST,
+    "due_soon": AMBER,
+    "unknown": GREY,
+    "ok": SKY,
+    "retired": PALE,
+}
 
 _WIDTH, _WIDE = 4.9, 10.1  # inches; two narrow charts fill the page, as one wide one does
 _LEFT, _RIGHT, _BOTTOM, _TOP = 0.72, 0.2, 0.48, 0.3
@@ -55,6 +64,7 @@ class Canvas:
         self._drawn = 0
 
     def svg(self, chart: Callable[..., Figure], *data: Any) -> Markup:
+        """The figure `chart(*data)` as an SVG element, with ids that no other on the page has."""
         file = io.StringIO()
         # From the defaults, so that nobody's matplotlibrc changes the report.
         with matplotlib.style.context(["default", _STYLE]):
@@ -76,6 +86,7 @@ def _inline(document: str, prefix: str) -> str:
 def new_chart(
     x_label: str, y_label: str, height: float = 2.7, *, wide: bool = False
 ) -> tuple[Figure, Axes]:
+    """An empty chart, `height` inches tall and half the page across, or all of it if `wide`."""
     # Fixed margins line the charts up, and spare a second drawing to measure the labels.
     width = _WIDE if wide else _WIDTH
     figure = Figure((width, height))
@@ -89,13 +100,14 @@ def new_chart(
 
 
 def tick(value: float, _position: int | None = None) -> str:
-    """Short enough for the margin, whatever the size."""
+    """An axis label that is short enough for the margin, whatever the size of `value`."""
     if 1e5 <= value < 1e9:
         return f"{value / 1e3:g}k" if value < 1e6 else f"{value / 1e6:g}M"
     return f"{value:,g}".replace("e+0", "e").replace("e-0", "e−")
 
 
 def add_legend(axes: Axes) -> None:
+    """Put the legend in a row above the chart."""
     axes.legend(
         loc="lower left",
         bbox_to_anchor=(0, 1),
@@ -111,7 +123,10 @@ def add_legend(axes: Axes) -> None:
 
 
 def add_bars(axes: Axes, bars: Sequence[tuple[float, float, float, float]], **look: Any) -> None:
-    """Bars given as left, right, bottom and top. As one path, thousands stay quick and small."""
+    """Draw bars, each given as left, right, bottom and top. `look` is passed to `PathPatch`.
+
+    They form one path, so that thousands are quick to draw and small to store.
+    """
     corners = [xy for a, b, c, d in bars for xy in ((a, c), (a, d), (b, d), (b, c), (a, c))]
     codes = [Path.MOVETO, Path.LINETO, Path.LINETO, Path.LINETO, Path.CLOSEPOLY] * len(bars)
     if bars:

@@ -12,22 +12,25 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fleetrel.report.drawing import BLUE, PALE, RUST, add_bars, add_legend, new_chart
-from fleetrel.report.history import Entry, notable_moves, thinned
-from fleetrel.report.numbers import moment, words
+from fleetrel.views.history import HistoryEntry, notable_moves, thinned
+from fleetrel.views.numbers import moment, words
 
 _dates: Any = matplotlib.dates  # it has no type hints
 
 
-def life_history(history: Sequence[Entry]) -> Figure:
-    """Lives in another unit than the latest leave a gap: they cannot share its axis."""
+def life_history(history: Sequence[HistoryEntry]) -> Figure:
+    """The governing life over `history`, oldest first, which must have a life in its latest unit.
+
+    Lives in another unit cannot share that axis, and leave a gap.
+    """
     unit = history[-1].unit
     figure, axes = new_chart("", f"Life, {words(unit)}", 2.2, wide=True)
     entries = list(dropwhile(lambda entry: entry.safe_life is None, history))
-    # Within a day or so the records were being loaded, and seconds would say nothing.
+    # A short history is that of loading the records, where order says more than the time.
     by_date = entries[-1].assessed_at - entries[0].assessed_at > dt.timedelta(days=2)
     places = _date_axis(axes, entries) if by_date else _order_axis(axes, entries)
 
-    def point(entry: Entry) -> tuple[float, float]:
+    def point(entry: HistoryEntry) -> tuple[float, float]:
         life = entry.safe_life if entry.unit == unit else None
         return places[entry.assessment_id], math.nan if life is None else life
 
@@ -47,7 +50,7 @@ def life_history(history: Sequence[Entry]) -> Figure:
     return figure
 
 
-def _date_axis(axes: Axes, entries: Sequence[Entry]) -> dict[int, float]:
+def _date_axis(axes: Axes, entries: Sequence[HistoryEntry]) -> dict[int, float]:
     locator = _dates.AutoDateLocator(dt.UTC, minticks=3, maxticks=10)
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(_dates.ConciseDateFormatter(locator, dt.UTC))
@@ -56,7 +59,7 @@ def _date_axis(axes: Axes, entries: Sequence[Entry]) -> dict[int, float]:
     return {entry.assessment_id: day for entry, day in zip(entries, days, strict=True)}
 
 
-def _order_axis(axes: Axes, entries: Sequence[Entry]) -> dict[int, float]:
+def _order_axis(axes: Axes, entries: Sequence[HistoryEntry]) -> dict[int, float]:
     marked = range(0, len(entries), len(entries) // 12 + 1)
     axes.set_xticks(marked, [str(entries[place].assessment_id) for place in marked])
     axes.set_xlabel(f"Assessment, in order from {moment(entries[0].assessed_at)}")

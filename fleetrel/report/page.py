@@ -11,15 +11,19 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from sqlalchemy import Engine
 
+from fleetrel.analysis.notes import note_of
+from fleetrel.analysis.safe_life.evidence import METHODS
+from fleetrel.assess.states import STATES
 from fleetrel.errors import InputError
-from fleetrel.report import charts, drawing, history, methods, notices, numbers
-from fleetrel.report.footnotes import Footnotes
+from fleetrel.report import charts, drawing
 from fleetrel.report.history_chart import life_history
 from fleetrel.report.probability_plot import can_be_plotted, probability_plot
-from fleetrel.report.reading import STATES, FleetResults, read_fleet
 from fleetrel.settings.changes import flatten
 from fleetrel.text import printable
 from fleetrel.version import program_version
+from fleetrel.views import history, methods, numbers
+from fleetrel.views.fleet import FleetResults, read_fleet
+from fleetrel.views.footnotes import Footnotes
 
 _FILTERS = (
     numbers.about,
@@ -33,18 +37,22 @@ _FILTERS = (
     numbers.probability_at_most,
     numbers.state_name,
     numbers.words,
+    note_of,
     flatten,
     shlex.quote,
 )
 
 
 def write_report(engine: Engine, fleet: str, path: Path) -> None:
-    """Write a fleet's report from its stored results."""
+    """Write the report of `fleet`'s stored results to `path`, as `write_page` does."""
     write_page(render(read_fleet(engine, fleet)), path)
 
 
 def write_page(page: str, path: Path) -> None:
-    """`path` ends up whole or as it was."""
+    """Write the HTML `page` to `path`, which ends up either whole or as it was.
+
+    Raises InputError if it cannot be written, or if that would destroy a file that is not HTML.
+    """
     try:
         _refuse_to_destroy(path)
         _replace(Path(os.path.realpath(path)), page.encode())
@@ -53,6 +61,7 @@ def write_page(page: str, path: Path) -> None:
 
 
 def render(fleet: FleetResults) -> str:
+    """The report as a whole HTML document."""
     environment = Environment(
         loader=PackageLoader("fleetrel.report"),
         autoescape=True,
@@ -72,15 +81,15 @@ def render(fleet: FleetResults) -> str:
         "life_history": life_history,
         "probability_plot": probability_plot,
         "can_be_plotted": can_be_plotted,
-        "methods": methods,
-        "notices": notices,
+        "METHODS": METHODS,
+        "why_they_differ": methods.why_they_differ,
         "notable_moves": history.notable_moves,
     }
     return environment.get_template("page.html").render(fleet=fleet, version=program_version())
 
 
 def _shown(value: Any) -> Any:
-    """A direction mark in a tail could otherwise reverse the digits that follow it."""
+    """A value as the page shows it. Control codes are spelled out, as some reverse what follows."""
     if value is None:
         return numbers.MISSING
     if isinstance(value, str) and not isinstance(value, Markup):

@@ -10,19 +10,22 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 from numpy.typing import ArrayLike, NDArray
 
+from fleetrel.assess.analyses.ages import LifeRow
 from fleetrel.report.drawing import BLUE, GREY, INK, RUST, add_bars, add_legend, new_chart, tick
-from fleetrel.report.numbers import at_most, percent, words
-from fleetrel.report.reading import Assessment, Life
+from fleetrel.views.assessment import Assessment
+from fleetrel.views.numbers import at_most, percent, words
 
 _SHARES = (0.99, 0.9, 0.5, *(10.0**-power for power in range(1, 17)))
 _MOST_INTERVALS = 200
 
 
 def can_be_plotted(assessment: Assessment) -> bool:
+    """Whether any life is above zero, as a logarithmic axis needs."""
     return any(life.upper or life.lower for life in assessment.life_data)
 
 
 def probability_plot(assessment: Assessment) -> Figure:
+    """The failures, fit, bound and governing life of an assessment that `can_be_plotted`."""
     plot, distribution = assessment.plot, assessment.settings["distribution"]
     scale = "Weibull" if distribution == "weibull" else "normal"
     figure, axes = new_chart("", f"Share failed ({scale} scale)", 3.8, wide=True)
@@ -46,7 +49,7 @@ def probability_plot(assessment: Assessment) -> Figure:
     allowed = 1 - assessment.reliability
     label = f"Reliability {percent(assessment.reliability)}"
     axes.axhline(float(paper(allowed)), color=INK, linestyle=":", linewidth=1, label=label)
-    if life := assessment.governing["safe_life"]:
+    if life := assessment.governing.safe_life:
         axes.axvline(life, color=RUST, linewidth=1.2, label=f"Governing life, {at_most(life)}")
         strip.axvline(life, color=RUST, linewidth=1.2)
 
@@ -66,14 +69,14 @@ def probability_plot(assessment: Assessment) -> Figure:
 
 
 def _span(assessment: Assessment) -> tuple[float, float]:
-    """Every failure and the limit; the youngest survivors only while they leave room for those."""
+    """The ages to show: all failures and the limit, and young survivors if they leave room."""
     plot = assessment.plot
     failures = [life.upper for life in assessment.life_data if life.upper]
     survivors = [life.lower for life in assessment.life_data if life.upper is None and life.lower]
-    lines = [*plot.bound[:1], *plot.fitted[:1], assessment.governing["safe_life"]]
-    telling = [*failures, *filter(None, lines), *sorted(survivors)[-1:]]
-    low = max(min(telling + survivors), min(telling) / 4)
-    high = max(*telling, min(max([0, *plot.bound, *plot.fitted]), 4 * max(telling)))
+    lines = [*plot.bound[:1], *plot.fitted[:1], assessment.governing.safe_life]
+    essential = [*failures, *filter(None, lines), *sorted(survivors)[-1:]]
+    low = max(min(essential + survivors), min(essential) / 4)
+    high = max(*essential, min(max([0, *plot.bound, *plot.fitted]), 4 * max(essential)))
     return low / 1.15, high * 1.15
 
 
@@ -91,7 +94,7 @@ def _log_ages(axes: Axes, span: tuple[float, float], unit: str) -> None:
     axes.xaxis.set_minor_locator(NullLocator())
 
 
-def _draw_lives(strip: Axes, lives: Sequence[Life], span: tuple[float, float]) -> None:
+def _draw_lives(strip: Axes, lives: Sequence[LifeRow], span: tuple[float, float]) -> None:
     tests = [life for life in lives if life.source == "test"]
     failed = [life for life in lives if life.source != "test" and life.upper is not None]
     ages = [life.lower for life in lives if life.source != "test" and life.upper is None]
@@ -116,7 +119,7 @@ def _draw_lives(strip: Axes, lives: Sequence[Life], span: tuple[float, float]) -
         strip.set_xlabel(f"{strip.get_xlabel()}; too young to show: {younger:,} surviving")
 
 
-def _draw_failures(strip: Axes, lives: Sequence[Life], lane: int, left_edge: float) -> None:
+def _draw_failures(strip: Axes, lives: Sequence[LifeRow], lane: int, left_edge: float) -> None:
     """A dot where each was found, and a line back to when it was last known sound."""
     spans = sorted({(life.upper, max(life.lower, left_edge)) for life in lives if life.upper})
     if len(spans) > _MOST_INTERVALS:

@@ -1,4 +1,4 @@
-"""Reading results: the user's own SQL, and the queries behind the commands.
+"""Running the user's own SQL, and looking up fleets and locations by name.
 
 No models here: loading the ORM would take a fifth of the time of `fleetrel status`.
 """
@@ -11,7 +11,7 @@ import psycopg
 from psycopg.pq import TransactionStatus
 from sqlalchemy import Connection, Engine, text
 
-from fleetrel.errors import InputError
+from fleetrel.errors import Advice, InputError, Remedy
 from fleetrel.store.connection import SCHEMA, driver, explain_failure
 from fleetrel.text import nearest
 
@@ -20,7 +20,7 @@ Row = dict[str, Any]
 
 @dataclass(frozen=True)
 class Answer:
-    """`status` is the server's word on a statement, such as `INSERT 0 1`."""
+    """What a statement returned. `status` is the server's summary, such as `INSERT 0 1`."""
 
     columns: list[str]
     rows: list[Row]
@@ -34,7 +34,11 @@ def run_sql(
     *,
     write: bool = False,
 ) -> Answer:
-    """Run the user's SQL in one transaction. The answer is that of its last statement."""
+    """Run the user's SQL in one transaction, and return the answer of its last statement.
+
+    `parameters` fill `%s` or `%(name)s`. Unless `write` is set, it must be a single statement
+    that changes nothing. A fault in the SQL or its data raises InputError.
+    """
     try:
         with engine.begin() as connection:
             if not write:
@@ -47,7 +51,8 @@ def run_sql(
                 rows = [dict(zip(columns, row, strict=True)) for row in cursor] if columns else []
                 return Answer(columns, rows, cursor.statusmessage or "")
     except psycopg.errors.ReadOnlySqlTransaction:
-        raise InputError("this statement writes: add --write to allow it") from None
+        allow = Advice(Remedy.SET_OPTION, {"option": "write", "value": True, "effect": "allows it"})
+        raise InputError("this statement writes", advice=[allow]) from None
     except psycopg.errors.InsufficientPrivilege:
         raise
     except (psycopg.ProgrammingError, psycopg.IntegrityError, psycopg.DataError) as error:
@@ -62,17 +67,17 @@ def _execute(
     single: bool,
 ) -> None:
     try:
-        # A prepared statement is a single one, so no COMMIT in it can end the read-only.
+        # Only one statement can be prepared, so no COMMIT can end the read-only transaction.
         cursor.execute(statement.encode(), parameters, prepare=single)
     except psycopg.ProgrammingError:
         if cursor.connection.info.transaction_status != TransactionStatus.ACTIVE:
             raise
         connection.invalidate()  # it is stuck in the middle of a COPY
-        raise InputError("COPY needs psql; here, use `fleetrel import` or --format csv") from None
+        raise InputError("COPY needs psql; here, import a file or SELECT the rows") from None
 
 
 def _distinct(names: list[str]) -> list[str]:
-    """Or the second of two columns called `count` would hide the first."""
+    """The names, with `_` added to repeats so that no column hides another."""
     distinct: list[str] = []
     for name in names:
         while name in distinct:
@@ -82,15 +87,18 @@ def _distinct(names: list[str]) -> list[str]:
 
 
 def fetch(connection: Connection, query: str, **parameters: Any) -> list[Row]:
+    """The rows of `query`, by column name. `parameters` fill its `:name` places."""
     return [dict(row) for row in connection.execute(text(query), parameters).mappings()]
 
 
 def require_fleet(connection: Connection, fleet: str | None) -> None:
+    """Raise InputError if `fleet` is given and does not exist."""
     if fleet is not None:
         _require("fleet", fleet, connection.scalars(text("SELECT fleet FROM public.fleets")).all())
 
 
 def find_location(connection: Connection, fleet: str, location: str) -> int:
+    """The id of a fleet's location. Raises InputError if either name is unknown."""
     require_fleet(connection, fleet)
     query = f"""
         SELECT l.name, l.id FROM {SCHEMA}.location l JOIN {SCHEMA}.fleet f ON f.id = l.fleet_id
@@ -102,38 +110,7 @@ def find_location(connection: Connection, fleet: str, location: str) -> int:
 
 def _require(what: str, name: str, known: Sequence[str]) -> None:
     if name not in known:
-        close = nearest(name, known)
-        advice = f"the nearest is {close!r}" if close else "`fleetrel apply` creates one"
-        raise InputError(f"{name!r} is not a {what}; {advice}")
-
-
-def location_overview(connection: Connection, fleet: str | None) -> list[Row]:
-    """A row per location: its governing life, the aircraft due first, and the state of its work."""
-    return fetch(
-        connection,
-        """
-        SELECT w.fleet, w.location, s.method, s.safe_life, s.unit, a.next_due,
-            a.remaining_flight_hours, a.limit_date, coalesce(a.due_soon, 0) AS due_soon,
-            coalesce(a.exceeded, 0) AS exceeded, coalesce(a.cracked, 0) AS cracked,
-            coalesce(a.unknown, 0) AS unknown, w.state AS work, w.is_stale, w.pending_since,
-            w.last_error, date_part('epoch', now() - w.checked_at) AS seconds_since_checked, s.note
-        FROM public.assessment_status w
-        JOIN public.latest_safe_lives s USING (fleet, location)
-        LEFT JOIN (
-            SELECT fleet, location,
-                (array_agg(tail ORDER BY remaining_flight_hours, tail)
-                    FILTER (WHERE remaining_flight_hours IS NOT NULL))[1] AS next_due,
-                (array_agg(limit_date ORDER BY remaining_flight_hours, tail))[1] AS limit_date,
-                min(remaining_flight_hours) AS remaining_flight_hours,
-                count(*) FILTER (WHERE state = 'due_soon') AS due_soon,
-                count(*) FILTER (WHERE state = 'exceeded') AS exceeded,
-                count(*) FILTER (WHERE state = 'cracked') AS cracked,
-                count(*) FILTER (WHERE state = 'unknown') AS unknown
-            FROM public.latest_aircraft_status WHERE fleet = coalesce(:fleet, fleet)
-            GROUP BY fleet, location
-        ) a USING (fleet, location)
-        WHERE s.is_governing AND w.fleet = coalesce(:fleet, w.fleet)
-        ORDER BY w.fleet, w.location
-        """,
-        fleet=fleet,
-    )
+        cause = f"{name!r} is not a {what}"
+        if close := nearest(name, known):
+            raise InputError(f"{cause}; the nearest is {close!r}")
+        raise InputError(cause, advice=[Advice(Remedy.CREATE_FLEET)])

@@ -8,6 +8,7 @@ import subprocess
 import pytest
 from sqlalchemy import text as statement
 
+from fleetrel.analysis.safe_life.evidence import METHODS
 from fleetrel.demo.steps import LOG_A_CRACK, SYNTHETIC, load_fleets
 from tests.fleets import EQUIVALENT_HOURS, ONE_LOCATION, find, fly, load_he
 from tests.report.pages import charts, labels, overflowing, rows, text
@@ -97,7 +98,7 @@ def test_he_example_shows_the_published_lives_and_their_confidence(he, assess, r
     assess()
     page = report()
     methods = {row[0].split()[0]: row for row in rows(page, ".methods")}
-    assert len(methods) == 7
+    assert list(methods) == [name for name in METHODS if name != "factored"]
     assert "Governs" in methods["calibrated"][0]
     assert (methods["calibrated"][1], methods["calibrated"][3]) == ("1,531", "90.0%")
     assert methods["fused"][1] in ("1,950", "1,951")
@@ -108,7 +109,7 @@ def test_he_example_shows_the_published_lives_and_their_confidence(he, assess, r
         labels(page, "Probability plot")
     )
     assert "Nothing is stale" in text(page, "#freshness")
-    assert "no flying is logged after 2020-01-01" in text(page, "#freshness")
+    assert "No flying is logged after 2020-01-01" in text(page, "#freshness")
     assert page.locator(".stale-mark, #verdict").count() == 0
     assert "no economy settings" in text(page)
 

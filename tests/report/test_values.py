@@ -1,4 +1,6 @@
 import datetime as dt
+import re
+from importlib.resources import files
 from itertools import combinations
 
 import numpy as np
@@ -7,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.colors import to_rgb
 
-from fleetrel.report import numbers
+from fleetrel.assess.states import ALARMING, STATES
 from fleetrel.report.drawing import STATE_COLOURS
-from fleetrel.report.footnotes import Footnotes
+from fleetrel.views import numbers
 
 
 @pytest.mark.parametrize(
@@ -47,19 +49,16 @@ def test_a_limit_is_never_rounded_up_nor_far_down(value):
     assert value - 0.0101 * abs(value) <= shown <= value + 1e-11 * abs(value)
 
 
-def test_aircraft_share_their_footnotes():
-    notes = Footnotes()
-    gap = "1,200.5 h have no damage recorded and are charged as a gap."
-    assert notes.marks(f"{gap} Retired on 2020-01-01. Flying is logged after that date.") == "1, 2"
-    assert notes.marks("Retired on 2020-01-01.") == "1"
-    assert notes.marks(None) == ""
-    assert list(notes.numbers) == ["Retired on 2020-01-01.", "Flying is logged after that date."]
+def test_every_state_has_a_colour_and_a_style():
+    css = (files("fleetrel.report") / "templates/page.css").read_text()
+    assert tuple(STATE_COLOURS) == STATES
+    assert sorted(re.findall(r"^\.state\.(\w+) \{", css, re.MULTILINE)) == sorted(STATES)
 
 
-def test_the_states_differ_in_lightness_and_not_only_in_hue():
+def test_the_states_that_have_bars_differ_in_lightness_and_not_only_in_hue():
     def lightness(colour):
         linear = ((np.array(to_rgb(colour)) + 0.055) / 1.055) ** 2.4
         return 116 * np.dot(linear, [0.2126, 0.7152, 0.0722]) ** (1 / 3) - 16
 
-    for one, other in combinations(STATE_COLOURS.values(), 2):
+    for one, other in combinations([STATE_COLOURS[state] for state in (*ALARMING, "ok")], 2):
         assert abs(lightness(one) - lightness(other)) > 12, (one, other)

@@ -10,9 +10,9 @@ from sqlalchemy import event
 from fleetrel.assess.run import assess_pending
 from fleetrel.errors import InputError
 from fleetrel.report.page import write_report
-from fleetrel.report.reading import read_fleet
 from fleetrel.store.access import grant
 from fleetrel.store.connection import make_engine
+from fleetrel.views.fleet import read_fleet
 from tests.fleets import EQUIVALENT_HOURS, ONE_LOCATION, find, load_he
 
 
@@ -111,6 +111,6 @@ def test_an_assessment_stored_while_reading_is_in_none_of_it(assessed, engine, d
     during = read_fleet(reading, "f")
     reading.dispose()
     assert read_only == ["on"]
-    assert (during.states["cracked"], during.locations[0].states["cracked"]) == (0, 0)
+    assert (during.states["cracked"], during.locations[0].status.states["cracked"]) == (0, 0)
     assert len(during.locations[0].history) == 1
     assert read_fleet(engine, "f").states["cracked"] == 1

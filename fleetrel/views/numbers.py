@@ -1,4 +1,4 @@
-"""Values as the page prints them. Rounding never makes an aircraft look safer than it is."""
+"""Values as pages print them, with a dash for None. Rounding never makes an aircraft look safer."""
 
 import datetime as dt
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
@@ -9,22 +9,22 @@ MISSING = "–"
 
 
 def at_most(value: float | None) -> str:
-    """A limit or a margin, rounded down."""
+    """A limit or a margin, rounded down to three figures, or to the unit from 100 up."""
     return _figures(value, ROUND_FLOOR)
 
 
 def about(value: float | None) -> str:
-    """To three figures, or to the unit from 100 up."""
+    """A value with no safe side, rounded to three figures, or to the unit from 100 up."""
     return _figures(value, ROUND_HALF_EVEN)
 
 
 def percent_at_most(share: float | None) -> str:
-    """A confidence, a reliability or a coverage, rounded down."""
+    """A confidence, reliability or coverage from 0 to 1, as a percentage rounded down."""
     return _percent(share, ROUND_FLOOR)
 
 
 def percent_at_least(share: float | None) -> str:
-    """Life used, or a risk, rounded up."""
+    """Life used or a risk, where 1 is the whole, as a percentage rounded up."""
     return _percent(share, ROUND_CEILING)
 
 
@@ -34,28 +34,33 @@ def probability_at_most(share: float | None) -> str:
 
 
 def percent(share: float) -> str:
-    """A setting, with all its digits."""
+    """A setting from 0 to 1, as a percentage with all its digits."""
     return f"{100 * share:.12g}%"
 
 
 def change(share: float) -> str:
+    """A relative change as a signed percentage: −0.05 gives −5.0%. A small one never shows as 0."""
     size = f"{abs(share):,.1%}" if abs(share) >= 0.001 else f"{100 * abs(share):.1g}%"
     return ("−" if share < 0 else "+") + size
 
 
 def count(number: float, noun: str = "") -> str:
+    """A whole number with its thousands marked, followed by `noun` in the singular or plural."""
     return counted(number, noun) if noun else f"{number:,.0f}"
 
 
 def moment(when: dt.datetime | None) -> str:
+    """A time in UTC, to the minute."""
     return MISSING if when is None else f"{when.astimezone(dt.UTC):%Y-%m-%d %H:%M} UTC"
 
 
 def words(name: str) -> str:
+    """An identifier with spaces for its underscores."""
     return name.replace("_", " ")
 
 
 def state_name(state: str) -> str:
+    """An aircraft's state as a label, such as Due soon."""
     return "OK" if state == "ok" else words(state).capitalize()
 
 

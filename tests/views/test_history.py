@@ -4,14 +4,15 @@ from itertools import pairwise
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fleetrel.report.history import Entry, notable_moves, thinned
+from fleetrel.views.history import HistoryEntry, notable_moves, thinned
 
 START = dt.datetime(2020, 1, 1, tzinfo=dt.UTC)
 
 
 def history_of(lives):
     return [
-        Entry(n, START + dt.timedelta(n), life, unit, []) for n, (life, unit) in enumerate(lives)
+        HistoryEntry(n, START + dt.timedelta(n), life, unit, [])
+        for n, (life, unit) in enumerate(lives)
     ]
 
 

@@ -1,0 +1,192 @@
+"""A fleet's stored results as of one instant."""
+
+import datetime as dt
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from operator import attrgetter
+from typing import Literal
+
+from sqlalchemy import Connection, Engine
+
+from fleetrel.analysis.notes import Note
+from fleetrel.assess.analyses.aircraft import AircraftStatus
+from fleetrel.assess.definitions import AIRCRAFT_STATUSES
+from fleetrel.assess.states import ALARMING, GROUNDED, STATES, State
+from fleetrel.assess.storage import AssessmentKey
+from fleetrel.store.connection import one_snapshot
+from fleetrel.store.queries import fetch
+from fleetrel.views import notices
+from fleetrel.views.assessment import Assessment, load, read_assessment
+from fleetrel.views.history import HistoryEntry, read_history
+from fleetrel.views.status import LocationStatus, read_statuses
+
+# The fields of `AircraftStatus` by which aircraft can be ranked.
+Measure = Literal[
+    "life_used",
+    "remaining_flight_hours",
+    "severity",
+    "coverage",
+    "flight_hours_to_economic_limit",
+    "flight_hours_to_inspection",
+]
+
+
+@dataclass(frozen=True)
+class LocationResults:
+    """All that is shown of one location. `assessment` is None until there is one.
+
+    `aircraft` has every aircraft of the fleet, the gravest first; one that was added after the
+    assessment is unknown. `history` has the governing lives, the oldest first.
+    """
+
+    status: LocationStatus
+    assessment: Assessment | None
+    aircraft: Sequence[AircraftStatus]
+    history: Sequence[HistoryEntry]
+
+    @property
+    def name(self) -> str:
+        """The location's name."""
+        return self.status.location
+
+    @property
+    def staleness(self) -> list[Note]:
+        """Why these numbers do not reflect every record. Empty if they do."""
+        return notices.staleness(self.status)
+
+    @cached_property
+    def warnings(self) -> list[Note]:
+        """What else a reader must be told, starting with the governing life."""
+        about_the_life = self.assessment.life_warnings if self.assessment else []
+        return notices.warnings_of(self.status, about_the_life)
+
+    @cached_property
+    def in_service(self) -> list[AircraftStatus]:
+        """The aircraft that are not retired."""
+        return [aircraft for aircraft in self.aircraft if aircraft.state != "retired"]
+
+    @property
+    def alarming(self) -> list[AircraftStatus]:
+        """The aircraft that are grounded or due soon."""
+        return [aircraft for aircraft in self.aircraft if aircraft.state in ALARMING]
+
+    @property
+    def least_margin(self) -> AircraftStatus | None:
+        """The aircraft with the fewest flight hours left; None if no margin is known."""
+        return next(iter(self.ranked("remaining_flight_hours")), None)
+
+    def ranked(self, measure: Measure) -> list[AircraftStatus]:
+        """The aircraft in service for which `measure` is known, the lowest value first."""
+        value = attrgetter(measure)
+        return sorted((each for each in self.in_service if value(each) is not None), key=value)
+
+
+@dataclass(frozen=True)
+class AircraftLimit:
+    """An aircraft at its gravest location, as the view `latest_aircraft_limits` chooses it.
+
+    `is_stale` is true if any location is stale. `notes` are those of `status`, and one more if
+    another location has no known limit.
+    """
+
+    location: str
+    status: AircraftStatus
+    is_stale: bool
+    notes: tuple[Note, ...]
+
+
+@dataclass(frozen=True)
+class FleetResults:
+    """A fleet at `read_at`: its locations by name, and its aircraft's limits, the gravest first."""
+
+    name: str
+    read_at: dt.datetime
+    last_flown: dt.date | None
+    locations: Sequence[LocationResults]
+    limits: Sequence[AircraftLimit]
+
+    @property
+    def stale(self) -> list[LocationResults]:
+        """The locations that have a change waiting to be assessed."""
+        return [location for location in self.locations if location.status.is_stale]
+
+    @property
+    def quiet_log(self) -> Note | None:
+        """The notice that the fleet's log is probably behind, if it is."""
+        return notices.quiet_log(self.locations[0].status) if self.locations else None
+
+    @cached_property
+    def states(self) -> Counter[State]:
+        """The number of aircraft in each state, each counted at its gravest location."""
+        return Counter(limit.status.state for limit in self.limits)
+
+    @property
+    def grounded(self) -> list[AircraftLimit]:
+        """The limits of the aircraft that must not fly."""
+        return [limit for limit in self.limits if limit.status.state in GROUNDED]
+
+    @property
+    def not_grounded(self) -> list[AircraftLimit]:
+        """The limits of the other aircraft in service."""
+        return [limit for limit in self.limits if limit.status.state not in (*GROUNDED, "retired")]
+
+
+def read_fleet(engine: Engine, fleet: str) -> FleetResults:
+    """The latest results of `fleet`. Raises InputError if there is no such fleet.
+
+    They are read in one snapshot, so an assessment stored meanwhile is in all of them or in none.
+    """
+    with engine.connect() as connection, one_snapshot(connection):
+        statuses = read_statuses(connection, fleet)
+        (row,) = fetch(
+            connection,
+            """
+            SELECT now() AS read_at,
+                (SELECT max(date) FROM public.usage_records WHERE fleet = :fleet) AS last_flown,
+                ARRAY(SELECT tail FROM public.aircraft WHERE fleet = :fleet ORDER BY tail) AS tails
+            """,
+            fleet=fleet,
+        )
+        locations = [_location(connection, status, row["tails"]) for status in statuses]
+        limits = sorted(_limits(connection, fleet, locations), key=lambda x: _gravity(x.status))
+        return FleetResults(fleet, row["read_at"], row["last_flown"], locations, limits)
+
+
+def _gravity(aircraft: AircraftStatus) -> tuple[int, float]:
+    """The key that sorts by state, the gravest first, and then by margin."""
+    margin = aircraft.remaining_flight_hours
+    return STATES.index(aircraft.state), math.inf if margin is None else margin
+
+
+def _location(connection: Connection, status: LocationStatus, tails: list[str]) -> LocationResults:
+    assessment, history, assessed = None, [], {}
+    if status.assessment_id is not None:
+        key = AssessmentKey(status.location_id, status.assessment_id)
+        assessment, history = read_assessment(connection, key), read_history(connection, key)
+        assessed = {each.tail: each for each in load(connection, key, AIRCRAFT_STATUSES)}
+    aircraft = [assessed.get(tail) or _not_assessed(tail) for tail in tails]
+    return LocationResults(status, assessment, sorted(aircraft, key=_gravity), history)
+
+
+def _not_assessed(tail: str) -> AircraftStatus:
+    note = notices.Notice.NOT_ASSESSED()
+    return AircraftStatus(tail, note=note.text, notes=(note,))
+
+
+def _limits(
+    connection: Connection, fleet: str, locations: Sequence[LocationResults]
+) -> Iterator[AircraftLimit]:
+    statuses = {(each.name, status.tail): status for each in locations for status in each.aircraft}
+    unknown = {tail for each in locations for tail in each.status.with_no_limit}
+    query = """
+        SELECT location, tail, is_stale FROM public.latest_aircraft_limits
+        WHERE fleet = :fleet ORDER BY tail"""
+    for row in fetch(connection, query, fleet=fleet):
+        status = statuses[row["location"], row["tail"]]
+        notes = status.notes
+        if status.state != "unknown" and status.tail in unknown:
+            notes += (notices.Notice.UNKNOWN_ELSEWHERE(),)
+        yield AircraftLimit(row["location"], status, row["is_stale"], notes)
