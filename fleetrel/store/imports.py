@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import psycopg
+from numpy.typing import NDArray
 from psycopg import sql
 from sqlalchemy import Engine
 from sqlalchemy.exc import DBAPIError
@@ -19,6 +20,8 @@ from fleetrel.errors import Advice, FleetrelError, InputError, Remedy
 from fleetrel.store.connection import SCHEMA, Lock, driver
 
 _BATCH_ROWS = 20_000
+_COPY_HEADER, _COPY_TRAILER = b"PGCOPY\n\xff\r\n\0" + bytes(8), b"\xff\xff"
+_POSTGRES_EPOCH = pd.Timestamp("2000-01-01").as_unit("s")
 _DTYPES = {"id": "int64", "int4": "float64", "float8": "float64", "text": "str", "bool": "bool"}
 
 
@@ -269,15 +272,50 @@ class ImportStore:
         progress: Callable[[float], None],
     ) -> None:
         statement = f"COPY {table} ({', '.join(columns)}) FROM STDIN (FORMAT binary)"
-        step = 1 if "float8[]" in columns.values() else _BATCH_ROWS  # a spectrum can be large
         with self._connection.cursor() as cursor, cursor.copy(statement) as copy:
-            copy.set_types([_pg_type(type_) for type_ in columns.values()])
-            for start in range(0, len(records), step):
-                batch = records.iloc[start : start + step]
-                values = [_plain(batch[name], type_) for name, type_ in columns.items()]
-                for row in zip(*values, strict=True):
-                    copy.write_row(row)
+            if "float8[]" in columns.values():  # a spectrum can be large, so each goes alone
+                copy.set_types([_pg_type(type_) for type_ in columns.values()])
+                for at in range(len(records)):
+                    row = records.iloc[at : at + 1]
+                    copy.write_row([_plain(row[name], type_)[0] for name, type_ in columns.items()])
+                    progress((at + 1) / len(records))
+                return
+            copy.write(_COPY_HEADER)
+            for start in range(0, len(records), _BATCH_ROWS):
+                batch = records.iloc[start : start + _BATCH_ROWS]
+                copy.write(_binary_rows(batch, columns, self._connection.info.encoding))
                 progress((start + len(batch)) / len(records))
+            copy.write(_COPY_TRAILER)
+
+
+def _binary_rows(records: pd.DataFrame, columns: Mapping[str, str], encoding: str) -> bytes:
+    """The records in COPY's binary format: a count of fields, then each one's length and bytes.
+
+    Whole columns are packed at once, which is far quicker than the driver's row at a time.
+    """
+    count = len(records)
+    blocks = [_as_bytes(np.full(count, len(columns), ">i2"))]
+    used = [np.ones((count, 2), bool)]
+    for name, type_ in columns.items():
+        values = records[name]
+        if type_ == "text":
+            codes, texts = pd.factorize(values)
+            encoded = [*(text.encode(encoding) for text in texts), b""]  # code -1 is NULL
+            block = _as_bytes(np.array(encoded, "S")[codes])
+            lengths = np.array(list(map(len, encoded)))[codes]
+        else:
+            if type_ == "date":
+                values = (values - _POSTGRES_EPOCH).dt.days
+            block = _as_bytes(values.fillna(0).to_numpy(">f8" if type_ == "float8" else ">i4"))
+            lengths = np.full(count, block.shape[1])
+        lengths[values.isna().to_numpy()] = -1
+        blocks += [_as_bytes(lengths.astype(">i4")), block]
+        used += [np.ones((count, 4), bool), np.arange(block.shape[1]) < lengths[:, None]]
+    return np.hstack(blocks)[np.hstack(used)].tobytes()
+
+
+def _as_bytes(values: NDArray[Any]) -> NDArray[np.uint8]:
+    return np.ascontiguousarray(values).view(np.uint8).reshape(len(values), -1)
 
 
 def _pg_type(type_: str) -> str:

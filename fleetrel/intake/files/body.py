@@ -73,7 +73,8 @@ class Body:
         """The records in batches: their row numbers, and the cells of each column that is read."""
         rows = iter(rows)
         start = self._header.row + 1
-        while batch := list(islice(rows, BATCH_ROWS)):
+        # Rows are looked at one by one until the first record, so those batches are small.
+        while batch := list(islice(rows, BATCH_ROWS if self._records else min(BATCH_ROWS, 100))):
             numbers = np.arange(start, start + len(batch))
             start += len(batch)
             if not self._records or not self._is_plain(batch):

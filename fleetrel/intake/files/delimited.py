@@ -35,7 +35,8 @@ class Delimited:
         head = data[: 4 * _HEAD_CHARACTERS].decode(encoding, "ignore")[:_HEAD_CHARACTERS]
         if re.search(r"[\x01-\x08]", head[:1000]):
             raise refusal(file, "the file is not text; save it as CSV or xlsx")
-        headers = {mark: finder.find(_lenient_rows(head, mark)) for mark in _SEPARATORS}
+        marks = [mark for mark in _SEPARATORS if mark in head or mark in ",;"]
+        headers = {mark: finder.find(_lenient_rows(head, mark)) for mark in marks}
         if (
             not any(header.fit[0] for header in headers.values())
             and (spaced := finder.find(_lenient_rows(head, " "))).made_up

@@ -61,6 +61,8 @@ class HeaderFinder:
             word_key(name) for column in columns for name in _names(column)
         }
         self._synonym_keys = {c.name: set(map(word_key, c.synonyms)) for c in columns}
+        self._beginnings = {key[:2] for key in self._name_keys}
+        self._all_keys = {c.name: set(map(word_key, _names(c))) for c in columns}
         self._fallback_keys = {
             c.name: list(map(word_key, _names(c) if c.hint else c.fallbacks)) for c in columns
         }
@@ -74,6 +76,9 @@ class HeaderFinder:
         for number, row in enumerate(islice(rows, limits.MAX_HEADER_ROW), 1):
             if best.fit[0] and number > best.row + _ROWS_TO_BETTER_HEADER:
                 break
+            if below_text and not self._may_hold_names(row):
+                adjacent &= not any(trimmed(str(cell)) for cell in row)
+                continue
             header = self.match(number, row)
             if not any(header.cells):
                 continue
@@ -89,6 +94,13 @@ class HeaderFinder:
             if adjacent:
                 best = header
         return self._made_up(numbers) if numbers and not best.fit[0] else best
+
+    def _may_hold_names(self, row: Sequence[Cell]) -> bool:
+        """A quick look, which spares matching each row of data against every column."""
+        return any(
+            key in self._name_keys or key[:2] in self._beginnings
+            for key in map(self._key, map(str, row))
+        )
 
     def _made_up(self, first: Header) -> Header:
         """The header for a file that begins with numbers. A lone column is the one channel."""
@@ -139,14 +151,17 @@ class HeaderFinder:
     ) -> tuple[int, ...]:
         """Those of its fallbacks, in their order; then those of any name with a unit after it."""
         present = set(keys)
-        wanted = [key for key in self._fallback_keys[column.name] if key in present]
+        known = not present.isdisjoint(self._all_keys[column.name])
+        wanted = (
+            [key for key in self._fallback_keys[column.name] if key in present] if known else []
+        )
         places = [place for key in wanted for place in _places(keys, {key})]
         if column.conversions and not places:
-            names = set(map(word_key, _names(column)))
+            names = self._all_keys[column.name]
             places = [
                 place
                 for place, cell in enumerate(cells)
-                if cell[:1].isalpha()
+                if keys[place][:2] in self._beginnings
                 and keys[place] not in self._name_keys
                 and word_key(name_and_suffix(cell, column)[0]) in names
             ]

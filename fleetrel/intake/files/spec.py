@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
+from functools import lru_cache
 from typing import Literal
 
 Cell = str | float | date | time | timedelta
@@ -58,6 +59,7 @@ class Column:
         return self.type in ("number", "hours")
 
 
+@lru_cache(maxsize=10_000)
 def word_key(text: str) -> str:
     """What is left of a header or a choice without case, accents, spacing and punctuation."""
     plain = unicodedata.normalize("NFKD", text.replace("#", "no").replace("%", "percent"))

@@ -72,6 +72,8 @@ def interpret_usage(source: Source) -> Table:
     The rows may gain `flight`, which tells apart those of a day, and implied readings of a meter.
     """
     draft = Draft(source)
+    if draft.frame.empty:
+        return source.table
     times = FlightTimes.of(draft)
     _add_up_landings(draft)
     had_hours = "flight_hours" in draft.frame and "flight_hours" not in draft.by_fallback
