@@ -311,7 +311,7 @@ def _binary_rows(records: pd.DataFrame, columns: Mapping[str, str], encoding: st
         lengths[values.isna().to_numpy()] = -1
         blocks += [_as_bytes(lengths.astype(">i4")), block]
         used += [np.ones((count, 4), bool), np.arange(block.shape[1]) < lengths[:, None]]
-    return np.hstack(blocks)[np.hstack(used)].tobytes()
+    return bytes(np.hstack(blocks)[np.hstack(used)].tobytes())
 
 
 def _as_bytes(values: NDArray[Any]) -> NDArray[np.uint8]:

@@ -197,9 +197,7 @@ def test_a_meter_gives_no_second_opening_balance(load, hours):
 
 
 def test_a_service_difficulty_report(load, stored):
-    header = (
-        "DifficultyDate,RegistryNNumber,AircraftSerialNumber,AircraftTotalTime,AircraftTotalCycles"
-    )
+    header = "DifficultyDate,RegistryNNumber,PartTotalTime,AircraftTotalTime,AircraftTotalCycles"
     load("usage", f"{header}\n01/28/2024,N1,301,28623,15567\n02/06/2024,N1,301,28700,15600\n")
     assert stored() == [("", 28623, 15567), ("", 77, 33)]
 

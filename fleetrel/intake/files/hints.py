@@ -1,6 +1,5 @@
 """Reading hints: columns that are only evidence, so that a cell which makes no sense is empty."""
 
-import math
 import re
 from collections.abc import Callable, Sequence
 from datetime import date, datetime, time, timedelta
@@ -15,6 +14,7 @@ from fleetrel.intake.files.dates import read_date, without_time
 from fleetrel.intake.files.options import DateOrder
 from fleetrel.intake.files.spec import Cell, Column
 
+_MOST_TICKS = 1e19  # nanoseconds since 1970 are below this
 _CLOCK = re.compile(r"(?<![\d:+-])(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?([ap]m)?", re.I)
 _WITHOUT_COLON = re.compile(r"([01]?\d|2[0-3])[.h]?([0-5]\d) ?(?:z|l|utc)?", re.I)
 
@@ -46,7 +46,7 @@ def _all_numbers(cells: Sequence[Any]) -> NDArray[np.float64] | None:
         numbers = np.fromiter(map(float, cells), np.float64, len(cells))
     except (TypeError, ValueError):
         return None
-    return np.where(np.isfinite(numbers), numbers, np.nan)
+    return np.where(np.abs(numbers) < _MOST_TICKS, numbers, np.nan)
 
 
 def _text(cell: Cell) -> str | None:
@@ -78,7 +78,7 @@ def _clock(cell: Cell) -> float | None:
         number = float(str(cell).replace(",", "."))
     except ValueError:
         return _seconds(cell)
-    return number if math.isfinite(number) else None
+    return number if abs(number) < _MOST_TICKS else None
 
 
 def _day(cell: Cell) -> date | None:

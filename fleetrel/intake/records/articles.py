@@ -12,7 +12,6 @@ from fleetrel.intake.files.faults import Fault, quoted, refusal
 from fleetrel.intake.files.spec import Column, word_key
 from fleetrel.intake.files.table import Table
 from fleetrel.intake.records import unsupported
-from fleetrel.intake.records.batch import shown
 from fleetrel.intake.records.columns import (
     ARTICLE,
     DAMAGE,
@@ -101,9 +100,8 @@ def interpret_tests(source: Source) -> Table:
             unclear = said.isna() & (cells.notna() | outcome.isna())
         at_odds = said.notna() & outcome.notna() & ((said == "failed") != (outcome == "failed"))
         for row in frame.index[unclear]:
-            cause = (
-                f"{quoted(shown(cells[row]))} does not say whether the article failed or survived"
-            )
+            said_so = quoted(cells[row]) if pd.notna(cells[row]) else "an empty cell"
+            cause = f"{said_so} does not say whether the article failed or survived"
             faults.append(Fault(table.file, row, header, cause))
         for row in frame.index[at_odds]:
             cause = f"{quoted(cells[row])} means {said[row]}, but the outcome is {outcome[row]}"

@@ -89,6 +89,9 @@ def level_history(draft: Draft, unit: LoadUnit | None) -> bool:
         if likely and offset is None and frame["load"].count() >= _FEWEST_SAMPLES:
             cause = f"the loads rest at {rest:.4g}, as an acceleration in {likely} would"
             draft.warn(None, "load", cause, set_option("load_unit", likely.value, "converts them"))
+        elif offset is None and abs(rest + 1) < 0.15 and frame["load"].count() >= _FEWEST_SAMPLES:
+            cause = "the loads rest at -1, as a load factor whose axis points down would"
+            draft.warn(None, "load", cause, set_option("load_unit", "g", "reverses its sign"))
         return abs(rest + (offset or 0) - 1) < 0.2 and frame["load"].count() >= _FEWEST_SAMPLES
     if offset is None and word_key(name_and_unit(header)[0]) == "normac":
         if frame["load"].notna().any() and abs(rest) >= _AT_REST_G[0]:

@@ -138,7 +138,8 @@ def _meaning_of_total_hours(draft: Draft, times: FlightTimes | None) -> _Meaning
         return _Meaning.FLIGHT
     if values.median() > HOURS_A_DAY:
         # Minutes and monthly sums are this large too, but they fall as often as they rise.
-        unsteady = falls >= 2 and falls >= 0.3 * len(steps)
+        fewest = 1 if "origin" in draft.hints and values.max() < 1000 else 2
+        unsteady = falls >= fewest and falls >= 0.3 * len(steps)
         return _Meaning.UNKNOWN if unsteady or "pilot_time" in draft.hints else _Meaning.TOTAL
     if "pilot_time" in draft.hints or (falls and falls >= 0.2 * len(steps)):
         return _Meaning.FLIGHT

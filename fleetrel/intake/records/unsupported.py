@@ -32,15 +32,20 @@ SERIAL = Unsupported(
     hint("serial", f"s/n, serial no, serial number, {', '.join(PART_SERIAL.column.fallbacks)}"),
     PART_SERIAL.harm,
 )
+_PRIOR = (
+    "prior flights, prior cycles, prior damage, prior time, previous hours, initial hours, "
+    "opening hours, opening balance, hours brought forward, brought forward, hours at entry"
+)
+PRIOR_AIRFRAME_HOURS = Unsupported(
+    hint("prior_hours", _PRIOR), "the life that was used before would not be counted"
+)
 PRIOR_HOURS = Unsupported(
     hint(
         "prior_hours",
-        "prior flights, prior cycles, prior damage, prior time, previous hours, initial hours, "
-        "opening hours, opening balance, hours brought forward, brought forward, service hours, "
-        "hours at install, hours at installation, hours at entry, part tsn, part csn, part hours, "
-        "part total time, part total cycles, component tsn, component total time",
+        f"{_PRIOR}, service hours, hours at install, hours at installation, part tsn, part csn, "
+        "part hours, part total time, part total cycles, component tsn, component total time",
     ),
-    "the life that was used before would not be counted",
+    PRIOR_AIRFRAME_HOURS.harm,
 )
 OBSERVED_FROM = Unsupported(
     hint("observed_from_hours", "observed from, entry hours, entry age"),

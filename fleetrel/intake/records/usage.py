@@ -260,9 +260,9 @@ def _settle_increments(batch: Batch, derived: pd.DataFrame) -> None:
         frame.loc[known.index, name] = known
 
 
+# A report may also name the part that failed, which has no bearing on the airframe's hours.
 _UNSUPPORTED = (
-    unsupported.PART_SERIAL,
-    unsupported.PRIOR_HOURS,
+    unsupported.PRIOR_AIRFRAME_HOURS,
     unsupported.EXCLUSION,
 )
 KIND = RecordKind(
