@@ -69,6 +69,8 @@ def test_one_threshold_for_a_quiet_log(apply, sql, cli, told, days_ago, notices)
     fly(sql, "B", dt.date.today() - dt.timedelta(days_ago), 100)
     cli("assess")
     assert told() == notices
+    fly(sql, "A", "2020-02-01", 1)
+    assert told() == notices | {"changes_pending"}
 
 
 def test_the_aircraft_are_those_of_the_views_even_while_stale(engine, apply, sql, cli):
