@@ -142,6 +142,7 @@ def _set_rights(connection: Connection, user: str, role: Role | None) -> None:
         statements += [
             "GRANT INSERT, UPDATE, DELETE ON {record_views}, {record_tables} TO {user}",
             "GRANT INSERT ON {schema}.import_log TO {user}",
+            "GRANT UPDATE (aircraft_id) ON {schema}.former_tail TO {user}",  # to merge aircraft
         ]
     if role == "engineer":
         statements += [

@@ -230,6 +230,17 @@ class Installation(Base):
     prior_damage: Mapped[float | None]
 
 
+class PartClaim(Base):
+    """A row that writers of a location's parts write to order themselves; see `claim_parts`."""
+
+    __tablename__ = "part_claim"
+
+    location_id: Mapped[int] = mapped_column(
+        ForeignKey(Location.id, ondelete="CASCADE"), primary_key=True
+    )
+    transaction_id: Mapped[int] = mapped_column(BigInteger)
+
+
 class LoadSpectrum(Base):
     """The counted load cycles of one usage record, or of the whole test of one article."""
 

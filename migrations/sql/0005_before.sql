@@ -39,3 +39,8 @@ CREATE UNIQUE INDEX installation_serial_key
     ON installation (location_id, name_key(serial), installed_on);
 CREATE INDEX installation_by_aircraft
     ON installation (aircraft_id, location_id, position, installed_on);
+
+CREATE TABLE part_claim (
+    location_id integer PRIMARY KEY REFERENCES location ON DELETE CASCADE,
+    transaction_id bigint NOT NULL
+);

@@ -9,6 +9,8 @@ from psycopg import errors
 from psycopg.sql import SQL, Identifier
 
 from fleetrel.store.access import VIEWS
+from fleetrel.store.connection import make_engine
+from fleetrel.store.rename import rename_aircraft
 from tests.fleets import EQUIVALENT_HOURS, count, load_he
 from tests.servers import sql_client
 
@@ -237,3 +239,16 @@ def test_a_row_policy_fails_a_backup_and_does_not_thin_it(logged_in, sql, cli, t
     with logged_in("reader"):
         assert "row-level security" in cli("backup", tmp_path / "backup.zip").err
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_logger_can_merge_aircraft_but_not_write_former_tails(logged_in, sql):
+    sql("UPDATE usage_records SET date = '2021-01-01' WHERE tail = 'A2'")
+    sql("UPDATE aircraft SET tail = 'B' WHERE tail = 'A2'")
+    with logged_in("logger") as logger:
+        engine = make_engine(os.environ["FLEETREL_DATABASE_URL"])
+        with engine.begin() as connection:
+            assert rename_aircraft(connection, "f", "A1", "B", merge=True).flight_hours == 1600
+        engine.dispose()
+        assert count(logger, "former_tails WHERE tail = 'B'") == 2
+        assert not allowed(logger, "DELETE FROM fleetrel_store.former_tail")
+        assert not allowed(logger, "UPDATE fleetrel_store.former_tail SET tail = 'C'")

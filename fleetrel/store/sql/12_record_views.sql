@@ -11,6 +11,7 @@ BEGIN
     RETURN found_id;
 END $$;
 
+-- A tail in use is tried as it is spelled, then by name_key. Former tails come last.
 CREATE FUNCTION aircraft_id_of(fleet_name text, given_tail text) RETURNS integer
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -30,10 +31,22 @@ BEGIN
         RAISE foreign_key_violation USING
             MESSAGE = format('fleet %L has several aircraft like %L', fleet_name, given_tail),
             HINT = 'Spell the tail exactly.';
+    ELSIF matches = 1 THEN
+        RETURN found_id;
+    END IF;
+    SELECT min(aircraft_id), count(DISTINCT aircraft_id) INTO found_id, matches
+    FROM fleetrel_store.former_tail
+    WHERE fleet_id = in_fleet
+        AND fleetrel_store.name_key(tail) = fleetrel_store.name_key(btrim(given_tail));
+    IF matches > 1 THEN
+        RAISE foreign_key_violation USING
+            MESSAGE = format('several aircraft of fleet %L have had the tail %L', fleet_name, given_tail),
+            HINT = 'Give its present tail: former_tails lists them.';
     ELSIF matches = 0 THEN
         RAISE foreign_key_violation USING
             MESSAGE = format('fleet %L has no aircraft %L', fleet_name, given_tail),
-            HINT = 'Insert it into aircraft first.';
+            HINT = 'If an aircraft has a new registration, run fleetrel rename. '
+                || 'If this is another airframe, insert it into aircraft first.';
     END IF;
     RETURN found_id;
 END $$;
