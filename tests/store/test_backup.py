@@ -39,6 +39,8 @@ def test_from_the_embedded_server_to_an_outside_one(empty_database_url, monkeypa
                 "INSERT INTO load_cycles"
                 " VALUES ('f', 'A1', '2020-01-01', '', NULL, NULL, pi(), 1, 1)"
             )
+            sql("INSERT INTO installations VALUES ('f', 'wing', 'W1', '2020-01-01', 'A3')")
+            sql("UPDATE aircraft SET tail = 'B3' WHERE tail = 'A3'")
             (tmp_path / "aircraft.csv").write_text("fleet,tail\nf,0012\n")
             assert cli("import", "aircraft", tmp_path / "aircraft.csv").status == 0
             assert cli("assess").status == 0
