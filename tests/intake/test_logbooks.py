@@ -220,3 +220,9 @@ def test_dates_that_a_spreadsheet_swapped(swapped, shuffled, load, refused, tmp_
         assert "swapped day and month" in fault.cause
     else:
         assert load("usage", tmp_path / "log.xlsx").added == len(flown)
+
+
+def test_damage_with_no_record_on_a_day_of_several_flights_is_warned_of(load):
+    load("usage", CLUB + "".join(f"2024-03-01,N1,{h}:00,{h}:30,0:30,1\n" for h in (10, 11)))
+    (warning,) = load("damage", days("location,damage", "wing-root,1e-4")).warnings
+    assert "goes to the first flight" in warning.cause

@@ -79,6 +79,15 @@ class Job:
             return f"{missing}; import the usage first"
 
         self.batch.refuse(orphans, "date", cause)
+        later = usage[usage["record"].str.fullmatch(r"\d\d:\d\d")]
+        day = FLIGHT_KEY[:2]
+        shares_day = pd.MultiIndex.from_frame(dated[day]).isin(pd.MultiIndex.from_frame(later[day]))
+        self.batch.warn(
+            dated[shares_day & (dated["record"] == "")].drop_duplicates(day),
+            "date",
+            "the aircraft flew several times that day, and with no record this goes to the first "
+            "flight; the others are named by their take-off times",
+        )
         opening = flown["total_hours"].where(flown["total_hours"] == flown["flight_hours"])
         self.batch.warn(
             dated[opening > HOURS_A_DAY].drop_duplicates(FLIGHT_KEY),
