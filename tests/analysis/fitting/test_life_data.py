@@ -56,7 +56,11 @@ def test_every_public_name_resolves():
 
 @pytest.mark.parametrize(
     ("module", "heavy"),
-    [("analysis.presets", "numpy"), ("analysis.lives", "scipy.stats"), ("cli.calc", "numpy")],
+    [
+        ("analysis.scatter.presets", "numpy"),
+        ("analysis.safe_life.assessment", "scipy.stats"),
+        ("cli.calc", "numpy"),
+    ],
 )
 def test_imports_stay_light(module, heavy):
     code = f"import sys, fleetrel.{module}; sys.exit({heavy!r} in sys.modules)"
