@@ -77,6 +77,10 @@ _SENTENCES = {
     Remedy.NAME_HEADER: "Name its header with columns={{{column!r}: HEADER}}",
     Remedy.CREATE_FLEET: "Database.apply creates one",
     Remedy.GRANT_ROLE: "The database's owner can grant the {role} role",
+    Remedy.RENAME: "If an aircraft has a new registration, update its tail in `aircraft` instead",
+    Remedy.IMPORT_INSTALLATIONS: "Import parts and their hours as the kind 'installations'",
+    Remedy.ASSESS: "Call Database.assess",
+    Remedy.PRUNE: "prune=True removes it",
 }
 
 
@@ -125,9 +129,12 @@ class Database:
         self._engine.dispose()
 
     @_advising()
-    def apply(self, path: Path | str) -> list[str]:
-        """Create or update a fleet from a settings file. Returns what changed."""
-        return apply_settings(self._engine, load_settings(path))
+    def apply(self, path: Path | str, *, prune: bool = False) -> list[str]:
+        """Create or update a fleet from a settings file. Returns what changed.
+
+        With `prune`, a location that the file lacks is removed if it has no records.
+        """
+        return apply_settings(self._engine, load_settings(path), prune=prune)
 
     @_advising()
     def import_records(

@@ -19,6 +19,10 @@ class Remedy(Enum):
     NAME_HEADER = auto()  # column
     CREATE_FLEET = auto()
     GRANT_ROLE = auto()  # role
+    RENAME = auto()
+    IMPORT_INSTALLATIONS = auto()
+    ASSESS = auto()
+    PRUNE = auto()
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,10 @@ _SENTENCES = {
     Remedy.NAME_HEADER: "Name its header with --column {column}=HEADER",
     Remedy.CREATE_FLEET: "`fleetrel apply` creates one",
     Remedy.GRANT_ROLE: "`fleetrel grant` gives the {role} role",
+    Remedy.RENAME: "If an aircraft has a new registration, run `fleetrel rename` instead",
+    Remedy.IMPORT_INSTALLATIONS: "Give parts and their hours to `fleetrel import installations`",
+    Remedy.ASSESS: "Run `fleetrel assess`",
+    Remedy.PRUNE: "--prune removes it",
 }
 _REPEATED_FLAGS = {"columns": "--column", "invalid_values": "--invalid-value"}
 

@@ -60,7 +60,7 @@ def import_command(
     ] = False,
     create_aircraft: Annotated[
         bool,
-        typer.Option("--create-aircraft", help="Add the unknown tails of usage or findings."),
+        typer.Option("--create-aircraft", help="Add the aircraft of unknown tails."),
     ] = False,
     faults: Annotated[
         Path | None,

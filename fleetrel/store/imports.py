@@ -45,7 +45,7 @@ _CYCLES = dict.fromkeys(("ranges", "means", "counts"), "float8[]")
 AIRCRAFT = Target(
     "aircraft",
     {"fleet_id": "id", "tail": "text"},
-    {"entered_service": "date", "retired_on": "date"},
+    {"entered_service": "date", "retired_on": "date", "observed_from_hours": "float8"},
 )
 USAGE = Target(
     "usage",
@@ -64,11 +64,18 @@ TESTS = Target(
         "flights": "int4",
         "damage": "float8",
         "weights": "text",
+        "configuration": "text",
     },
 )
 FINDINGS = Target(
     "finding",
-    {"aircraft_id": "id", "location_id": "id", "date": "date", "detail": "text"},
+    {
+        "aircraft_id": "id",
+        "location_id": "id",
+        "date": "date",
+        "detail": "text",
+        "position": "text",
+    },
     {
         "result": "text",
         "flight_hours": "float8",
@@ -76,6 +83,22 @@ FINDINGS = Target(
         "crack_mm": "float8",
         "details_inspected": "int4",
         "action": "text",
+        "modification": "text",
+    },
+)
+INSTALLATIONS = Target(
+    "installation",
+    {"location_id": "id", "serial": "text", "installed_on": "date"},
+    {
+        "aircraft_id": "id",
+        "position": "text",
+        "removed_on": "date",
+        "flight_hours": "float8",
+        "part_number": "text",
+        "prior_hours": "float8",
+        "prior_flights": "int4",
+        "prior_damage": "float8",
+        "in_service_since": "date",
     },
 )
 FLIGHT_SPECTRA = Target("load_spectrum", _FLIGHT, _CYCLES)
@@ -90,6 +113,7 @@ class Catalog:
     locations: pd.DataFrame
     aircraft: pd.DataFrame
     articles: pd.DataFrame
+    former_tails: pd.DataFrame
 
 
 @contextmanager
@@ -99,6 +123,7 @@ def import_transaction(engine: Engine, commit: bool) -> Iterator["ImportStore"]:
         with engine.connect() as connection, connection.begin() as transaction:
             yield ImportStore(driver(connection))
             if not commit:
+                check_now(driver(connection))
                 transaction.rollback()
     except DBAPIError as error:
         if isinstance(error.orig, psycopg.Error) and error.orig.sqlstate:
@@ -106,6 +131,14 @@ def import_transaction(engine: Engine, commit: bool) -> Iterator["ImportStore"]:
         raise
     except psycopg.Error as error:
         raise _explained(error) from error
+
+
+def check_now(connection: psycopg.Connection[Any]) -> None:
+    """Run the checks that wait for the commit."""
+    # These only list the parts to check. Going first, they leave one check for all those parts.
+    listing = f"{SCHEMA}.check_installation, {SCHEMA}.check_replacement"
+    connection.execute(f"SET CONSTRAINTS {listing} IMMEDIATE")
+    connection.execute("SET CONSTRAINTS ALL IMMEDIATE")
 
 
 def _explained(error: psycopg.Error) -> FleetrelError:
@@ -134,20 +167,41 @@ class ImportStore:
         self._connection.execute("SELECT pg_advisory_xact_lock_shared(%s, 0)", [int(Lock.SCHEMA)])
         self._connection.execute("SELECT pg_advisory_xact_lock(%s, 0)", [int(Lock.IMPORT)])
 
+    @contextmanager
+    def savepoint(self) -> Iterator[Callable[[], object]]:
+        """A block whose writes can be taken back, by calling what it yields."""
+        self._run("SAVEPOINT attempt")
+        yield lambda: self._run("ROLLBACK TO attempt")
+        self._run("RELEASE attempt")
+
     def catalog(self) -> Catalog:
-        """All fleets, locations, aircraft and test articles."""
+        """All fleets, locations, aircraft, test articles and former tails."""
         with_model = f"""(
-            SELECT *, coalesce(jsonb_typeof(settings -> 'damage') = 'object', false) AS has_model
+            SELECT *, coalesce(jsonb_typeof(settings -> 'damage') = 'object', false) AS has_model,
+                {SCHEMA}.positions_of(settings) AS positions
             FROM {SCHEMA}.location
         ) t"""
+        named = {"id": "id", "fleet_id": "id", "name": "text"}
+        former = f"(SELECT *, aircraft_id AS id FROM {SCHEMA}.former_tail) t"
         return Catalog(
             self._select({"id": "id", "name": "text"}, f"{SCHEMA}.fleet t"),
-            self._select(
-                {"id": "id", "fleet_id": "id", "name": "text", "has_model": "bool"}, with_model
-            ),
+            self._select(named | {"has_model": "bool", "positions": "text[]"}, with_model),
             self._select({"id": "id", **AIRCRAFT.columns}, f"{SCHEMA}.aircraft t"),
             self._select({"id": "id", **TESTS.columns}, f"{SCHEMA}.test_article t"),
+            self._select({"id": "id", **AIRCRAFT.key}, former),
         )
+
+    def at_locations(self, target: Target, location_ids: Sequence[int]) -> pd.DataFrame:
+        """Every stored record of these locations."""
+        source = f"{SCHEMA}.{target.name} t WHERE location_id = ANY (%s::int4[])"
+        return self._select(target.columns, source, [list(location_ids)])
+
+    def installation_faults(self, location_id: int, serials: Sequence[str]) -> pd.DataFrame:
+        """What the SQL function of this name finds wrong with these parts."""
+        columns = dict.fromkeys(("serial", "other_serial", "fault", "message"), "text")
+        columns |= dict.fromkeys(("installed_on", "other_installed_on"), "date")
+        source = f"{SCHEMA}.installation_faults(%s::int4, %s::text[]) t"
+        return self._select(columns, source, [location_id, list(set(serials))])
 
     def of_aircraft(self, target: Target, aircraft_ids: Sequence[int]) -> pd.DataFrame:
         """Every stored record of these aircraft."""
@@ -331,7 +385,7 @@ def _frame(columns: Mapping[str, str], rows: Sequence[tuple[Any, ...]]) -> pd.Da
         elif type_ == "float8[]":
             data[name] = pd.Series(list(map(np.array, values)), dtype=object)
         else:
-            data[name] = pd.Series(values, dtype=_DTYPES[type_])
+            data[name] = pd.Series(values, dtype=_DTYPES.get(type_, object))
     return pd.DataFrame(data)
 
 

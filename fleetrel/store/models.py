@@ -228,6 +228,17 @@ class Installation(Base):
     prior_hours: Mapped[float | None]
     prior_flights: Mapped[int | None]
     prior_damage: Mapped[float | None]
+    in_service_since: Mapped[dt.date | None]
+
+
+class UncheckedPart(Base):
+    """A part that an open transaction has changed. It is checked, and the row goes, at commit."""
+
+    __tablename__ = "unchecked_part"
+
+    location_id: Mapped[int] = mapped_column(primary_key=True)
+    serial: Mapped[str] = mapped_column(primary_key=True)
+    priors_from: Mapped[dt.date]
 
 
 class PartClaim(Base):

@@ -5,6 +5,7 @@ import pytest
 from fleetrel.cli.advice import command_line_wording
 from fleetrel.intake.files.faults import FaultyInputError
 from fleetrel.intake.records.importer import ImportOptions, import_files
+from fleetrel.store.access import RECORD_VIEWS
 
 SETTINGS = """
 [fleet]
@@ -44,6 +45,12 @@ def trainer(apply, sql):
 
 
 @pytest.fixture
+def rows(sql):
+    """A query's rows as tuples."""
+    return lambda query: [tuple(row.values()) for row in sql(query)]
+
+
+@pytest.fixture
 def load(trainer, engine, file):
     """Imports texts or paths into the fleet `trainer`."""
 
@@ -57,12 +64,10 @@ def load(trainer, engine, file):
 @pytest.fixture
 def refused(load, sql):
     """Like `load`, for an import that must fail and leave no trace. Returns its faults."""
-    views = (
-        "aircraft usage_records damage_records test_articles findings load_cycles import_history"
-    )
+    views = (*RECORD_VIEWS, "import_history")
 
     def contents():
-        return [sql(f"SELECT v::text FROM {view} v ORDER BY 1") for view in views.split()]
+        return [sql(f"SELECT v::text FROM {view} v ORDER BY 1") for view in views]
 
     def run(kind, *files, worded=True, **options):
         before = contents()

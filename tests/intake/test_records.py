@@ -188,16 +188,13 @@ FILES = {
 @pytest.mark.parametrize(
     ("kind", "header", "cell"),
     [
-        ("aircraft", "observed_from_hours", 900),
         ("aircraft", "Prior hours (h)", 900),
         ("usage", "Void", "x"),
-        ("tests", "Configuration", "post-mod 41"),
         ("tests", "Excluded", "yes"),
         ("tests", "Qty", 5),
         ("findings", "Part S/N", "W-2"),
         ("findings", "Part TSN", 3000),
-        ("findings", "Side", "LH"),
-        ("findings", "Mod,Mod status", ",cold-worked"),
+        ("tests", "Mod,Mod status", ",cold-worked"),
     ],
 )
 def test_a_column_that_bears_on_a_record_is_refused_unless_left_unread(
@@ -206,7 +203,7 @@ def test_a_column_that_bears_on_a_record_is_refused_unless_left_unread(
     text = FILES[kind].format(header, cell)
     (fault,) = refused(kind, text, skip_invalid=True, worded=False)
     assert "cannot be stored" in fault.cause
-    unread = FileOptions(columns=fault.advice[0].values["value"])
+    unread = FileOptions(columns=fault.advice[-1].values["value"])
     assert load(kind, text, file=unread).added == 1
     assert load(kind, FILES[kind].format(header, "," * header.count(","))).unchanged == 1
 

@@ -1,9 +1,11 @@
 """Aircraft, with the dates of their service."""
 
+from fleetrel.intake.files.advice import set_option
+from fleetrel.intake.files.faults import quoted
 from fleetrel.intake.files.spec import Column
 from fleetrel.intake.records import unsupported
 from fleetrel.intake.records.batch import shown
-from fleetrel.intake.records.columns import FLEET, TAIL, names, optional
+from fleetrel.intake.records.columns import FLEET, OBSERVED_FROM, TAIL, names, optional
 from fleetrel.intake.records.definition import RecordKind
 from fleetrel.intake.records.job import Job, latest_date
 from fleetrel.intake.records.reconcile import reconcile
@@ -22,6 +24,7 @@ COLUMNS = (
     optional(
         Column("retired_on", "date", names("retired, retirement, retirement date, withdrawn"))
     ),
+    OBSERVED_FROM,
 )
 
 
@@ -29,10 +32,12 @@ def check_aircraft(job: Job) -> None:
     """Match the tails with stored aircraft, and refuse a retirement before entry or flying."""
     batch, frame = job.batch, job.batch.frame
     job.names.find_aircraft(create=True)
-    frame["tail"] = frame["aircraft_id"].map(job.names.aircraft.names).astype("str")
+    _settle_reused_tails(job)
+    frame["tail"] = job.names.aircraft.spelled(frame["aircraft_id"])
     # A bare list of tails says nothing about dates, so it must not bring an aircraft back.
-    for name, stored in (("entered_service", "in_service_from"), ("retired_on", "retired")):
-        frame[name] = frame[name].where(batch.has_column(name), frame[stored])
+    stored = job.catalog.aircraft.set_index("id").reindex(frame["aircraft_id"])
+    for name in imports.AIRCRAFT.values:
+        frame[name] = frame[name].where(batch.has_column(name), stored[name].to_numpy())
     reconcile(
         batch,
         batch.sound,
@@ -61,14 +66,34 @@ def check_aircraft(job: Job) -> None:
             f"{shown(row.last_flown)}"
         ),
     )
-    for name in imports.AIRCRAFT.values:
+    for name in "entered_service", "retired_on":
         batch.warn(rows[rows[name] > latest_date()], name, "the date is in the future")
+
+
+def _settle_reused_tails(job: Job) -> None:
+    """A former tail with another entry into service may be another airframe's by now."""
+    frame, directory = job.batch.frame, job.names.aircraft
+    dated = frame[frame["entered_service"].notna()]
+    rows = job.names.under_former_tails(dated[dated["entered_service"] != dated["in_service_from"]])
+    if not job.options.create_aircraft:
+        job.batch.refuse(
+            rows,
+            "tail",
+            lambda row: (
+                f"{quoted(row.tail)} is a former tail of {quoted(directory.names[row.aircraft_id])}"
+                f", whose entered_service is {shown(row.in_service_from)}. To correct that, give "
+                "its present tail"
+            ),
+            set_option("create_aircraft", True, "adds it, if another airframe has taken the tail"),
+        )
+        return
+    for at, fleet_id, tail in rows[["fleet_id", "tail"]].itertuples():
+        frame.loc[at, "aircraft_id"] = directory.create(fleet_id, tail)
 
 
 _UNSUPPORTED = (
     unsupported.PART_SERIAL,
     unsupported.PRIOR_HOURS,
-    unsupported.OBSERVED_FROM,
     unsupported.MODIFICATION,
     unsupported.CONFIGURATION,
     unsupported.EXCLUSION,

@@ -14,6 +14,7 @@ from fleetrel.intake.files.table import Table
 from fleetrel.intake.records import unsupported
 from fleetrel.intake.records.columns import (
     ARTICLE,
+    CONFIGURATION,
     DAMAGE,
     FLEET,
     FLOWN_FLIGHTS,
@@ -22,6 +23,7 @@ from fleetrel.intake.records.columns import (
     count_column,
     hint,
     hours_column,
+    if_telling,
     names,
     optional,
 )
@@ -55,6 +57,7 @@ COLUMNS = (
     count_column("flights", f"{FLOWN_FLIGHTS}, simulated flights"),
     optional(DAMAGE),
     optional(Column("weights", "text")),
+    CONFIGURATION,
 )
 
 _FLAGS = (
@@ -144,6 +147,7 @@ def check_tests(job: Job) -> None:
         ),
     )
     frame["weights"] = weights
+    frame["configuration"] = if_telling(frame["configuration"]).fillna("")
     for name in ("hours", "flights", "damage"):
         untested = frame[(frame["outcome"] == "failed") & (frame[name] == 0)]
         batch.refuse(untested, name, f"an article cannot fail at 0 {name}")
@@ -177,7 +181,6 @@ _UNSUPPORTED = (
     unsupported.SERIAL,
     unsupported.PRIOR_HOURS,
     unsupported.MODIFICATION,
-    unsupported.CONFIGURATION,
     unsupported.EXCLUSION,
     unsupported.QUANTITY,
 )

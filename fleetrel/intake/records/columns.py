@@ -3,7 +3,9 @@
 from dataclasses import replace
 from typing import Literal
 
-from fleetrel.intake.files.spec import Column
+import pandas as pd
+
+from fleetrel.intake.files.spec import Column, word_key
 
 _MOST_FLIGHTS = 2**31 - 1
 _MOST_HOURS = 1e12
@@ -59,6 +61,18 @@ def count_column(name: str, synonyms: str = "", fallbacks: str = "") -> Column:
     )
 
 
+SAYS_NOTHING = frozenset(names("0, 00, 000, no, n, false, none, nil, na, null, baseline")) | {""}
+
+
+def if_telling(cells: pd.Series) -> pd.Series:
+    """Cells of text, with those that only say "none" or the like made empty."""
+    return cells.mask(cells.map(word_key, na_action="ignore").isin(SAYS_NOTHING))
+
+
+PART_SERIALS = (
+    "part s/n, part serial, part serial no, part serial number, component serial number, "
+    "component s/n, wing s/n, s/n on"
+)
 FLOWN_HOURS = "fh, hours, hrs, flight hrs, flt hrs, flt hours, flying hours"
 FLOWN_FLIGHTS = "fc, cycles, landings, flight cycles, ldgs, sorties"
 TOTAL_HOURS = (
@@ -100,6 +114,22 @@ RECORD = optional(
 LOCATION = Column("location", "text", names("critical location, location name, fcl, 部位"))
 ARTICLE = Column(
     "article", "text", names("article no, article id, test article, specimen, specimen id")
+)
+POSITION = optional(
+    Column("position", "text", names("side, pos, lh/rh, l/r, left/right, wing side, part position"))
+)
+MODIFICATION = optional(
+    Column(
+        "modification",
+        "text",
+        names("mod, mods, modified, mod no, mod status, mod state, modification status"),
+    )
+)
+CONFIGURATION = optional(
+    Column("configuration", "text", names("config, build standard, design standard"))
+)
+OBSERVED_FROM = optional(
+    hours_column("observed_from_hours", "observed from, entry hours, entry age")
 )
 DAMAGE = Column(
     "damage",

@@ -75,8 +75,8 @@ def _warn_of_odd_rates(job: Job, stored: pd.DataFrame) -> None:
 
 
 _UNSUPPORTED = (
-    unsupported.SERIAL,
-    unsupported.PRIOR_HOURS,
+    unsupported.FITTED_SERIAL,
+    unsupported.FITTED_PRIOR_HOURS,
     unsupported.POSITION,
     unsupported.MODIFICATION,
     unsupported.CONFIGURATION,

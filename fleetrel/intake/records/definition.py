@@ -41,6 +41,7 @@ class RecordKind:
         options: The fields of `ImportOptions` that apply to this kind and not to every kind.
         inputs: Further columns and hints that are read from a file, for `interpret` alone.
         unsupported: The columns that are refused, because the record would be wrong without them.
+        review: Judges the rows once they are written. If it refuses any, the writing is undone.
     """
 
     columns: tuple[Column, ...]
@@ -50,3 +51,4 @@ class RecordKind:
     options: Collection[str] = ()
     inputs: tuple[Column, ...] = ()
     unsupported: tuple[Unsupported, ...] = ()
+    review: Callable[[Job], None] = lambda job: None

@@ -2,8 +2,7 @@
 
 from dataclasses import replace
 
-import pandas as pd
-
+from fleetrel.intake.files.faults import quoted
 from fleetrel.intake.files.spec import Column
 from fleetrel.intake.records import unsupported
 from fleetrel.intake.records.batch import shown
@@ -13,17 +12,20 @@ from fleetrel.intake.records.columns import (
     FLOWN_FLIGHTS,
     FLOWN_HOURS,
     LOCATION,
+    MODIFICATION,
+    POSITION,
     TAIL,
     TOTAL_FLIGHTS,
     TOTAL_HOURS,
     count_column,
     hours_column,
+    if_telling,
     names,
     optional,
 )
 from fleetrel.intake.records.definition import RecordKind
 from fleetrel.intake.records.job import Job
-from fleetrel.intake.records.names import CREATE_AIRCRAFT
+from fleetrel.intake.records.names import NEW_TAIL
 from fleetrel.intake.records.reconcile import reconcile
 from fleetrel.store import imports
 
@@ -86,9 +88,12 @@ COLUMNS = (
                 "none": names("no action, nil"),
                 "repaired": names("repair"),
                 "replaced": names("replace, replacement"),
+                "modified": names("modify, modification, mod, embodied"),
             },
         )
     ),
+    POSITION,
+    MODIFICATION,
 )
 
 
@@ -96,9 +101,19 @@ def check_findings(job: Job) -> None:
     """Put crack sizes in mm, match stored findings, and check dates and hours against usage."""
     batch, frame = job.batch, job.batch.frame
     frame["detail"], frame["action"] = frame["detail"].fillna(""), frame["action"].fillna("none")
-    job.names.find_aircraft(job.options.create_aircraft, advice=[CREATE_AIRCRAFT])
+    job.names.find_aircraft(job.options.create_aircraft, advice=NEW_TAIL)
     job.names.find_locations()
+    job.names.spell_positions(required=False)
     _settle_crack_sizes(job)
+    frame["modification"] = if_telling(frame["modification"])
+    batch.refuse(
+        frame[frame["modification"].notna() & (frame["action"] != "modified")],
+        "modification",
+        lambda row: (
+            f"{quoted(row.modification)} needs the action modified. Name a modification only in "
+            "the row of the day on which it was made"
+        ),
+    )
     reconcile(
         batch,
         batch.sound,
@@ -106,13 +121,13 @@ def check_findings(job: Job) -> None:
         list(imports.FINDINGS.key),
         list(imports.FINDINGS.values),
         job.options.replace,
-        "tail, location, date and detail",
+        "tail, location, date, detail and position",
         part="detail",
     )
     job.refuse_future_dates()
     job.refuse_totals_beyond_calendar("flight_hours")
     job.warn_of_dates_before_service(batch.accepted)
-    _warn_of_hours_far_from_usage(job)
+    job.warn_of_hours_far_from_usage()
 
 
 def _settle_crack_sizes(job: Job) -> None:
@@ -135,45 +150,9 @@ def _settle_crack_sizes(job: Job) -> None:
     frame["crack_mm"] = size.where(size > 0)
 
 
-def _warn_of_hours_far_from_usage(job: Job) -> None:
-    """A finding's hours are the airframe's total, which is easily taken for something else."""
-    rows = job.batch.accepted.dropna(subset="flight_hours").sort_values("date")
-    usage = job.store.of_aircraft(imports.USAGE, rows["aircraft_id"].unique().tolist()).sort_values(
-        "date"
-    )
-    usage["logged"] = usage.groupby("aircraft_id")["flight_hours"].cumsum()
-    rows = pd.merge_asof(
-        rows,
-        usage[["aircraft_id", "date", "logged"]],
-        on="date",
-        by="aircraft_id",
-        allow_exact_matches=False,
-    ).set_axis(rows.index)
-    job.batch.warn(
-        rows[rows["flight_hours"] < 0.99 * rows["logged"] - 1],
-        "flight_hours",
-        lambda row: (
-            f"{shown(row.flight_hours)} h should be the airframe's total, but "
-            f"{shown(row.logged)} h are logged before this date"
-        ),
-    )
-    in_all = usage.groupby("aircraft_id")["flight_hours"].sum()
-    rows = rows.assign(logged=rows["aircraft_id"].map(in_all))
-    job.batch.warn(
-        rows[rows["flight_hours"] > 1.1 * rows["logged"] + 10],
-        "flight_hours",
-        lambda row: (
-            f"{shown(row.flight_hours)} h is far more than the {shown(row.logged)} h that are "
-            "logged, and will count as flown"
-        ),
-    )
-
-
 _UNSUPPORTED = (
-    unsupported.SERIAL,
-    unsupported.PRIOR_HOURS,
-    unsupported.POSITION,
-    unsupported.MODIFICATION,
+    unsupported.FITTED_SERIAL,
+    unsupported.FITTED_PRIOR_HOURS,
     unsupported.CONFIGURATION,
     unsupported.EXCLUSION,
 )

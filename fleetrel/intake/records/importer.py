@@ -113,15 +113,14 @@ def import_files(
             job.names.require_fleet(options.fleet.strip())
         job.names.find_fleets()
         definition.check(job)
-        faults = _in_order(sources.refusals + batch.faults, paths)
-        if faults:
-            _refuse_unless_skipping(faults, batch, options, bool(sources.refusals))
-        created = () if imports.AIRCRAFT in definition.targets else _create_aircraft(job)
-        for target in definition.targets:
-            _write(job, target, partial(progress, "storing"))
-        files = _counts(batch, sources.rows_read)
-        for file in files:
-            store.log({"kind": kind.value, **asdict(file)})
+        while True:
+            faults = _in_order(sources.refusals + batch.faults, paths)
+            if faults:
+                _refuse_unless_skipping(faults, batch, options, bool(sources.refusals))
+            files = _counts(batch, sources.rows_read)
+            created = _store(job, kind, files, partial(progress, "storing"))
+            if created is not None:
+                break
     notes = tuple(batch.notes)
     warnings = _in_order(batch.warnings, paths)
     return ImportResult(kind, options.dry_run, files, created, faults, warnings, notes)
@@ -134,6 +133,7 @@ def _known_names(engine: Engine) -> set[str]:
         *catalog.fleets["name"],
         *catalog.locations["name"],
         *catalog.aircraft["tail"],
+        *catalog.former_tails["tail"],
         *catalog.articles["article"],
     }
 
@@ -151,6 +151,26 @@ def _refuse_unless_skipping(
         raise FaultyInputError(faults, f"Nothing was stored.{helpless}")
     if not options.skip_invalid:
         raise FaultyInputError(faults, "Nothing was stored. Correct the rows and import again.")
+
+
+def _store(
+    job: Job, kind: Kind, files: Sequence[FileResult], progress: Callable[[float], None]
+) -> tuple[str, ...] | None:
+    """Write the accepted rows, and return the new tails. None if the review took it all back."""
+    definition, batch = KINDS[kind], job.batch
+    faults, unwritten = len(batch.faults), batch.frame.copy(deep=False)
+    with job.store.savepoint() as take_back:
+        for file in files:
+            job.store.log({"kind": kind.value, **asdict(file)})
+        created = () if imports.AIRCRAFT in definition.targets else _create_aircraft(job)
+        for target in definition.targets:
+            _write(job, target, progress)
+        definition.review(job)
+        if len(batch.faults) == faults:
+            return created
+        take_back()
+    batch.frame = unwritten
+    return None
 
 
 def _create_aircraft(job: Job) -> tuple[str, ...]:

@@ -60,6 +60,39 @@ class Job:
             lambda row: f"the aircraft entered service later, on {shown(row.in_service_from)}",
         )
 
+    def warn_of_hours_far_from_usage(self) -> None:
+        """Warn where `flight_hours` does not look like the airframe's total on `date`."""
+        rows = self.batch.accepted.dropna(subset="flight_hours").sort_values("date")
+        usage = self.store.of_aircraft(USAGE, rows["aircraft_id"].unique().tolist()).sort_values(
+            "date"
+        )
+        usage["logged"] = usage.groupby("aircraft_id")["flight_hours"].cumsum()
+        rows = pd.merge_asof(
+            rows,
+            usage[["aircraft_id", "date", "logged"]],
+            on="date",
+            by="aircraft_id",
+            allow_exact_matches=False,
+        ).set_axis(rows.index)
+        self.batch.warn(
+            rows[rows["flight_hours"] < 0.99 * rows["logged"] - 1],
+            "flight_hours",
+            lambda row: (
+                f"{shown(row.flight_hours)} h should be the airframe's total, but "
+                f"{shown(row.logged)} h are logged before this date"
+            ),
+        )
+        in_all = usage.groupby("aircraft_id")["flight_hours"].sum()
+        rows = rows.assign(logged=rows["aircraft_id"].map(in_all))
+        self.batch.warn(
+            rows[rows["flight_hours"] > 1.1 * rows["logged"] + 10],
+            "flight_hours",
+            lambda row: (
+                f"{shown(row.flight_hours)} h is far more than the {shown(row.logged)} h that are "
+                "logged, and will count as flown"
+            ),
+        )
+
     def attach_usage(self) -> pd.DataFrame:
         """Give each row its usage record's `flight_hours` and `flights`; refuse one with none."""
         frame = self.batch.frame

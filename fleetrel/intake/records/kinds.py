@@ -1,6 +1,14 @@
 """The definition of each kind of record, by its name."""
 
-from fleetrel.intake.records import aircraft, articles, damage, findings, loads, usage
+from fleetrel.intake.records import (
+    aircraft,
+    articles,
+    damage,
+    findings,
+    installations,
+    loads,
+    usage,
+)
 from fleetrel.intake.records.definition import RecordKind
 from fleetrel.intake.records.options import Kind
 
@@ -13,4 +21,5 @@ KINDS: dict[Kind, RecordKind] = {
     Kind.cycles: loads.CYCLES,
     Kind.history: loads.HISTORY,
     Kind.exceedances: loads.EXCEEDANCES,
+    Kind.installations: installations.KIND,
 }

@@ -1,7 +1,6 @@
 """From the names in a file to ids: whatever their case, and with the nearest one for a slip."""
 
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
@@ -12,44 +11,69 @@ import pandas as pd
 from fleetrel.errors import Advice, InputError, Remedy
 from fleetrel.intake.files.advice import set_option
 from fleetrel.intake.files.faults import quoted
+from fleetrel.intake.files.spec import word_key
 from fleetrel.intake.records.batch import Batch
+from fleetrel.intake.records.columns import SAYS_NOTHING
 from fleetrel.store.imports import Catalog
+from fleetrel.store.names import name_key
 from fleetrel.text import nearest
 
 UNKNOWN = 0  # an id that nothing has; what an import will create has a negative one until then
 _MOST_SUGGESTIONS = 100  # each compares a name with all others
-CREATE_AIRCRAFT = set_option("create_aircraft", True, "adds it")
+NEW_TAIL = set_option("create_aircraft", True, "adds it"), Advice(Remedy.RENAME)
+"""The advice for an unknown tail, in a kind that may create aircraft."""
 _CREATE_FLEET = Advice(Remedy.CREATE_FLEET)
+_SIDES = {"l": "left", "lh": "left", "port": "left", "r": "right", "rh": "right"}
+_SIDES |= {"starboard": "right", "stbd": "right"}
 
-
-def folded(name: str) -> str:
-    """The name as it is compared: without case, padding or full-width forms."""
-    return unicodedata.normalize("NFKC", name).casefold().strip()
+_Entries = Iterable[tuple[int, str, int]]
 
 
 class Directory:
-    """Names within owners, such as tails within fleets."""
+    """Names within owners, such as tails within fleets. An entry is an owner, a name and an id.
 
-    def __init__(self, entries: Iterable[tuple[int, str, int]]) -> None:
+    A name is tried as it is spelled, then by `name_key`, and then among the `former` ones.
+    """
+
+    def __init__(self, entries: _Entries, former: _Entries = ()) -> None:
         self._exact: dict[int, dict[str, int]] = defaultdict(dict)
-        self._folded: dict[tuple[int, str], int] = {}
+        self._alike: dict[tuple[int, str], set[int]] = defaultdict(set)
+        self._former: dict[tuple[int, str], set[int]] = defaultdict(set)
         self._suggestions = 0
         self.names: dict[int, str] = {}
         self.created: dict[int, tuple[int, str]] = {}
         for owner, name, id_ in entries:
             self._add(owner, name, id_)
+        for owner, name, id_ in former:
+            self._former[owner, name_key(name)].add(id_)
+
+    def candidates(self, owner: int, name: str) -> set[int]:
+        """The ids that `name` may stand for within `owner`."""
+        if name in self._exact[owner]:
+            return {self._exact[owner][name]}
+        key = owner, name_key(name)
+        return self._alike.get(key) or self._former.get(key, set())
 
     def find(self, owner: int, name: str) -> int:
-        """The id of `name` within `owner`, or `UNKNOWN`."""
-        return self._exact[owner].get(name) or self._folded.get((owner, folded(name)), UNKNOWN)
+        """The id of `name` within `owner`; `UNKNOWN` if there is none, or more than one."""
+        found = self.candidates(owner, name)
+        return min(found) if len(found) == 1 else UNKNOWN
 
     def find_or_create(self, owner: int, name: str) -> int:
-        """Like `find`, but a new name gets a negative id and is listed in `created`."""
-        if (owner, folded(name)) not in self._folded:
+        """Like `find`, but a new name is created."""
+        return self.find(owner, name) if self.candidates(owner, name) else self.create(owner, name)
+
+    def create(self, owner: int, name: str) -> int:
+        """Give `name` a negative id and list it in `created`, unless it is in use."""
+        if (owner, name_key(name)) not in self._alike:
             id_ = -len(self.created) - 1
             self.created[id_] = owner, name
             self._add(owner, name, id_)
         return self.find(owner, name)
+
+    def spelled(self, ids: pd.Series) -> pd.Series:
+        """The present name of each of `ids`."""
+        return ids.map(self.names).astype("str")
 
     def suggestion(self, owner: int, name: str) -> str:
         """The words that offer the nearest name within `owner`; empty if there is none."""
@@ -62,9 +86,7 @@ class Directory:
     def _add(self, owner: int, name: str, id_: int) -> None:
         self._exact[owner][name] = id_
         self.names[id_] = name
-        key = owner, folded(name)
-        # Two stored names that differ only in case must each be spelled exactly.
-        self._folded[key] = UNKNOWN if key in self._folded else id_
+        self._alike[owner, name_key(name)].add(id_)
 
 
 class Names:
@@ -72,10 +94,13 @@ class Names:
 
     def __init__(self, batch: Batch, catalog: Catalog) -> None:
         self._batch, self._catalog = batch, catalog
-        self._fleets = _directory(catalog.fleets.assign(owner=1), "owner", "name")
-        self._locations = _directory(catalog.locations, "fleet_id", "name")
-        self.aircraft = _directory(catalog.aircraft, "fleet_id", "tail")
-        self._articles = _directory(catalog.articles, "location_id", "article")
+        self._fleets = Directory(_entries(catalog.fleets.assign(owner=1), "owner", "name"))
+        self._locations = Directory(_entries(catalog.locations, "fleet_id", "name"))
+        self.aircraft = Directory(
+            _entries(catalog.aircraft, "fleet_id", "tail"),
+            _entries(catalog.former_tails, "fleet_id", "tail"),
+        )
+        self._articles = Directory(_entries(catalog.articles, "location_id", "article"))
 
     def require_fleet(self, name: str) -> None:
         """Raise `InputError` unless a fleet has this name."""
@@ -106,6 +131,9 @@ class Names:
         """
 
         def unknown(fleet: int, tail: str) -> str:
+            if several := self.aircraft.candidates(fleet, tail):
+                tails = " or ".join(sorted(quoted(self.aircraft.names[id_]) for id_ in several))
+                return f"{quoted(tail)} may be {tails}; give the present tail, spelled exactly"
             near = self.aircraft.suggestion(fleet, tail)
             fleet_name = quoted(self._fleets.names[fleet])
             return f"fleet {fleet_name} has no aircraft {quoted(tail)}{near}{remedy}"
@@ -118,6 +146,52 @@ class Names:
         frame["in_service_from"] = dates["entered_service"].to_numpy()
         frame["retired"] = dates["retired_on"].to_numpy()
         self._warn_of_lookalikes()
+        if not self._catalog.former_tails.empty:
+            self._batch.note(
+                self.under_former_tails(frame.drop_duplicates(["aircraft_id", "tail"])),
+                lambda row: (
+                    f"{quoted(row.tail)} is a former tail of "
+                    f"{quoted(self.aircraft.names[row.aircraft_id])}"
+                ),
+            )
+
+    def under_former_tails(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Those of `rows` whose `tail` is one that their aircraft no longer has."""
+        rows = rows[rows["aircraft_id"] > 0]
+        present = self.aircraft.spelled(rows["aircraft_id"])
+        return rows[rows["tail"].map(name_key) != present.map(name_key)]
+
+    def spell_positions(self, required: bool) -> None:
+        """Spell each `position` as its location's settings do, and refuse one that they lack.
+
+        If `required`, it may be empty only where the location has one position or none.
+        """
+        frame = self._batch.frame
+        locations = self._catalog.locations
+        positions = dict(zip(locations["id"], locations["positions"], strict=True))
+        frame["position"] = frame["position"].fillna("")
+        for _, rows in frame[frame["location_id"] > 0].groupby(["location_id", "position"]):
+            given, known = rows["position"].iloc[0], positions[rows["location_id"].iloc[0]]
+            position = _position(given, known)
+            if required and position == "" and known:
+                position = known[0] if len(known) == 1 else None
+            if position is not None:
+                frame.loc[rows.index, "position"] = position
+            elif known:
+                cause = f"the position must be one of {', '.join(map(quoted, known))}"
+                self._batch.refuse(rows, "position", cause + f", not {quoted(given)}" * bool(given))
+            else:
+                cause = f"the location's settings list no positions, so it has no {quoted(given)}"
+                self._batch.refuse(rows, "position", cause)
+
+    def spell_serials(self, stored: pd.DataFrame) -> None:
+        """Spell each `serial` as the `stored` installations do, or else as its first row does."""
+        frame = self._batch.frame
+        part = ["location_id", "serial"]
+        parts = pd.concat([stored[part], frame[part]], ignore_index=True)
+        keys = parts["serial"].map(name_key, na_action="ignore")
+        first = parts.groupby([parts["location_id"], keys], dropna=False)["serial"]
+        frame["serial"] = first.transform("first").iloc[len(stored) :].set_axis(frame.index)
 
     def find_articles(self, create: bool) -> None:
         """Add `article_id`. An unknown article gets a negative id if `create`, or is refused."""
@@ -130,7 +204,7 @@ class Names:
         find = self._articles.find_or_create if create else self._articles.find
         self._find("article", "location_id", "article_id", find, unknown)
         frame = self._batch.frame
-        frame["article"] = frame["article_id"].map(self._articles.names).astype("str")
+        frame["article"] = self._articles.spelled(frame["article_id"])
 
     def _no_fleet(self, owner: int, name: str) -> str:
         near = self._fleets.suggestion(owner, name)
@@ -182,9 +256,26 @@ class Names:
         )
 
 
-def _directory(frame: pd.DataFrame, owner: str, name: str) -> Directory:
-    return Directory(zip(frame[owner], frame[name], frame["id"], strict=True))
+def _entries(frame: pd.DataFrame, owner: str, name: str) -> _Entries:
+    return zip(frame[owner], frame[name], frame["id"], strict=True)
+
+
+def _position(given: str, known: Sequence[str]) -> str | None:
+    """The one of the `known` positions that is meant; empty if none is given, None if unknown."""
+    key = word_key(given)
+    for same in (
+        [name for name in known if name == given],
+        [name for name in known if name_key(name) == name_key(given)],
+        [
+            name
+            for name in known
+            if _SIDES.get(word_key(name), name_key(name)) == _SIDES.get(key, key)
+        ],
+    ):
+        if len(same) == 1:
+            return same[0]
+    return "" if key in SAYS_NOTHING else None
 
 
 def _bare(tail: str) -> str:
-    return re.sub(r"(?<!\d)0+|\W|_", "", folded(tail))
+    return re.sub(r"(?<!\d)0+|\W|_", "", name_key(tail))

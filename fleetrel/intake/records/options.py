@@ -18,6 +18,7 @@ class Kind(StrEnum):
     cycles = "cycles"
     history = "history"
     exceedances = "exceedances"
+    installations = "installations"
 
 
 class LoadUnit(StrEnum):

@@ -16,7 +16,7 @@ from fleetrel.intake.records.columns import KEY_NAMES
 from fleetrel.intake.records.definition import Source
 from fleetrel.intake.records.draft import Draft
 from fleetrel.intake.records.load_factors import convert_to_g
-from fleetrel.intake.records.names import folded
+from fleetrel.store.names import name_key
 
 
 class Recordings(ABC):
@@ -141,7 +141,7 @@ def rows_by_key(frame: pd.DataFrame, key: list[str]) -> list[np.ndarray]:
             codes[name] = cells.to_numpy().view(np.int64)
         else:
             texts = cells.cat.categories
-            same, _ = pd.factorize(texts if name == "record" else texts.map(folded))
+            same, _ = pd.factorize(texts if name == "record" else texts.map(name_key))
             codes[name] = np.append(same, -1).astype(np.int32)[cells.cat.codes]
     # A key lasts for many rows, so runs are grouped and not rows.
     changes = np.zeros(len(frame) - 1, bool)

@@ -21,9 +21,9 @@ from fleetrel.intake.records.definition import RecordKind, Source
 from fleetrel.intake.records.histories import LOG_DATE
 from fleetrel.intake.records.kinds import KINDS
 from fleetrel.intake.records.loads import MOST_LOAD
-from fleetrel.intake.records.names import folded
 from fleetrel.intake.records.options import ImportOptions, Kind
 from fleetrel.intake.records.unsupported import refuse_unsupported
+from fleetrel.store.names import name_key
 
 Progress = Callable[[str, float], None]
 """Is told what is being done, and the share of that which is done."""
@@ -152,7 +152,7 @@ def _with_given(table: Table, given: dict[str, Any]) -> Table:
                 cell
                 for cell in cells.unique()
                 if cell == value
-                or (name not in ("date", "record") and folded(cell) == folded(value))
+                or (name not in ("date", "record") and name_key(cell) == name_key(value))
             ]
             faults += [
                 Fault(

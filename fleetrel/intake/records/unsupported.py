@@ -4,29 +4,40 @@ Passing over one would store another record than the file describes, so it is re
 empty or the user leaves it unread. Each kind lists its own in `RecordKind.unsupported`.
 """
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 
+from fleetrel.errors import Advice, Remedy
 from fleetrel.intake.files.advice import leave_unread
 from fleetrel.intake.files.faults import Fault, FaultyInputError, quoted
 from fleetrel.intake.files.spec import Column, word_key
 from fleetrel.intake.files.table import Table
-from fleetrel.intake.records.columns import hint, names
-
-_SAYS_NOTHING = frozenset(names("0, 00, 000, no, n, false, none, nil, na, null, baseline")) | {""}
+from fleetrel.intake.records import columns
+from fleetrel.intake.records.columns import PART_SERIALS, SAYS_NOTHING, hint, names
 
 
 @dataclass(frozen=True)
 class Unsupported:
-    """A column, and the `harm` of storing its records without it."""
+    """A column, and the `harm` of storing its records without it.
+
+    Cells whose `word_key` is `harmless` are passed over. `advice` says where the others belong.
+    """
 
     column: Column
     harm: str
+    advice: tuple[Advice, ...] = ()
+    harmless: Collection[str] = SAYS_NOTHING
 
 
-_PART_SERIALS = "part s/n, part serial, part serial no, part serial number, component serial number"
+def _of_another_kind(column: Column) -> Column:
+    return hint(column.name, ", ".join(column.synonyms))
+
+
+_AS_INSTALLATIONS = (Advice(Remedy.IMPORT_INSTALLATIONS),)
 PART_SERIAL = Unsupported(
-    hint("part_serial", f"{_PART_SERIALS}, component s/n, wing s/n, s/n on, s/n off"),
+    hint("part_serial", f"{PART_SERIALS}, s/n off"),
     "a part that moves between aircraft would lose its age",
+    _AS_INSTALLATIONS,
 )
 SERIAL = Unsupported(
     hint("serial", f"s/n, serial no, serial number, {', '.join(PART_SERIAL.column.fallbacks)}"),
@@ -47,21 +58,22 @@ PRIOR_HOURS = Unsupported(
     ),
     PRIOR_AIRFRAME_HOURS.harm,
 )
-OBSERVED_FROM = Unsupported(
-    hint("observed_from_hours", "observed from, entry hours, entry age"),
-    "hours in which no crack could have been reported would count as survived",
-)
-POSITION = Unsupported(
-    hint("position", "side, pos, lh/rh, l/r, left/right, wing side, part position"),
-    "work on one side would count for both",
-)
+FITTED_SERIAL = replace(SERIAL, advice=_AS_INSTALLATIONS)
+FITTED_PRIOR_HOURS = replace(PRIOR_HOURS, advice=_AS_INSTALLATIONS)
+POSITION = Unsupported(_of_another_kind(columns.POSITION), "work on one side would count for both")
 MODIFICATION = Unsupported(
-    hint("modification", "mod, mods, modified, mod no, mod status, mod state, modification status"),
-    "modified and unmodified parts would count as alike",
+    _of_another_kind(columns.MODIFICATION), "modified and unmodified parts would count as alike"
+)
+PART_MODIFICATION = replace(
+    MODIFICATION, harm=f"{MODIFICATION.harm}; log it as a finding with the action modified"
 )
 CONFIGURATION = Unsupported(
-    hint("configuration", "config, build standard, design standard"),
-    "one configuration would earn the life of another",
+    _of_another_kind(columns.CONFIGURATION), "one configuration would earn the life of another"
+)
+MOVEMENT = Unsupported(
+    hint("action", "event, movement, transaction, transaction type, on/off"),
+    "a removal would count as a fitting; give its date as removed_on in the fitting's row",
+    harmless=names("install, installed, installation, fit, fitted, fitting, on"),
 )
 EXCLUSION = Unsupported(
     hint(
@@ -72,6 +84,7 @@ EXCLUSION = Unsupported(
 QUANTITY = Unsupported(
     hint("quantity", "qty, count, number of articles, number of specimens"),
     "several articles would count as one",
+    harmless={"1"},
 )
 
 
@@ -83,12 +96,12 @@ def refuse_unsupported(table: Table, unsupported: tuple[Unsupported, ...]) -> No
         name = entry.column.name
         if name not in table.hints or table.headers[name] in read:
             continue
-        harmless = {"1"} if entry is QUANTITY else _SAYS_NOTHING
         cells = table.hints[name].dropna().drop_duplicates()
-        if telling := [(row, c) for row, c in cells.items() if word_key(c) not in harmless]:
+        if telling := [(row, c) for row, c in cells.items() if word_key(c) not in entry.harmless]:
             row, cell = telling[0]
             cause = f"{quoted(cell)} cannot be stored here, and without it {entry.harm}"
-            advice = leave_unread(name, "only if it has no bearing on these records")
-            faults.append(Fault(table.file, int(str(row)), table.headers[name], cause, (advice,)))
+            unread = leave_unread(name, "only if it has no bearing on these records")
+            advice = (*entry.advice, unread)
+            faults.append(Fault(table.file, int(str(row)), table.headers[name], cause, advice))
     if faults:
         raise FaultyInputError(faults)

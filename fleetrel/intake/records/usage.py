@@ -24,7 +24,7 @@ from fleetrel.intake.records.flight_times import name_flights_of_a_day
 from fleetrel.intake.records.job import FLIGHT_KEY, HOURS_A_DAY, Job, hours_between
 from fleetrel.intake.records.logbooks import LOGBOOK_COLUMNS, TOTAL_OF, interpret_usage
 from fleetrel.intake.records.meters import pass_over_known_balances
-from fleetrel.intake.records.names import CREATE_AIRCRAFT
+from fleetrel.intake.records.names import NEW_TAIL
 from fleetrel.intake.records.reconcile import reconcile
 from fleetrel.intake.records.totals import (
     STORED,
@@ -80,7 +80,7 @@ def check_usage(job: Job) -> None:
     with_totals = batch.has_column("total_hours")[empty.index]
     batch.refuse(empty[with_totals], "total_hours", "the cell is empty")
     batch.refuse(empty[~with_totals], "flight_hours", "the cell is empty")
-    job.names.find_aircraft(job.options.create_aircraft, advice=[CREATE_AIRCRAFT])
+    job.names.find_aircraft(job.options.create_aircraft, advice=NEW_TAIL)
 
     known = frame.loc[(frame["aircraft_id"] > 0) & frame["date"].notna()]
     stored = job.store.usage_since(

@@ -129,7 +129,9 @@ CREATE TABLE installation (
     prior_hours float8 CHECK (prior_hours BETWEEN 0 AND 1e12),
     prior_flights integer CHECK (prior_flights >= 0),
     prior_damage float8 CHECK (prior_damage BETWEEN 0 AND 1e100),
-    PRIMARY KEY (location_id, serial, installed_on)
+    in_service_since date CHECK (in_service_since >= '1900-01-01'),
+    PRIMARY KEY (location_id, serial, installed_on),
+    CONSTRAINT installation_follows_entry_into_service CHECK (in_service_since <= installed_on)
 );
 CREATE UNIQUE INDEX installation_serial_key
     ON installation (location_id, name_key(serial), installed_on);
@@ -141,6 +143,14 @@ CREATE TABLE part_claim (
     location_id integer PRIMARY KEY REFERENCES location ON DELETE CASCADE,
     transaction_id bigint NOT NULL
 );
+
+-- The parts that an open transaction has changed; see require_sound_part.
+CREATE TABLE unchecked_part (
+    location_id integer,
+    serial text,
+    priors_from date NOT NULL,
+    PRIMARY KEY (location_id, serial)
+) WITH (vacuum_truncate = false);
 
 -- The counted cycles of one usage record, or of the whole test of one article.
 CREATE TABLE load_spectrum (

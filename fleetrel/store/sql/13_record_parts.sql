@@ -2,7 +2,8 @@
 
 CREATE VIEW public.installations AS
 SELECT f.name AS fleet, l.name AS location, i.serial, i.installed_on, a.tail, i.position,
-    i.removed_on, i.flight_hours, i.part_number, i.prior_hours, i.prior_flights, i.prior_damage
+    i.removed_on, i.flight_hours, i.part_number, i.prior_hours, i.prior_flights, i.prior_damage,
+    i.in_service_since
 FROM installation i
 JOIN aircraft a ON a.id = i.aircraft_id
 JOIN fleet f ON f.id = a.fleet_id
@@ -25,23 +26,27 @@ BEGIN
     NEW.part_number := nullif(btrim(NEW.part_number), '');
     IF TG_OP = 'INSERT' THEN
         INSERT INTO installation (location_id, serial, installed_on, aircraft_id, position,
-            removed_on, flight_hours, part_number, prior_hours, prior_flights, prior_damage)
+            removed_on, flight_hours, part_number, prior_hours, prior_flights, prior_damage,
+            in_service_since)
         VALUES (location_id_of(NEW.fleet, NEW.location), btrim(NEW.serial), NEW.installed_on,
             aircraft_id_of(NEW.fleet, NEW.tail), NEW.position, NEW.removed_on, NEW.flight_hours,
-            NEW.part_number, NEW.prior_hours, NEW.prior_flights, NEW.prior_damage)
+            NEW.part_number, NEW.prior_hours, NEW.prior_flights, NEW.prior_damage,
+            NEW.in_service_since)
         RETURNING serial, position INTO NEW.serial, NEW.position;
     ELSE
         UPDATE installation SET (location_id, serial, installed_on, aircraft_id, position,
-            removed_on, flight_hours, part_number, prior_hours, prior_flights, prior_damage)
+            removed_on, flight_hours, part_number, prior_hours, prior_flights, prior_damage,
+            in_service_since)
             = (location_id_of(NEW.fleet, NEW.location), btrim(NEW.serial), NEW.installed_on,
                aircraft_id_of(NEW.fleet, NEW.tail), NEW.position, NEW.removed_on, NEW.flight_hours,
-               NEW.part_number, NEW.prior_hours, NEW.prior_flights, NEW.prior_damage)
+               NEW.part_number, NEW.prior_hours, NEW.prior_flights, NEW.prior_damage,
+               NEW.in_service_since)
         WHERE (location_id, serial, installed_on) = (old_location, OLD.serial, OLD.installed_on)
             AND (aircraft_id, position, removed_on, flight_hours, part_number, prior_hours,
-                 prior_flights, prior_damage)
+                 prior_flights, prior_damage, in_service_since)
                 IS NOT DISTINCT FROM (aircraft_id_of(OLD.fleet, OLD.tail), OLD.position,
                     OLD.removed_on, OLD.flight_hours, OLD.part_number, OLD.prior_hours,
-                    OLD.prior_flights, OLD.prior_damage)
+                    OLD.prior_flights, OLD.prior_damage, OLD.in_service_since)
         RETURNING serial, position INTO NEW.serial, NEW.position;
         PERFORM require_unchanged(FOUND);
     END IF;

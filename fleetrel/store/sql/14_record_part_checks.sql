@@ -150,20 +150,43 @@ BEGIN
     ORDER BY f.installed_on, f.serial, f.fault, f.other_installed_on, f.other_serial;
 END $$;
 
--- Raises the first fault of one part. Its priors count only from the day `priors_from`: usage that
--- was corrected later may have overtaken an earlier one, and that must not stop other records.
+-- Lists a part for check_parts. Its priors count only from the day `priors_from`: usage that was
+-- corrected later may have overtaken an earlier one, and that must not stop other records.
 CREATE FUNCTION require_sound_part(at_location integer, part text, priors_from date) RETURNS void
 LANGUAGE plpgsql SET search_path = fleetrel_store, pg_temp AS $$
-DECLARE
-    refused record;
 BEGIN
-    SELECT * INTO refused FROM installation_faults(at_location, ARRAY[part])
-    WHERE fault NOT LIKE 'prior%' OR installed_on >= priors_from LIMIT 1;
+    INSERT INTO unchecked_part AS listed VALUES (at_location, part, priors_from)
+    ON CONFLICT (location_id, serial) DO UPDATE SET priors_from = excluded.priors_from
+    WHERE excluded.priors_from < listed.priors_from;
+END $$;
+
+-- Raises the first fault of a location's listed parts. The first call takes them all off the list,
+-- as one query for all is far quicker than one for each.
+CREATE FUNCTION check_parts() RETURNS trigger
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = fleetrel_store, pg_temp AS $$
+DECLARE
+    refused text;
+BEGIN
+    PERFORM FROM unchecked_part WHERE (location_id, serial) = (NEW.location_id, NEW.serial);
+    IF NOT FOUND THEN
+        RETURN NULL;
+    END IF;
+    WITH listed AS (
+        DELETE FROM unchecked_part WHERE location_id = NEW.location_id RETURNING *
+    )
+    SELECT message INTO refused
+    FROM installation_faults(NEW.location_id, ARRAY(SELECT serial FROM listed)) AS f
+    WHERE fault NOT LIKE 'prior%' OR installed_on >= (
+        SELECT min(priors_from) FROM listed WHERE name_key(listed.serial) = name_key(f.serial))
+    LIMIT 1;
     IF FOUND THEN
         RAISE check_violation USING MESSAGE = format('at location %L, %s',
-            (SELECT name FROM location WHERE id = at_location), refused.message);
+            (SELECT name FROM location WHERE id = NEW.location_id), refused);
     END IF;
+    RETURN NULL;
 END $$;
+CREATE CONSTRAINT TRIGGER check_parts AFTER INSERT ON unchecked_part
+INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION check_parts();
 
 -- Checks the parts that stay on for longer, now that what ended their stay on that day is gone.
 CREATE FUNCTION require_sound_before(of_aircraft integer, at_location integer, place text, day date)
@@ -180,7 +203,7 @@ BEGIN
 END $$;
 
 CREATE FUNCTION check_installation() RETURNS trigger
-LANGUAGE plpgsql SET search_path = fleetrel_store, pg_temp AS $$
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = fleetrel_store, pg_temp AS $$
 DECLARE
     same_part boolean := (OLD.location_id, OLD.serial, OLD.installed_on)
         IS NOT DISTINCT FROM (NEW.location_id, NEW.serial, NEW.installed_on);
@@ -208,7 +231,7 @@ INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION check_installation();
 
 -- A new replacement only shortens a stay. One that is corrected or deleted may lengthen it.
 CREATE FUNCTION check_replacement() RETURNS trigger
-LANGUAGE plpgsql SET search_path = fleetrel_store, pg_temp AS $$
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = fleetrel_store, pg_temp AS $$
 BEGIN
     PERFORM require_sound_before(OLD.aircraft_id, id, spelled_position(settings, OLD.position), OLD.date)
     FROM location WHERE id = OLD.location_id;
@@ -239,3 +262,5 @@ END $$;
 CREATE CONSTRAINT TRIGGER check_positions AFTER UPDATE ON location INITIALLY DEFERRED FOR EACH ROW
 WHEN (OLD.settings -> 'positions' IS DISTINCT FROM NEW.settings -> 'positions')
 EXECUTE FUNCTION check_positions();
+
+REVOKE EXECUTE ON FUNCTION check_parts, check_installation, check_replacement FROM PUBLIC;

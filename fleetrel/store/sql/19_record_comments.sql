@@ -65,6 +65,7 @@ INSERT INTO column_meaning (name, meaning) VALUES
 ('installations.prior_hours', 'The part''s total flight hours when fitted; 0 for a new one.'),
 ('installations.prior_flights', 'The part''s total flights when fitted.'),
 ('installations.prior_damage', 'The part''s total fatigue damage when fitted.'),
+('installations.in_service_since', 'Date on which a used part first entered service, for calendar limits.'),
 ('range', 'Peak less valley, in the unit of load.'),
 ('mean', 'Mean of peak and valley, in the unit of load.'),
 ('count', 'Number of cycles; a half cycle is 0.5.'),
