@@ -40,11 +40,38 @@ def fly(sql, tail, date, hours, damage=None, *, flights=None, fleet="f", locatio
         )
 
 
-def find(sql, tail, date, result, **columns):
-    values = {"fleet": "f", "location": "wing", "tail": tail, "date": date, "result": result}
-    values |= columns
+def insert(sql, view, **columns):
+    """Add a row to a view of the fleet `f`."""
+    values = {"fleet": "f"} | columns
     places = ", ".join(["%s"] * len(values))
-    sql(f"INSERT INTO findings ({', '.join(values)}) VALUES ({places})", *values.values())
+    sql(f"INSERT INTO {view} ({', '.join(values)}) VALUES ({places})", *values.values())
+
+
+def add_test(sql, hours, article="T1", outcome="failed", location="wing", **columns):
+    insert(
+        sql,
+        "test_articles",
+        location=location,
+        article=article,
+        outcome=outcome,
+        hours=hours,
+        **columns,
+    )
+
+
+def add_aircraft(sql, tail, *records, **columns):
+    """Each record is a date, hours and perhaps damage."""
+    insert(sql, "aircraft", tail=tail, **columns)
+    for record in records:
+        fly(sql, tail, *record)
+
+
+def find(sql, tail, date, result, **columns):
+    insert(
+        sql,
+        "findings",
+        **{"location": "wing", "tail": tail, "date": date, "result": result} | columns,
+    )
 
 
 CHEN = """

@@ -4,19 +4,18 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from fleetrel.assess.inputs import Airframe, Inputs
+from fleetrel.assess.inputs import Airframe, Decisions, Inputs
 from fleetrel.settings.changes import differences
 from fleetrel.text import listed
 
 
 def settings_in_effect(inputs: Inputs) -> dict[str, Any]:
-    fleet = inputs.fleet.model_dump(exclude={"name"})
-    return {
-        key: value for key, value in inputs.location.in_effect().items() if key != "name"
-    } | fleet
+    """The location's and the fleet's settings, with defaults worked out."""
+    return inputs.location.in_effect() | inputs.fleet.model_dump(exclude={"name"})
 
 
 def record_counts(inputs: Inputs) -> dict[str, float]:
+    """The numbers of aircraft, articles, findings and cracks, and the fleet's hours."""
     totals = [airframe.totals for airframe in inputs.airframes]
     visits = [visit for total in totals for visit in total.visits]
     return {
@@ -30,14 +29,32 @@ def record_counts(inputs: Inputs) -> dict[str, float]:
 
 
 def describe_changes(before: Inputs | None, after: Inputs) -> list[str]:
-    """The weightiest first."""
+    """A sentence for each difference between two assessments' inputs, the weightiest first."""
     if before is None:
         return ["First assessment."]
     settings = differences(settings_in_effect(before), settings_in_effect(after))
     changes = [f"Setting {change}." for change in settings]
+    changes += _decision_changes(before.decisions, after.decisions)
     changes += _article_changes(before, after)
     changes += _aircraft_changes(before, after)
     return changes or ["No record changed: only a name, the date or the program."]
+
+
+def _decision_changes(before: Decisions, after: Decisions) -> Iterator[str]:
+    if after.approval != before.approval:
+        new = after.approval
+        yield f"Limit approved: {new.life:,.6g} {new.unit}." if new else "Approval withdrawn."
+    for things, done, field in (
+        ("Doubts", "confirmed", "confirmed"),
+        ("Findings", "excluded", "excluded_findings"),
+        ("Test articles", "excluded", "excluded_articles"),
+    ):
+        old, now = (
+            {item if isinstance(item, str) else "{} on {}".format(*item) for item in items}
+            for items in (getattr(before, field), getattr(after, field))
+        )
+        yield from _sentence(f"{things} {done}", sorted(now - old))
+        yield from _sentence(f"{things} no longer {done}", sorted(old - now))
 
 
 def _article_changes(before: Inputs, after: Inputs) -> Iterator[str]:
@@ -50,7 +67,11 @@ def _article_changes(before: Inputs, after: Inputs) -> Iterator[str]:
 
 def _aircraft_changes(before: Inputs, after: Inputs) -> Iterator[str]:
     old, new = ({airframe.tail: airframe for airframe in x.airframes} for x in (before, after))
-    groups: dict[str, list[str]] = {}
+    groups: dict[str, list[str]] = {"Aircraft renamed": []}
+    for tail, airframe in new.items():
+        for former in set(airframe.former_tails) & (old.keys() - new.keys()):
+            old.setdefault(tail, old.pop(former))
+            groups["Aircraft renamed"].append(f"{former} to {tail}")
     for tail, airframe in new.items():
         if airframe != old.get(tail):
             for what in _what_changed(old.get(tail), airframe):
@@ -70,15 +91,22 @@ def _what_changed(old: Airframe | None, new: Airframe) -> Iterator[str]:
     if sum(len(visit.cracks) for visit in now) > sum(len(visit.cracks) for visit in was):
         yield "Cracks or failures logged"
     elif now[: len(was)] != was:
-        yield "Findings or their ages corrected"
-    elif now != was:
-        yield "Clean inspections logged"
+        yield "Findings, installations or their ages corrected"
+    elif any(visit.findings for visit in now[len(was) :]):
+        yield "Clean inspections or work logged"
+    if any(visit.installations or not visit.findings for visit in now[len(was) :]):
+        yield "Parts fitted or removed"
     if old is None:
         yield "Aircraft added"
         return
     if new.retired_on != old.retired_on:
         yield "Retirement changed"
-    if new.totals._replace(visits=()) != old.totals._replace(visits=()):
+    if (new.entered_service, new.observed_from_hours) != (
+        old.entered_service,
+        old.observed_from_hours,
+    ) and old.totals.opening:
+        yield "Entry into service changed"
+    if (new.totals.now, new.totals.last_logged) != (old.totals.now, old.totals.last_logged):
         yield "Usage or damage changed"
 
 

@@ -7,8 +7,16 @@ from typing import Any, Generic, TypeVar
 from fleetrel.analysis.economy.outputs import EconomyAssessment
 from fleetrel.analysis.safe_life.outputs import ProbabilityPlot
 from fleetrel.assess import tables
-from fleetrel.assess.analyses import aircraft, economy, lives
-from fleetrel.assess.analyses.ages import LifeRow
+from fleetrel.assess.analyses import (
+    aircraft,
+    economy,
+    limits,
+    lives,
+    modifications,
+    part_status,
+)
+from fleetrel.assess.analyses.life_data import LifeRow
+from fleetrel.assess.analyses.register import Doubt
 from fleetrel.assess.evaluation import Evaluation
 from fleetrel.assess.inputs import Inputs
 from fleetrel.assess.storage import Document, PackedColumn, Storage
@@ -33,6 +41,16 @@ PLOT = Analysis(lives.probability_plot, PackedColumn("plot", ProbabilityPlot))
 SAFE_LIVES = Analysis(lives.safe_lives, tables.SafeLives())
 FORECASTS = Analysis(lives.forecasts, tables.Forecasts())
 ECONOMY = Analysis(economy.economy, Document("economy", EconomyAssessment))
+LIMITS = Analysis(limits.limits, Document("limits", tuple[limits.Limit, ...]))
+DOUBTS = Analysis(lives.doubts, Document("doubts", tuple[Doubt, ...]))
+WITHOUT_EXCLUSIONS = Analysis(lives.life_without_exclusions, Document("without_exclusions", float))
+MODIFICATIONS = Analysis(
+    modifications.modifications, Document("modifications", tuple[modifications.Modification, ...])
+)
+PARTS = Analysis(
+    part_status.part_statuses,
+    Document("parts", tuple[part_status.PartStatus, ...], latest_only=True),
+)
 AIRCRAFT_HISTORY = Analysis(aircraft.aircraft_history, tables.AircraftHistory())
 AIRCRAFT_STATUSES = Analysis(aircraft.aircraft_statuses, tables.AircraftStatuses())
 

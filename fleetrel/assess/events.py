@@ -1,13 +1,27 @@
 """Events: what an assessment has to tell that the one before it did not."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from fleetrel.assess.analyses.aircraft import aircraft_statuses
+from fleetrel.assess.analyses.aircraft import AircraftStatus, aircraft_statuses
+from fleetrel.assess.analyses.limits import limits
+from fleetrel.assess.analyses.lives import open_doubts
+from fleetrel.assess.analyses.wording import LimitNote
 from fleetrel.assess.evaluation import Evaluation
-from fleetrel.assess.states import ALARMING
+from fleetrel.assess.states import ALARMING, STATE_WORDS, STATES
 
-EventKind = Literal["life_dropped", "due_soon", "exceeded", "cracked"]
+EventKind = Literal[
+    "life_dropped",
+    "due_soon",
+    "exceeded",
+    "cracked",
+    "unknown",
+    "inspection_overdue",
+    "doubt",
+    "below_approved",
+    "cleared",
+]
+_STATE = "state"
 
 
 class Event(NamedTuple):
@@ -34,20 +48,81 @@ class Life(NamedTuple):
     unit: str
 
 
-def open_alarms(evaluation: Evaluation) -> Iterator[Alarm]:
-    """All that is wrong at the location now."""
-    for status in evaluation.of(aircraft_statuses):
+def alarms_and_events(
+    evaluation: Evaluation, before: Sequence[Alarm]
+) -> tuple[list[Alarm], list[Event]]:
+    """The alarms that are open now, and an event for each that has begun, changed or cleared."""
+    airframes = evaluation.inputs.airframes
+    tails: dict[str | None, str] = {old: a.tail for a in airframes for old in a.former_tails}
+    tails |= {airframe.tail: airframe.tail for airframe in airframes}
+    was = {(alarm.subject, tails.get(alarm.tail, alarm.tail)): alarm for alarm in before}
+    statuses = {status.tail: status for status in evaluation.of(aircraft_statuses)}
+    now = {
+        (alarm.subject, alarm.tail): alarm
+        for alarm in (*_aircraft_alarms(statuses.values(), was), *_location_alarms(evaluation))
+    }
+    events = [
+        Event("cleared", key[1], _cleared(alarm, statuses.get(key[1] or "")))
+        for key, alarm in was.items()
+        if key not in now or _is_milder(now[key], alarm)
+    ]
+    events += (
+        Event(*alarm[1:])
+        for key, alarm in now.items()
+        if key not in was or was[key].kind != alarm.kind
+    )
+    return list(now.values()), events
+
+
+def _aircraft_alarms(
+    statuses: Iterable[AircraftStatus], was: dict[tuple[str, str | None], Alarm]
+) -> Iterator[Alarm]:
+    for status in statuses:
+        tail, used = status.tail, status.life_used
         if status.state in ALARMING:
-            used = status.life_used
+            part = f" (part {status.serial})" if status.serial else ""
             share = "" if used is None else f", with {used:.1%} of its life used"
-            message = f"{status.tail} is {status.state.replace('_', ' ')}{share}."
-            yield Alarm("state", status.state, status.tail, message)
+            message = f"{tail}{part} is {status.state.replace('_', ' ')}{share}."
+            yield Alarm(_STATE, status.state, tail, message)
+        elif status.state == "unknown" and (_STATE, tail) in was:
+            # Losing sight of a limit does not clear its alarm.
+            yield Alarm(_STATE, "unknown", tail, f"{tail} no longer has a known limit.")
+        hours, overdue = status.flight_hours_to_inspection, was.get(("inspection", tail))
+        if hours is not None and hours < 0:
+            message = f"The inspection of {tail} is overdue by {-hours:,.1f} flight hours."
+            yield Alarm("inspection", "inspection_overdue", tail, message)
+        elif overdue and status.part_age is None and status.state != "retired":
+            yield overdue._replace(tail=tail)
 
 
-def alarm_events(before: Iterable[Alarm], now: Iterable[Alarm]) -> Iterator[Event]:
-    """An event for each alarm that is new, or of a new kind."""
-    known = {alarm[:3] for alarm in before}
-    return (Event(*alarm[1:]) for alarm in now if alarm[:3] not in known)
+def _location_alarms(evaluation: Evaluation) -> Iterator[Alarm]:
+    for doubt in evaluation.of(open_doubts):
+        message = f"Doubt {doubt.doubt}: {doubt.message} Meanwhile: {doubt.assumed}"
+        yield Alarm(doubt.doubt, "doubt", doubt.tail, message)
+    for limit in evaluation.of(limits):
+        if LimitNote.BELOW_APPROVED.is_among(limit.notes):
+            message = f"The computed life is below the approved {limit.value:,.6g} {limit.unit}."
+            yield Alarm("approval", "below_approved", None, message)
+
+
+def _is_milder(now: Alarm, before: Alarm) -> bool:
+    states: Sequence[str] = STATES
+    if now.subject != _STATE or "unknown" in (now.kind, before.kind):
+        return False
+    return states.index(now.kind) > states.index(before.kind)
+
+
+def _cleared(alarm: Alarm, status: AircraftStatus | None) -> str:
+    if alarm.kind == "doubt":
+        return f"Doubt {alarm.subject} is no longer open."
+    if alarm.kind == "below_approved":
+        return "The computed life is no longer below an approved limit."
+    if status is None:
+        return f"{alarm.tail} is no longer in the fleet."
+    if alarm.kind == "inspection_overdue":
+        return f"The inspection of {status.tail} is no longer overdue."
+    was = alarm.kind.replace("_", " ")
+    return f"{status.tail} is no longer {was}: it is {STATE_WORDS[status.state]}."
 
 
 def life_events(before: Life, now: Life) -> Iterator[Event]:

@@ -11,8 +11,7 @@ from typing import NamedTuple
 
 from pydantic import TypeAdapter
 
-from fleetrel.analysis.ageing.exposure import Exposure
-from fleetrel.analysis.ageing.parts import Visit
+from fleetrel.analysis.ageing.totals import Totals
 from fleetrel.settings import FleetSettings, LocationSettings
 
 # Raise this in a release that stores more results, and list them in `verify`.
@@ -20,7 +19,7 @@ FORMAT = 2
 
 
 class Article(NamedTuple):
-    """`damage` is the one given, else that of its spectrum."""
+    """A test article. `damage` is the one given, else that of its spectrum."""
 
     name: str
     outcome: str
@@ -28,42 +27,66 @@ class Article(NamedTuple):
     flights: int | None
     damage: float | None
     weights: tuple[float, ...]
-
-
-class Totals(NamedTuple):
-    """All that one aircraft's own records say of one location."""
-
-    now: Exposure
-    last_logged: dt.date | None
-    hours_per_day: float | None
-    visits: tuple[Visit, ...]
-    unlogged_hours: float = 0.0
+    configuration: str = ""
 
 
 class Airframe(NamedTuple):
+    """An aircraft, and what its records say of the location."""
+
     tail: str
     retired_on: dt.date | None
     totals: Totals
+    entered_service: dt.date | None = None
+    observed_from_hours: float | None = None
+    former_tails: tuple[str, ...] = ()
+
+
+class Approval(NamedTuple):
+    """An approved life in `unit`, and the decision that approved it."""
+
+    decision_id: int
+    life: float
+    unit: str
+
+
+class Decisions(NamedTuple):
+    """The engineers' decisions that are in force at the location.
+
+    `confirmed` has the keys of doubts. Findings are excluded by tail and date.
+    """
+
+    confirmed: tuple[str, ...] = ()
+    excluded_findings: tuple[tuple[str, dt.date], ...] = ()
+    excluded_articles: tuple[str, ...] = ()
+    approval: Approval | None = None
+
+
+NO_DECISIONS = Decisions()
 
 
 @dataclass(frozen=True)
 class Inputs:
+    """One location's records, settings and decisions as of `today`."""
+
     today: dt.date
     fleet: FleetSettings
     location: LocationSettings
     articles: tuple[Article, ...]
     airframes: tuple[Airframe, ...]
     format: int = 1
+    decisions: Decisions = NO_DECISIONS
 
     def pack(self) -> bytes:
+        """As the assessment stores them."""
         return pack(_INPUTS.dump_json(self))
 
     @staticmethod
     def unpack(stored: bytes) -> "Inputs":
+        """The inputs that `pack` stored, in this release or an earlier one."""
         return _INPUTS.validate_json(zlib.decompress(stored))
 
     def digest(self, *more: str) -> str:
-        """The same for the same records and settings, whatever the day."""
+        """The same for the same records and settings, whatever the day. `more` goes into it too."""
         undated = _INPUTS.dump_json(replace(self, today=dt.date.min))
         return hashlib.sha256(undated + "\n".join(more).encode()).hexdigest()
 

@@ -1,13 +1,15 @@
 """Storing an evaluation as an assessment, and finding results that can be reused."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator
 from typing import Any
 
 from sqlalchemy import Connection
 
 from fleetrel.assess import events
+from fleetrel.assess.analyses.ages import aged_fleet
 from fleetrel.assess.analyses.aircraft import aircraft_statuses
-from fleetrel.assess.analyses.lives import governing_life
+from fleetrel.assess.analyses.lives import doubts, governing_life
+from fleetrel.assess.analyses.part_status import part_statuses
 from fleetrel.assess.changes import describe_changes, record_counts, settings_in_effect
 from fleetrel.assess.definitions import ANALYSES
 from fleetrel.assess.evaluation import Evaluation
@@ -42,7 +44,7 @@ def store_assessment(
         "reliability": model.reliability,
         "confidence": model.confidence,
         "forecast_hours": inputs.fleet.forecast_hours,
-        "settings": settings_in_effect(inputs),
+        "settings": settings_in_effect(inputs) | _scatter_used(evaluation),
         "counts": record_counts(inputs),
         "changes": describe_changes(Inputs.unpack(latest.inputs) if latest else None, inputs),
         "inputs": inputs.pack(),
@@ -59,11 +61,10 @@ def store_assessment(
         now = events.Life(governing.safe_life, inputs.location.basis)
         news += events.life_events(events.Life(latest.safe_life, latest.unit), now)
     before = [events.Alarm(*alarm) for alarm in assessments.alarms(connection, location_id)]
-    alarms = list(events.open_alarms(evaluation))
-    news += events.alarm_events(before, alarms)
+    alarms, changes = events.alarms_and_events(evaluation, before)
     if set(alarms) != set(before):
         assessments.replace_alarms(connection, location_id, alarms)
-    assessments.add_events(connection, key.assessment_id, news)
+    assessments.add_events(connection, key.assessment_id, news + changes)
     return key.assessment_id
 
 
@@ -74,5 +75,17 @@ def earlier_result(connection: Connection, location_id: int, digest: str) -> Any
     return found and _DOCUMENTS[found.analysis].parse(found.content)
 
 
-def _what_the_date_decides(evaluation: Evaluation) -> Iterable[str]:
-    return (f"{status.state} {status.note}" for status in evaluation.of(aircraft_statuses))
+def _scatter_used(evaluation: Evaluation) -> dict[str, float | None]:
+    """The default σ depends on the records, so the settings alone do not give it."""
+    if not evaluation.inputs.location.assumes_measured_loads:
+        return {}
+    return {"sigma": evaluation.of(aged_fleet).model.scatter}
+
+
+def _what_the_date_decides(evaluation: Evaluation) -> Iterator[str]:
+    """The digest of the inputs leaves out the date, so that a new day alone adds no assessment."""
+    if any(limit.years for limit in evaluation.inputs.location.limit):
+        yield str(evaluation.inputs.today)
+    yield from (doubt.doubt for doubt in evaluation.of(doubts) or ())
+    yield from (f"{status.state} {status.note}" for status in evaluation.of(aircraft_statuses))
+    yield from (part.state for part in evaluation.of(part_statuses) or ())

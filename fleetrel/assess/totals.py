@@ -2,42 +2,53 @@
 
 import datetime as dt
 import math
-from collections.abc import Sequence
-from itertools import groupby
-from operator import attrgetter
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from sqlalchemy import Connection, Row
 
-from fleetrel.analysis.ageing.exposure import Exposure, Reading, trace
-from fleetrel.analysis.ageing.parts import Finding, Visit
+from fleetrel.analysis.ageing.totals import Entry, Logbook, Totals, totals_of
+from fleetrel.analysis.ageing.visits import Finding, Installation
+from fleetrel.analysis.arrays import Floats
 from fleetrel.analysis.loads.damage import DamageModel, cycle_damage
-from fleetrel.assess.inputs import Totals
 from fleetrel.settings import LocationSettings
 from fleetrel.store import usage
+
+_Rows = Sequence[Row[Any]]
 
 
 def rebuild_totals(
     connection: Connection,
     location_id: int,
     settings: LocationSettings,
-    aircraft_ids: Sequence[int],
+    aircraft: Mapping[int, dt.date | None],
+    today: dt.date,
 ) -> dict[int, Totals]:
-    findings = {
-        aircraft_id: list(rows)
-        for aircraft_id, rows in groupby(
-            usage.read_findings(connection, location_id, aircraft_ids), attrgetter("aircraft_id")
-        )
-    }
+    """The totals at a location of each of `aircraft`, which has their dates of entering service."""
+    ids = sorted(aircraft)
+    findings = _by_aircraft(usage.read_findings(connection, location_id, ids))
+    installations = _by_aircraft(usage.read_installations(connection, location_id, ids))
+    model = settings.damage.model() if settings.damage else None
     totals = {}
-    for sums in usage.read_sums(connection, location_id, settings.basis, aircraft_ids):
-        found = findings.get(sums.aircraft_id, [])
-        now = Exposure(sums.flight_hours, sums.measured_hours, sums.measured)
-        total = Totals(now, sums.last_logged, sums.hours_per_day, ())
-        if found or (sums.has_spectra and settings.damage):
-            total = _traced(connection, location_id, settings, sums.aircraft_id, found, total)
-        totals[sums.aircraft_id] = total
+    for id_, records in usage.read_usage(connection, location_id, ids, with_spectra=bool(model)):
+        hours = records["hours"].astype(float)
+        logbook = Logbook(
+            days=records["day"] + float(usage.EPOCH.toordinal()),
+            hours=hours,
+            flights=np.where(records["flights"] < 0, math.nan, records["flights"]),
+            damage=_damage(connection, records, model),
+            damage_hours=hours,
+            reads_hours=records["reads_hours"],
+            reads_flights=records["reads_flights"],
+            entries=list(_entries(location_id, findings[id_], installations[id_])),
+            entered_service=aircraft[id_],
+        )
+        totals[id_] = totals_of(
+            logbook, settings.basis, today, counts_flights=settings.counts_flights
+        )
     return totals
 
 
@@ -52,7 +63,7 @@ def spectrum_damages(
 
 
 def same_totals(one: Any, other: Any) -> bool:
-    """Equal but for the order of summation, which the database is free to choose."""
+    """Whether two totals are equal but for rounding, which differs between machines."""
     if isinstance(one, tuple) and isinstance(other, tuple):
         return len(one) == len(other) and all(map(same_totals, one, other))
     if isinstance(one, float) and isinstance(other, float):
@@ -60,53 +71,57 @@ def same_totals(one: Any, other: Any) -> bool:
     return bool(one == other)
 
 
-def _traced(
-    connection: Connection,
-    location_id: int,
-    settings: LocationSettings,
-    aircraft_id: int,
-    findings: Sequence[Row[Any]],
-    summed: Totals,
-) -> Totals:
-    records = usage.read_records(connection, location_id, settings.basis, aircraft_id)
-    measured = records["measured"].astype(float)
-    if settings.damage:
-        from_loads = np.isnan(measured) & (records["spectrum"] > 0)  # a damage given wins
+def _by_aircraft(rows: _Rows) -> defaultdict[int, list[Row[Any]]]:
+    grouped = defaultdict(list)
+    for row in rows:
+        grouped[row.aircraft_id].append(row)
+    return grouped
+
+
+def _damage(connection: Connection, records: NDArray[np.void], model: DamageModel | None) -> Floats:
+    """Each record's damage: the one given, or else that of its loads."""
+    damage = records["damage"].astype(float)
+    from_loads = np.isnan(damage) & (records["spectrum"] > 0)
+    if model and from_loads.any():
         ids = records["spectrum"][from_loads].tolist()
-        damages = spectrum_damages(connection, ids, settings.damage.model())
-        measured[from_loads] = [damages[spectrum_id] for spectrum_id in ids]
+        damages = spectrum_damages(connection, ids, model)
+        damage[from_loads] = [damages[spectrum_id] for spectrum_id in ids]
+    return damage
 
-    days = {date: list(rows) for date, rows in groupby(findings, attrgetter("date"))}
-    here = {date: [r for r in rows if r.location_id == location_id] for date, rows in days.items()}
 
-    def given(date: dt.date, column: str) -> float | None:
-        own = _greatest(here[date], column)
-        return _greatest(days[date], column) if own is None else own
+def _entries(location_id: int, findings: _Rows, installations: _Rows) -> Iterator[Entry]:
+    found: defaultdict[dt.date, list[Row[Any]]] = defaultdict(list)
+    fitted: defaultdict[dt.date, list[Row[Any]]] = defaultdict(list)
+    for row in findings:
+        found[row.date].append(row)
+    for row in installations:
+        fitted[row.installed_on].append(row)
+    removals = {row.removed_on for row in installations if row.location_id == location_id} - {None}
 
-    readings = [
-        Reading(
-            (date - usage.EPOCH).days,
-            given(date, "flight_hours"),
-            given(date, "flights") if settings.basis == "flights" else None,
+    def here(rows: _Rows) -> _Rows:
+        return [row for row in rows if row.location_id == location_id]
+
+    def total(rows: _Rows, column: str) -> float | None:
+        """The airframe's total as this location gives it, or else as any other does."""
+        own = _greatest(here(rows), column)
+        return _greatest(rows, column) if own is None else own
+
+    for date in sorted({*found, *fitted, *removals}):
+        own_findings, own_fittings = here(found[date]), here(fitted[date])
+        yield Entry(
+            date,
+            total([*found[date], *fitted[date]], "flight_hours"),
+            total(found[date], "flights"),
+            bool(own_findings or own_fittings or date in removals),
+            tuple(Finding(*_values(row, Finding._fields)) for row in own_findings),
+            tuple(Installation(*_values(row, Installation._fields)) for row in own_fittings),
         )
-        for date in days
-    ]
-    now, marks, unlogged_hours = trace(
-        records["day"].astype(float),
-        records["hours"].astype(float),
-        measured,
-        readings,
-        *usage.read_last_totals(connection, aircraft_id),
-    )
-    finding = attrgetter(*Finding._fields)
-    visits = tuple(
-        Visit(date, mark, tuple(Finding(*finding(row)) for row in rows))
-        for (date, rows), mark in zip(here.items(), marks, strict=True)
-        if rows
-    )
-    return summed._replace(now=now, visits=visits, unlogged_hours=unlogged_hours)
 
 
-def _greatest(rows: Sequence[Row[Any]], column: str) -> float | None:
+def _values(row: Row[Any], names: Sequence[str]) -> list[Any]:
+    return [getattr(row, name) for name in names]
+
+
+def _greatest(rows: _Rows, column: str) -> float | None:
     values = (getattr(row, column) for row in rows)
     return max((float(value) for value in values if value is not None), default=None)

@@ -25,7 +25,12 @@ Outcome = Literal["same", "computed_differently", "corrupt"]
 
 # What each stored format added. An assessment in an earlier format does not have these, so their
 # absence is no difference. Whatever else either side lacks is one.
-_ADDED_IN_FORMAT = {2: frozenset({"notes", "warnings", "service_only"})}
+_ADDED_IN_FORMAT = {
+    2: frozenset(
+        {"notes", "warnings", "service_only", "limits", "limit_source", "limit_name"}
+        | {"recent_severity"}
+    )
+}
 _UNREADABLE = "unreadable"
 
 

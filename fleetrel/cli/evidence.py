@@ -55,7 +55,7 @@ def explain(
 
     Example: fleetrel explain trainer wing-root
     """
-    from fleetrel.assess.analyses.ages import LifeRow
+    from fleetrel.assess.analyses.life_data import LifeRow
     from fleetrel.views import explain as stored
 
     explanation = stored.explain(database(), fleet, location, assessment)
@@ -94,7 +94,10 @@ def _document(explanation: "Explanation") -> Row:
             "notes": [warning._asdict() for warning in assessment.warnings],
         },
         "ageing": explanation.ageing,
-        "life_data": [life._asdict() for life in assessment.life_data],
+        "life_data": [
+            {key: value for key, value in life._asdict().items() if key != "entry" or value}
+            for life in assessment.life_data
+        ],
         "safe_lives": [
             {key: getattr(life, key) for key in _LIFE_KEYS}
             | {"before": before.get(life.method)}

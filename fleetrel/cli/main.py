@@ -10,7 +10,19 @@ from typing import Annotated
 
 import typer
 
-from fleetrel.cli import admin, calc, demo, evidence, importing, report, service, status
+from fleetrel.cli import (
+    admin,
+    calc,
+    decisions,
+    demo,
+    evidence,
+    importing,
+    part,
+    rename,
+    report,
+    service,
+    status,
+)
 from fleetrel.cli.advice import command_line_wording
 from fleetrel.cli.context import close_databases
 from fleetrel.cli.output import say, show
@@ -59,9 +71,15 @@ for command in (
     service.wait,
     status.status,
     status.sql,
+    part.part,
     report.report,
     evidence.explain,
     evidence.verify,
+    decisions.confirm,
+    decisions.exclude,
+    decisions.approve,
+    decisions.withdraw,
+    rename.rename,
     service.worker,
     service.scheduler,
     service.ping,

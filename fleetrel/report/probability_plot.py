@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 from numpy.typing import ArrayLike, NDArray
 
-from fleetrel.assess.analyses.ages import LifeRow
+from fleetrel.assess.analyses.life_data import LifeRow
 from fleetrel.report.drawing import BLUE, GREY, INK, RUST, add_bars, add_legend, new_chart, tick
 from fleetrel.views.assessment import Assessment
 from fleetrel.views.numbers import at_most, percent, words

@@ -4,12 +4,14 @@ from pathlib import Path
 
 from pydantic import Field, field_validator
 
-from fleetrel.settings.base import Table
-from fleetrel.settings.location import LocationSettings, Name
+from fleetrel.settings.base import Name, Table, each_name_once
+from fleetrel.settings.location import LocationSettings
 from fleetrel.settings.parse import read_toml, validate
 
 
 class FleetSettings(Table):
+    """`[fleet]`: what holds for every location."""
+
     name: Name = Field(description="The fleet's name, as records and views give it.")
     forecast_hours: float = Field(
         default=300, gt=0, le=1e12, description="Flight hours ahead per aircraft, for forecasts."
@@ -26,6 +28,8 @@ class FleetSettings(Table):
 
 
 class Settings(Table):
+    """A whole settings file."""
+
     fleet: FleetSettings
     locations: list[LocationSettings] = Field(alias="location")
 
@@ -34,12 +38,10 @@ class Settings(Table):
     def _each_once(cls, locations: list[LocationSettings]) -> list[LocationSettings]:
         if not locations:
             raise ValueError("a fleet needs at least one [[location]]")
-        names = [location.name.casefold() for location in locations]
-        for location in locations:
-            if names.count(location.name.casefold()) > 1:
-                raise ValueError(f"two locations are named {location.name!r}")
+        each_name_once("locations", [location.name for location in locations])
         return locations
 
 
 def load_settings(path: Path | str) -> Settings:
+    """Read and check the TOML file at `path`. Raises `InputError` with a line for each fault."""
     return validate(Settings, read_toml(Path(path)), str(path))

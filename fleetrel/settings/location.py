@@ -2,8 +2,9 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, PlainValidator, model_validator
+from pydantic import Field, PlainValidator, model_validator
 
+from fleetrel.analysis.ageing.totals import Basis
 from fleetrel.analysis.fitting.distribution import Distribution
 from fleetrel.analysis.safe_life.evidence import HierarchicalPrior, LifeModel, Method
 from fleetrel.analysis.scatter.presets import (
@@ -12,22 +13,15 @@ from fleetrel.analysis.scatter.presets import (
     material_scatter,
     reliability_preset,
 )
-from fleetrel.settings.base import Positive, Table
+from fleetrel.settings.base import Name, Positive, Table, each_name_once
 from fleetrel.settings.damage import DamageSettings
 from fleetrel.settings.economy import EconomySettings
-
-Basis = Literal["flight_hours", "equivalent_hours", "flights"]
+from fleetrel.settings.limits import LimitSettings, ModificationSettings
 
 # He 2.1: structural scatter alone once loads are accounted for, else that of the loads too.
-_SIGMA_WITH_LOADS_KNOWN = 0.12
-_SIGMA_WITH_LOADS_UNKNOWN = 0.18
+SIGMA_WITH_LOADS_KNOWN = 0.12
+SIGMA_WITH_LOADS_UNKNOWN = 0.18
 _SHAPE = 4.0
-
-
-def _check_name(name: str) -> str:
-    if not name or name != name.strip() or not name.isprintable() or len(name) > 100:
-        raise ValueError("should be 1 to 100 printable characters, with no space at either end")
-    return name
 
 
 def _scatter(least: float, most: float) -> PlainValidator:
@@ -41,11 +35,12 @@ def _scatter(least: float, most: float) -> PlainValidator:
     return PlainValidator(check)
 
 
-Name = Annotated[str, AfterValidator(_check_name)]
 Scatter = float | Literal["estimate"]
 
 
 class HierarchicalSettings(Table):
+    """`[location.hierarchical]`: the prior of the hierarchical Bayes model."""
+
     u: Positive = Field(default=2, description="Gamma shape of the parts' failure rates (Ito 63).")
     a: Positive = Field(default=1, description="Shape of the prior on their scale (Ito 64).")
     b: Positive = Field(default=1, description="Scale of the prior on their scale (Ito 64).")
@@ -57,13 +52,15 @@ class HierarchicalSettings(Table):
 
 
 class LocationSettings(Table):
+    """`[[location]]`: one fatigue-critical location, its life model and its limits."""
+
     name: Name = Field(description="The location's name, as records and views give it.")
     basis: Basis = Field(default="flight_hours", description="What lives are measured in.")
     distribution: Distribution = Field(default="lognormal", description="The law of fatigue life.")
     sigma: Annotated[Scatter, _scatter(0.001, 3)] | None = Field(
         default=None,
         description='Lognormal: deviation of log10 life, or "estimate". '
-        "Default: 0.12 on `equivalent_hours`, else 0.18.",
+        "Default: 0.12 on `equivalent_hours` with half of the hours measured, else 0.18.",
     )
     shape: Annotated[Scatter, _scatter(0.1, 100)] | None = Field(
         default=None, description='Weibull: the shape, or "estimate". Default: 4.'
@@ -103,6 +100,23 @@ class LocationSettings(Table):
     )
     damage: DamageSettings | None = Field(default=None, description="Turns loads into damage.")
     economy: EconomySettings | None = Field(default=None, description="Gives an economic life.")
+    positions: list[Name] = Field(
+        default=[],
+        max_length=100,
+        description="Names of the like parts of one aircraft, such as left and right. Each is a "
+        "life of its own. Default: one part.",
+    )
+    required_factor: float | None = Field(
+        default=None,
+        ge=1,
+        le=1000,
+        description="A scatter factor that an authority prescribes. It adds the method `factored`, "
+        "which governs whenever it gives the lesser life.",
+    )
+    limit: list[LimitSettings] = Field(default=[], description="Limits that are set elsewhere.")
+    modification: list[ModificationSettings] = Field(
+        default=[], description="Modifications that earn a part more life."
+    )
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -115,13 +129,32 @@ class LocationSettings(Table):
             raise ValueError('governing = "fuzzy" needs distribution = "weibull"')
         if self.damage is not None and self.basis != "equivalent_hours":
             raise ValueError('[location.damage] has no effect unless basis = "equivalent_hours"')
+        if self.governing == "factored" and self.required_factor is None:
+            raise ValueError('governing = "factored" needs required_factor')
+        each_name_once("positions", self.positions)
+        each_name_once("limits", [limit.name for limit in self.limit])
+        each_name_once("modifications", [modification.name for modification in self.modification])
         self.life_model()
         return self
 
+    @property
+    def assumes_measured_loads(self) -> bool:
+        """Whether σ is the default that holds only where loads are measured."""
+        is_default = self.sigma is None and self.material is None
+        return is_default and self.distribution == "lognormal" and self.basis == "equivalent_hours"
+
+    @property
+    def counts_flights(self) -> bool:
+        """Whether any fixed limit is in flights."""
+        return any(limit.flights for limit in self.limit)
+
     def life_model(self) -> LifeModel:
+        """These settings as the analysis takes them."""
         reliability, confidence = self._levels()
         prior = HierarchicalPrior(**self.hierarchical.model_dump())
-        return LifeModel(self.distribution, self._scatter(), reliability, confidence, prior)
+        return LifeModel(
+            self.distribution, self._scatter(), reliability, confidence, prior, self.required_factor
+        )
 
     def _scatter(self) -> float | None:
         if self.material is not None:
@@ -129,9 +162,9 @@ class LocationSettings(Table):
         if self.distribution == "weibull":
             given = self.shape or _SHAPE
         elif self.basis == "equivalent_hours":
-            given = self.sigma or _SIGMA_WITH_LOADS_KNOWN
+            given = self.sigma or SIGMA_WITH_LOADS_KNOWN
         else:
-            given = self.sigma or _SIGMA_WITH_LOADS_UNKNOWN
+            given = self.sigma or SIGMA_WITH_LOADS_UNKNOWN
         return None if given == "estimate" else given
 
     def _levels(self) -> tuple[float, float]:
@@ -142,10 +175,15 @@ class LocationSettings(Table):
             raise ValueError("give preset, or reliability and confidence, not both")
         return reliability, confidence or self.confidence or DEFAULT_CONFIDENCE
 
+    def as_stored(self) -> dict[str, Any]:
+        """The settings as JSON, without the name and without those that are unset or empty."""
+        values = self.model_dump(mode="json", exclude_none=True, exclude={"name"})
+        return {key: value for key, value in values.items() if value != []}
+
     def in_effect(self) -> dict[str, Any]:
         """Every setting as a number or word, with defaults and presets worked out."""
         model = self.life_model()
-        values = self.model_dump(mode="json", exclude_none=True, exclude={"material", "preset"})
+        values = {k: v for k, v in self.as_stored().items() if k not in ("material", "preset")}
         return values | {
             "shape" if self.distribution == "weibull" else "sigma": model.scatter or "estimate",
             "reliability": model.reliability,

@@ -3,6 +3,7 @@
 from sqlalchemy import Connection, delete, select
 
 from fleetrel.store import models
+from fleetrel.store.result_models import DecisionRow
 from fleetrel.store.schema import lock_schema
 
 
@@ -15,6 +16,7 @@ def remove_fleet(connection: Connection, name: str) -> bool:
     aircraft = select(models.Aircraft.id).filter_by(fleet_id=fleet_id)
     locations = select(models.Location.id).filter_by(fleet_id=fleet_id)
     for statement in (
+        delete(DecisionRow).filter_by(fleet_id=fleet_id),
         delete(models.Installation).where(models.Installation.aircraft_id.in_(aircraft)),
         delete(models.Finding).where(models.Finding.aircraft_id.in_(aircraft)),
         delete(models.Damage).where(models.Damage.aircraft_id.in_(aircraft)),

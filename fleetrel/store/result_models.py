@@ -1,9 +1,9 @@
-"""The tables of results. The comments on the views say what each column means."""
+"""The tables of results and decisions. The comments on the views say what each column means."""
 
 import datetime as dt
 from typing import Annotated, Any
 
-from sqlalchemy import BigInteger, Date, Double, ForeignKey, Index, UniqueConstraint, func
+from sqlalchemy import BigInteger, Date, Double, ForeignKey, Index, UniqueConstraint, func, text
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 from sqlalchemy.orm import Mapped, mapped_column
 
@@ -144,6 +144,11 @@ class AircraftStatusRow(Base):
     next_inspection_date: Mapped[dt.date | None]
     note: Mapped[str | None]
     notes: Mapped[Notes]
+    serial: Mapped[str | None]
+    position: Mapped[str | None]
+    limit_source: Mapped[str | None]
+    limit_name: Mapped[str | None]
+    recent_severity: Mapped[float | None]
 
 
 class AircraftHistoryRow(Base):
@@ -185,3 +190,30 @@ class EventRow(Base):
     kind: Mapped[str]
     tail: Mapped[str | None]
     message: Mapped[str]
+
+
+class DecisionRow(Base):
+    """An engineer's confirmation, exclusion, approval or withdrawal. A trigger signs it."""
+
+    __tablename__ = "decision"
+    __table_args__ = (Index("decision_by_fleet", "fleet_id"),)
+
+    id: Mapped[Id]
+    fleet_id: Mapped[int] = mapped_column(ForeignKey("fleet.id"))
+    kind: Mapped[str]
+    reason: Mapped[str]
+    subject: Mapped[str]
+    decided_at: Mapped[dt.datetime] = mapped_column(server_default=func.now())
+    decided_by: Mapped[str] = mapped_column(server_default=text("session_user"))
+    client: Mapped[str] = mapped_column(server_default="")
+    location_id: Mapped[int | None]
+    doubt: Mapped[str | None]
+    aircraft_id: Mapped[int | None]
+    date: Mapped[dt.date | None]
+    article: Mapped[str | None]
+    excluded: Mapped[dict[str, Any] | None]
+    life: Mapped[float | None]
+    unit: Mapped[str | None]
+    withdraws: Mapped[int | None] = mapped_column(
+        BigInteger, ForeignKey("decision.id"), unique=True
+    )

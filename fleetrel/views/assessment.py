@@ -17,7 +17,7 @@ from fleetrel.analysis.safe_life.outputs import (
     SafeLife,
 )
 from fleetrel.assess import definitions
-from fleetrel.assess.analyses.ages import LifeRow
+from fleetrel.assess.analyses.life_data import LifeRow
 from fleetrel.assess.storage import AssessmentKey
 from fleetrel.errors import FleetrelError
 from fleetrel.store.connection import SCHEMA

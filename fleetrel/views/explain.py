@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from sqlalchemy import Engine, select
 
 from fleetrel.analysis.safe_life.evidence import Method
-from fleetrel.assess.analyses.ages import reference_damage_per_hour
+from fleetrel.assess.analyses.articles import reference_damage_per_hour
 from fleetrel.assess.definitions import SAFE_LIVES
 from fleetrel.assess.inputs import Inputs
 from fleetrel.assess.storage import AssessmentKey
@@ -68,7 +68,7 @@ def _ageing_steps(inputs: Inputs) -> list[str]:
     if location.basis == "equivalent_hours" and (reference := reference_damage_per_hour(inputs)):
         source = "as set" if location.reference_damage_per_hour else "from the test articles"
         steps.append(f"Equivalent hours = damage ÷ {reference:.6g} per hour, {source}.")
-    gap = sum(airframe.totals.now.gap_hours for airframe in inputs.airframes)
+    gap = sum(airframe.totals.now.written.gap_hours for airframe in inputs.airframes)
     if gap and location.basis != "flight_hours":
         steps.append(
             f"{gap:,.1f} flight hours are gaps, taken at each aircraft's measured rate (else the "

@@ -18,3 +18,25 @@ def assessed(engine, sql):
 @pytest.fixture
 def status(assessed):
     return lambda: assessed("latest_aircraft_status", "tail")
+
+
+@pytest.fixture
+def life(assessed):
+    """The governing life."""
+    return lambda: assessed("latest_safe_lives WHERE is_governing", "fleet")["f"]["safe_life"]
+
+
+@pytest.fixture
+def doubts(assessed):
+    """The open doubts, by code and tail."""
+    rows = lambda: assessed("latest_doubts", "doubt").values()  # noqa: E731
+    return lambda: {(row["code"], row["tail"]): row for row in rows()}
+
+
+@pytest.fixture
+def confirm(doubts, cli):
+    def run(code, tail=None):
+        done = cli("confirm", "f", doubts()[code, tail]["doubt"], "--reason", "Checked.")
+        assert done.status == 0, done.err
+
+    return run

@@ -38,7 +38,8 @@ def test_life_used_and_remaining_hours_follow_severity(he, status):
 def test_a_gap_is_charged_to_the_aircraft_and_only_partly_credited(he, sql, status, cli):
     fly(sql, "A1", "2021-01-01", 200)
     row = status()["A1"]
-    assert (row["equivalent_hours"], row["coverage"]) == approx((600 + 150 * 1.5, 0.8))
+    # The fleet flies 1.031 times the reference, and A1 0.75 over four fifths of its hours.
+    assert (row["equivalent_hours"], row["coverage"]) == approx((600 + 161.25 * 1.5, 0.8))
     assert "200.0 h have no damage recorded" in row["note"]
     lives = json.loads(cli("explain", "f", "wing", "--format", "json").out)["life_data"]
     assert by("name", lives)["A1"]["lower"] == approx(600 + 150 / 1.5)
@@ -52,10 +53,13 @@ def test_the_limit_date_follows_the_last_years_flying(he, sql, status, today):
     assert (row["state"], row["note"]) == ("ok", None)
 
 
-def test_states(he, sql, status, today):
+def test_states(he, sql, status, today, cli):
     fly(sql, "A1", today, 0, 0.16)  # 1,400 equivalent hours
     fly(sql, "A2", today, 0, 0.2)
     find(sql, "A3", "2020-06-01", "crack")
+    assert (
+        cli("exclude", "f", "wing", "--tail=A3", "--date=2020-06-01", "--reason=Dent").status == 0
+    )
     sql("UPDATE aircraft SET retired_on = current_date WHERE tail = 'A4'")
     sql("UPDATE aircraft SET retired_on = current_date + 1 WHERE tail = 'A6'")
     sql("UPDATE usage_records SET date = current_date - 40 WHERE tail = 'A5'")
@@ -67,8 +71,9 @@ def test_states(he, sql, status, today):
     assert (rows["A3"]["remaining_flight_hours"], rows["A4"]["remaining_flight_hours"]) == (0, None)
 
 
-def test_repair_clears_the_crack_and_replacement_resets_the_life(he, sql, status):
+def test_repair_clears_the_crack_and_replacement_resets_the_life(he, sql, status, confirm):
     find(sql, "A5", "2020-01-01", "crack", flight_hours=600, action="repaired")
+    confirm("early_service_failures")
     assert (status()["A5"]["state"], status()["A5"]["part_age"]) == ("ok", approx(800))
     assert "first failure" in status()["A5"]["note"]
     sql("UPDATE findings SET action = 'replaced'")
@@ -147,7 +152,9 @@ def test_recorded_loads_follow_the_sn_curve_with_no_new_import(apply, sql, cli, 
     assert status()["SR22"]["equivalent_hours"] == approx(expected)
 
 
-def test_hours_on_a_finding_count_at_every_location_and_are_questioned(he, apply, sql, assessed):
+def test_hours_on_a_finding_count_at_every_location_and_are_questioned(
+    he, apply, sql, assessed, doubts
+):
     def fin():
         return assessed("latest_aircraft_status WHERE location = 'fin'", "tail")["A1"]
 
@@ -157,18 +164,14 @@ def test_hours_on_a_finding_count_at_every_location_and_are_questioned(he, apply
     find(sql, "A1", "2020-06-01", "no_crack", flight_hours=2500)
     assert (fin()["flight_hours"], fin()["state"]) == (2500, "exceeded")
     assert "1,700.0 h that no usage record has" in fin()["note"]
-    assert "A1 show far more hours than are logged" in assessed()["calibrated"]["note"]
+    key = doubts()["finding_totals", "A1"]["doubt"]
+    assert key in fin()["note"]
+    assert key in assessed()["calibrated"]["note"]
 
     fly(sql, "A1", "2020-07-01", 2)
     sql("INSERT INTO usage_records VALUES ('f', 'A1', '2020-08-01', '', NULL, NULL, 2600)")
     assert fin()["flight_hours"] == 2600
     assert "no usage record" not in fin()["note"]
-
-
-def test_one_flights_damage_on_an_opening_balance_is_questioned(he, sql, status, assessed):
-    sql("UPDATE damage_records SET damage = 3e-4 WHERE tail = 'A1'")
-    assert "implausibly low" in status()["A1"]["note"]
-    assert "A1 is under 5% of the reference rate" in assessed()["calibrated"]["note"]
 
 
 def test_a_long_pause_does_not_thin_out_the_pace(he, sql, status, today):

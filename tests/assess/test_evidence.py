@@ -29,7 +29,9 @@ def test_unchanged_inputs_add_no_assessment(apply, sql, engine):
 def test_a_new_flight_rebuilds_only_its_own_aircraft(sql, assessed, monkeypatch):
     rebuilt = []
     rebuild = snapshot.rebuild_totals
-    monkeypatch.setattr(snapshot, "rebuild_totals", lambda *a: rebuilt.append(a[3]) or rebuild(*a))
+    monkeypatch.setattr(
+        snapshot, "rebuild_totals", lambda *a: rebuilt.append([*a[3]]) or rebuild(*a)
+    )
     fly(sql, "A3", "2020-02-01", 1, 1e-4)
     assessed()
     assert rebuilt == [[sql("SELECT id FROM fleetrel_store.aircraft WHERE tail = 'A3'")[0]["id"]]]
@@ -134,7 +136,11 @@ def test_explain_shows_settings_data_steps_and_changes(apply, sql, cli, assessed
         ("fleet_forecast", "expected_failures = 3", "forecast[pooled].expected_failures"),
         ("aircraft_history", "life_used[2] = 0", "aircraft[A2].life_used"),
         ("aircraft_status", "severity = 9", "status[A1].severity"),
-        ("document", "result = jsonb_set(result, '{lives,0,economic_life}', '1')", "economic_life"),
+        (
+            "document",
+            "result = jsonb_set(result, '{lives,0,economic_life}', '1') WHERE analysis = 'economy'",
+            "economic_life",
+        ),
         ("assessment", "inputs = 'x'", "inputs"),
     ],
 )

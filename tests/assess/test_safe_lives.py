@@ -104,12 +104,12 @@ def test_a_failure_with_no_age_is_never_just_left_out(apply, sql, assessed, sett
     assert words in life["note"]
 
 
-def test_hours_that_run_backwards_on_findings_are_warned_of(apply, sql, assessed):
+def test_hours_that_run_backwards_on_findings_are_doubted(apply, sql, doubts):
     apply(ONE_LOCATION)
     load_he(sql)
     find(sql, "A2", "2019-01-01", "no_crack", flight_hours=700)
     find(sql, "A2", "2019-06-01", "no_crack", flight_hours=70)
-    assert "findings of A2 run backwards" in assessed()["calibrated"]["note"]
+    assert "700.0 hours" in doubts()["finding_totals", "A2"]["message"]
 
 
 def test_every_view_and_column_has_a_comment(sql):

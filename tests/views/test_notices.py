@@ -92,7 +92,7 @@ def test_the_aircraft_are_those_of_the_views_even_while_stale(engine, apply, sql
 
 
 def test_footnotes_are_shared_and_a_gap_is_left_out_by_its_code():
-    retired, flown = StatusNote.RETIRED(date="2020-01-01"), StatusNote.FLOWN_AFTER_RETIREMENT()
+    retired, flown = StatusNote.RETIRED(date="2020-01-01"), StatusNote.FLYING_HARDER()
     gap = StatusNote.GAP(hours=5, lacking="damage")._replace(text="Any other wording.")
     later = StatusNote.RETIRED(date="2021-01-01")
     notes = Footnotes()

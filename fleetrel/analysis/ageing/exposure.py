@@ -1,20 +1,19 @@
-"""From flying to age on a location's basis (He 16–18), with a rule for hours not measured."""
+"""An airframe's flying up to a point, from its usage records and the totals read off it."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from fleetrel.analysis.arrays import Floats
+from fleetrel.analysis.arrays import Floats, Mask
 
 _ROUNDING = 1e-9  # two sums of the same hours differ by less, relatively
 
 
-class Exposure(NamedTuple):
-    """An airframe's flying up to some point: `measured` is the damage, flights or hours recorded
-    over `measured_hours` of its `flight_hours`. The rest is the gap."""
+class Tally(NamedTuple):
+    """Some flying. `measured` is the damage, flights or hours recorded over `measured_hours` of
+    its `flight_hours`. The other hours are a gap."""
 
     flight_hours: float
     measured_hours: float
@@ -22,11 +21,64 @@ class Exposure(NamedTuple):
 
     @property
     def gap_hours(self) -> float:
+        """The flight hours with nothing recorded."""
         gap = self.flight_hours - self.measured_hours
         return gap if gap > _ROUNDING * self.flight_hours else 0.0
 
+    @property
+    def rate(self) -> float:
+        """The amount recorded in a flight hour; NaN if no hour is measured."""
+        return self.measured / self.measured_hours if self.measured_hours > 0 else math.nan
 
-NEW = Exposure(0.0, 0.0, 0.0)
+    def plus(self, other: "Tally", times: float = 1.0) -> "Tally":
+        """This flying with `times` the `other` added."""
+        return Tally(*(own + times * more for own, more in zip(self, other, strict=True)))
+
+
+class Exposure(NamedTuple):
+    """An airframe's flying up to some point, as a `Tally` of the records as they are written.
+
+    Where totals on findings disagree with the usage log, `logged` is the log's own figure.
+    """
+
+    flight_hours: float
+    measured_hours: float
+    measured: float
+    logged: Tally | None = None
+
+    @property
+    def written(self) -> Tally:
+        """The flying if every record is right."""
+        return Tally(self.flight_hours, self.measured_hours, self.measured)
+
+
+NO_FLYING = Tally(0.0, 0.0, 0.0)
+NEW = Exposure(*NO_FLYING)
+
+
+class Usage(NamedTuple):
+    """One aircraft's usage records in order, as arrays of one length.
+
+    `days` are ordinal dates. `measured` is the damage, flights or hours recorded over
+    `measured_hours` of a record's `hours`; both are 0 where nothing is recorded. The two masks
+    mark the records that are readings of the airframe's total hours, and of the measured amount.
+    """
+
+    days: Floats
+    hours: Floats
+    measured_hours: Floats
+    measured: Floats
+    reads_hours: Mask
+    reads_measured: Mask
+
+    def count_to(self, day: float) -> int:
+        """The number of records up to and including `day`."""
+        return int(self.days.searchsorted(day, side="right"))
+
+    def count_spanning(self, day: float) -> int:
+        """The same with the next date's, which may be a month or a balance that spans `day`."""
+        count = self.count_to(day)
+        return self.count_to(self.days[count]) if count < self.days.size else count
 
 
 class Reading(NamedTuple):
@@ -38,108 +90,54 @@ class Reading(NamedTuple):
 
 
 class Trace(NamedTuple):
-    """`unlogged_hours` are in `now`: the readings show them, and no usage record does."""
+    """`marks` has the flying at each reading. `now` includes the `unlogged_hours`, which the
+    readings show and no usage record does."""
 
-    now: Exposure
-    marks: list[Exposure]
+    now: Tally
+    marks: list[Tally]
     unlogged_hours: float
 
 
-def trace(
-    days: Floats,
-    hours: Floats,
-    measured: Floats,
-    readings: Sequence[Reading],
-    hours_complete_to: float = -math.inf,
-    measured_complete_to: float = -math.inf,
-) -> Trace:
-    """The exposure now and at each reading, from usage records in order (NaN: not measured).
+def running_sum(values: Floats) -> Floats:
+    """The sums of the first 0, 1, 2, … of `values`."""
+    return np.concatenate([[0.0], np.cumsum(values)])
 
-    What a reading shows beyond the records is carried forward. Up to the day on which they are
-    complete, because airframe totals were logged then, the records lack nothing.
+
+def trace(usage: Usage, readings: Sequence[Reading]) -> Trace:
+    """The flying now and at each of `readings`, which are in order of day.
+
+    What a reading shows beyond the records is carried forward. Up to the last record that gives
+    the airframe's totals, the records lack nothing.
     """
-    known = ~np.isnan(measured)
-    logged, covered, amount = (
-        np.concatenate([[0.0], np.cumsum(values)])
-        for values in (hours, np.where(known, hours, 0), np.where(known, measured, 0))
+    logged, covered, amount = map(running_sum, (usage.hours, usage.measured_hours, usage.measured))
+    hours_complete, measured_complete = (
+        usage.count_to(usage.days[reads].max(initial=-math.inf)) if readings else 0
+        for reads in (usage.reads_hours, usage.reads_measured)
     )
-
-    def records_to(day: float) -> int:
-        return int(np.searchsorted(days, day, side="right"))
-
     marks = []
     unlogged = more_covered = more_amount = 0.0
     for reading in readings:
-        before = records_to(reading.day)
-        # The next day's records may be a month or an opening balance that spans the reading.
-        spanning = records_to(days[before]) if before < len(days) else before
+        spanning = usage.count_spanning(reading.day)
         if reading.flight_hours is None:
-            position = float(logged[before])
-            flown = position + unlogged
+            before = usage.count_to(reading.day)
+            flown = float(logged[before]) + unlogged
+            own_covered, own_amount = float(covered[before]), float(amount[before])
         else:
             flown = reading.flight_hours
-            explained = float(logged[max(spanning, records_to(hours_complete_to))])
-            unlogged = max(unlogged, flown - explained)
-            position = flown - unlogged
-            spanning = min(int(np.searchsorted(logged, position)), len(days))
-        own_covered, own_amount = (float(np.interp(position, logged, x)) for x in (covered, amount))
+            unlogged = max(unlogged, flown - float(logged[max(spanning, hours_complete)]))
+            place = flown - unlogged
+            spanning = min(int(logged.searchsorted(place)), usage.days.size)
+            own_covered, own_amount = (
+                float(np.interp(place, logged, x)) for x in (covered, amount)
+            )
         if reading.measured is None:
-            marks.append(Exposure(flown, own_covered + more_covered, own_amount + more_amount))
+            marks.append(Tally(flown, own_covered + more_covered, own_amount + more_amount))
             continue
-        marks.append(Exposure(flown, flown, reading.measured))
-        explained = float(amount[max(spanning, records_to(measured_complete_to))])
+        marks.append(Tally(flown, flown, reading.measured))
+        explained = float(amount[max(spanning, measured_complete)])
         if reading.measured - explained > more_amount:
             more_covered, more_amount = flown - own_covered, reading.measured - explained
 
     flown, own_covered, own_amount = float(logged[-1]), float(covered[-1]), float(amount[-1])
-    now = Exposure(flown + unlogged, own_covered + more_covered, own_amount + more_amount)
+    now = Tally(flown + unlogged, own_covered + more_covered, own_amount + more_amount)
     return Trace(now, marks, unlogged)
-
-
-@dataclass(frozen=True, slots=True)
-class Ageing:
-    """How one aircraft ages. An age that cannot be had is NaN.
-
-    `unit` is the measured amount in one unit of age, and `gap_rate` that in one flight hour.
-    A gap is charged against the aircraft above that rate and credited as evidence below it,
-    so that missing data lengthens a life in neither way.
-    """
-
-    unit: float
-    gap_rate: float
-    gap_factor: float
-
-    def charged(self, at: Exposure, since: Exposure = NEW) -> float:
-        return self._age(at, since, self.gap_factor)
-
-    def credited(self, at: Exposure, since: Exposure = NEW) -> float:
-        return self._age(at, since, 1 / self.gap_factor)
-
-    def severity(self, now: Exposure) -> float:
-        """Charged age per flight hour; that of a gap for an aircraft with no age to go by."""
-        age = self.charged(now)
-        if age > 0 and now.flight_hours > 0:
-            return age / now.flight_hours
-        return self.gap_rate * self.gap_factor / self.unit
-
-    def _age(self, at: Exposure, since: Exposure, factor: float) -> float:
-        amount = at.measured - since.measured
-        if gap := at.gap_hours - since.gap_hours:
-            amount += gap * self.gap_rate * factor
-        return 0.0 if amount < 0 else amount / self.unit
-
-
-def fleet_ageing(
-    fleet: Sequence[Exposure], unit: float, reference_rate: float, gap_factor: float
-) -> list[Ageing]:
-    """Each aircraft's gaps go at its own measured rate, else the fleet's, else the reference."""
-
-    def rate(measured: float, hours: float, otherwise: float) -> float:
-        return measured / hours if measured > 0 and hours > 0 else otherwise
-
-    fleet_rate = rate(
-        math.fsum(e.measured for e in fleet),
-        math.fsum(e.measured_hours for e in fleet),
-        reference_rate,
-    )
-    return [Ageing(unit, rate(e.measured, e.measured_hours, fleet_rate), gap_factor) for e in fleet]

@@ -1,108 +1,146 @@
-"""From an aircraft's findings to the lives of the parts that it has carried."""
+"""A part's age, followed from stint to stint, and its life as the fit takes it."""
 
 import datetime as dt
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from fleetrel.analysis.ageing.exposure import NEW, Ageing, Exposure
+from fleetrel.analysis.ageing.exposure import Exposure
+from fleetrel.analysis.ageing.rates import Ageing, FleetAgeing
+from fleetrel.analysis.ageing.screening import HOURS_A_DAY
+from fleetrel.analysis.ageing.stints import Stint
+from fleetrel.analysis.ageing.totals import Basis
+from fleetrel.analysis.ageing.visits import Finding, Installation, Visit, open_cracks
 from fleetrel.analysis.economy.inspections import Crack, Inspection
 
-
-class Finding(NamedTuple):
-    detail: str
-    result: str
-    action: str
-    crack_mm: float | None
-    details_inspected: int | None
+# Logbooks round, so a part's prior total may be this far from the sum of its flights.
+_ROUNDING_HOURS, _ROUNDING_SHARE = 1.0, 0.001
+# A prior damage or count of flights below this share of what the prior hours suggest is a slip.
+_LEAST_PRIOR_SHARE = 0.05
 
 
-class Visit(NamedTuple):
-    """The findings of one day at one location of one aircraft."""
+class Effect(NamedTuple):
+    """What a modification does: the share of its age that the part keeps, and its rate after."""
 
-    date: dt.date
-    at: Exposure
-    findings: tuple[Finding, ...]
+    age_retained: float
+    damage_factor: float
 
-    @property
-    def cracks(self) -> list[Finding]:
-        return [finding for finding in self.findings if finding.result != "no_crack"]
 
-    @property
-    def details_inspected(self) -> int | None:
-        """None stands for all."""
-        return max((f.details_inspected or 0 for f in self.findings), default=0) or None
+class Look(NamedTuple):
+    """A visit to a part on the aircraft at place `aircraft`, with the part's two ages then."""
+
+    aircraft: int
+    visit: Visit
+    charged: float
+    credited: float
+    is_modified: bool
 
     @property
-    def is_inspection(self) -> bool:
-        """A repair logged on its own has to carry a result, but no one looked at the rest."""
-        return self.details_inspected is not None or any(
-            (finding.result, finding.action) != ("no_crack", "repaired")
-            for finding in self.findings
-        )
-
-    def covers(self, details: int | None) -> bool:
-        return self.is_inspection and (self.details_inspected or math.inf) >= (details or 0)
-
-    def repairs(self, detail: str) -> bool:
-        """Whether it repairs a crack of an earlier day. One that names no detail repairs all."""
-        return any(f.action == "repaired" and f.detail in ("", detail) for f in self.findings)
+    def key(self) -> tuple[int, dt.date]:
+        """What a decision or a doubt knows it by."""
+        return self.aircraft, self.visit.date
 
 
 class Life(NamedTuple):
-    """A life in (`lower`, `upper`], and the last point at which a survivor was known sound."""
+    """A life in (`lower`, `upper`] seen from age `entry`, in credited age.
+
+    `sound_age` is the charged age at which a survivor was last known sound.
+    """
 
     lower: float
     upper: float
-    sound_at: Exposure
+    entry: float
+    sound_age: float
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Part:
-    """From installation to replacement, or to the present."""
+    """One part over all its `stints`. Ages are on the location's basis.
 
-    installed: Exposure
-    end: Exposure
-    visits: tuple[Visit, ...]
+    `age` is the charged one, with any credit for modifications, and grows by `damage_factor` of
+    the flying. `credited` and `hours` have no such credit. Unless `is_age_known`, or
+    `are_hours_known`, they leave out flying that nobody recorded. `stint_hours` has the part's
+    hours at the start of each stint, and those flown in it.
+    """
 
-    def life(self, ageing: Ageing, *, needs_inspection: bool, details: int | None) -> Life:
-        """Its first failure, or how long it has survived, in credited age.
+    stints: list[Stint] = field(default_factory=list)
+    age: float = 0.0
+    unmodified_age: float = 0.0
+    credited: float = 0.0
+    hours: float = 0.0
+    is_age_known: bool = True
+    are_hours_known: bool = True
+    damage_factor: float = 1.0
+    modifications: list[str] = field(default_factory=list)
+    credited_when_modified: float | None = None
+    entries: list[float] = field(default_factory=list)
+    looks: list[Look] = field(default_factory=list)
+    stint_hours: list[tuple[float, float]] = field(default_factory=list)
+    doubted_priors: list[Stint] = field(default_factory=list)
 
-        A look at fewer than all `details` does not show the part to be sound.
-        """
-        clean = [(0.0, self.installed)]
-        for visit in self.visits:
-            age = ageing.credited(visit.at, self.installed)
-            if any(finding.result == "failed" for finding in visit.findings):
-                return Life(age, age, self.installed)
-            if visit.cracks:
-                # An inspection at the very age of the crack missed it, and bounds nothing.
-                lower = max((before for before, _ in clean if before < age), default=0.0)
-                return Life(lower, age, self.installed)
-            if visit.covers(details):
-                clean.append((age, visit.at))
-        if needs_inspection:
-            age, at = max(clean)
-            return Life(age, math.inf, at)
-        return Life(ageing.credited(self.end, self.installed), math.inf, self.end)
+    @property
+    def serial(self) -> str | None:
+        """None for a part that no installation names."""
+        installation = self.stints[0].installation
+        return installation.serial if installation else None
+
+    @property
+    def carriers(self) -> list[Stint]:
+        """Its stints that have not ended. There are several only if the records conflict."""
+        return [stint for stint in self.stints if stint.removed_on is None]
 
     def cracked_since(self) -> dt.date | None:
-        """The date of the oldest crack not yet repaired. A later clean look does not clear one."""
-        found: dict[str, dt.date] = {}
-        for visit in self.visits:
-            found = {detail: day for detail, day in found.items() if not visit.repairs(detail)}
-            for crack in visit.cracks:
-                if crack.action == "none":
-                    found.setdefault(crack.detail, visit.date)
-        return min(found.values(), default=None)
+        """The date of its oldest crack that is not repaired."""
+        return min(open_cracks([look.visit for look in self.looks]).values(), default=None)
 
-    def inspections(self, ageing: Ageing) -> tuple[Inspection, ...]:
-        """Its visits as the economic model takes them, at credited ages."""
+    def life(
+        self,
+        *,
+        needs_inspection: bool,
+        details: int | None,
+        unclean: Collection[tuple[int, dt.date]] = (),
+        excluded: Collection[tuple[int, dt.date]] = (),
+    ) -> Life:
+        """Its first failure in the baseline configuration, or how long it has survived.
+
+        With `needs_inspection`, survival counts only to its last clean inspection. One that saw
+        fewer than all `details`, or whose key is in `unclean`, does not show it to be sound.
+        Looks whose keys are in `excluded` are left out; a crack among them ends its survival.
+        """
+        clean = [(0.0, 0.0)]
+        for look in self.looks:
+            visit, age = look.visit, look.credited
+            if look.is_modified:
+                break
+            if look.key in excluded:
+                needs_inspection |= bool(visit.cracks)
+            elif visit.cracks:
+                # A part that failed before it was watched is still a failure, seen from new.
+                entry = max((entry for entry in self.entries if entry < age), default=0.0)
+                if any(finding.result == "failed" for finding in visit.findings):
+                    return Life(age, age, entry, 0.0)
+                # An inspection at the very age of the crack missed it, and bounds nothing.
+                lower = max((before for before, _ in clean if before < age), default=0.0)
+                return Life(max(lower, entry), age, entry, 0.0)
+            elif visit.covers(details) and look.key not in unclean:
+                clean.append((age, look.charged))
+        survived, sound_age = self.credited, self.age
+        if needs_inspection:
+            survived, sound_age = max(clean)
+        elif self.credited_when_modified is not None:
+            survived = self.credited_when_modified
+        entry = min(max(self.entries, default=0.0), survived)
+        return Life(survived, math.inf, entry, min(sound_age, self.age))
+
+    def inspections(self, unclean: Collection[tuple[int, dt.date]] = ()) -> tuple[Inspection, ...]:
+        """Its looks before any modification as the economic model takes them, at credited ages."""
         inspections: list[Inspection] = []
+        looks = [look for look in self.looks if not look.is_modified]
         repaired_next: dict[str, bool] = {}  # by the next visit that concerns the detail
-        details = {crack.detail for visit in self.visits for crack in visit.cracks}
-        for visit in reversed(self.visits):
+        details = {crack.detail for look in looks for crack in look.visit.cracks}
+        for look in reversed(looks):
+            visit = look.visit
             cracks = tuple(
                 Crack(c.detail, c.crack_mm, c.action == "repaired", c.result == "failed")
                 for c in visit.cracks
@@ -112,18 +150,142 @@ class Part:
             )
             repaired_next |= {detail: True for detail in details if visit.repairs(detail)}
             repaired_next |= {crack.detail: False for crack in cracks}
-            if visit.is_inspection:
-                age = ageing.credited(visit.at, self.installed)
-                inspections.insert(0, Inspection(age, visit.details_inspected, cracks))
+            if visit.is_inspection and (cracks or look.key not in unclean):
+                inspections.insert(0, Inspection(look.credited, visit.details_inspected, cracks))
         return tuple(sorted(inspections, key=lambda inspection: inspection.age))
 
 
-def split_into_parts(visits: Sequence[Visit], now: Exposure) -> list[Part]:
-    """The parts in order; the last is the one now fitted."""
-    parts = []
-    installed, first = NEW, 0
-    for index, visit in enumerate(visits):
-        if any(finding.action == "replaced" for finding in visit.findings):
-            parts.append(Part(installed, visit.at, tuple(visits[first : index + 1])))
-            installed, first = visit.at, index + 1
-    return [*parts, Part(installed, now, tuple(visits[first:]))]
+def chains(stints: Sequence[Stint]) -> list[list[Stint]]:
+    """The stints of each part in order of date, with the parts in order of their first stint."""
+    found: list[list[Stint]] = []
+    by_serial: dict[str, list[Stint]] = {}
+    for stint in stints:
+        if stint.installation is None or stint.remnant_of:
+            found.append([stint])
+        elif (chain := by_serial.get(stint.installation.serial)) is None:
+            found.append(by_serial.setdefault(stint.installation.serial, [stint]))
+        else:
+            chain.append(stint)
+    for chain in by_serial.values():
+        chain.sort(key=lambda stint: (stint.fitted_on, stint.removed_on or dt.date.max))
+    for chain in found:
+        if (whole := chain[0].remnant_of) and whole.installation:
+            past = by_serial[whole.installation.serial]
+            chain[:0] = past[: [stint is whole for stint in past].index(True)]
+    return found
+
+
+@dataclass(frozen=True)
+class PartAgeing:
+    """Ages parts on `basis`, at the rates of the aircraft that carry them.
+
+    `effect_of` gives what a logged modification earns. `has_known_start` says whether
+    a stint's start accounts for all before it, where no prior total does. `has_known_end` says
+    whether all of its flying is on record. `observed_from` is each aircraft's first airframe
+    total, in hours, at which a failure would have come to be known.
+    """
+
+    basis: Basis
+    ageing: FleetAgeing
+    effect_of: Callable[[Finding], Effect | None]
+    has_known_start: Callable[[Stint], bool]
+    has_known_end: Callable[[Stint], bool]
+    observed_from: Sequence[float]
+
+    def part(self, stints: list[Stint]) -> Part:
+        """The part that has had these stints."""
+        part = Part(stints)
+        part.is_age_known = part.are_hours_known = self.has_known_start(stints[0])
+        for stint in stints:
+            if stint.installation:
+                self._add_prior(part, stint, stint.installation)
+            hours = part.hours
+            self._add_stint(part, stint)
+            part.stint_hours.append((hours, part.hours - hours))
+            if not self.has_known_end(stint):
+                part.is_age_known = part.are_hours_known = False
+        return part
+
+    def _add_prior(self, part: Part, stint: Stint, fitted: Installation) -> None:
+        """Add the flying outside the fleet that the installation's prior totals show."""
+        outside = self.ageing.outside
+        amount = {
+            "flight_hours": fitted.prior_hours,
+            "equivalent_hours": fitted.prior_damage,
+            "flights": fitted.prior_flights,
+        }[self.basis]
+        hours = 0.0
+        if fitted.prior_hours is not None:
+            hours = fitted.prior_hours - part.hours
+            rounding = max(_ROUNDING_HOURS, _ROUNDING_SHARE * part.hours)
+            least = _LEAST_PRIOR_SHARE * fitted.prior_hours * outside.credited_rate
+            if self.basis == "flights":
+                least = max(fitted.prior_hours / HOURS_A_DAY, least)
+            is_too_low = amount is not None and hours > HOURS_A_DAY and amount < least
+            if is_too_low or hours < -rounding:
+                part.doubted_priors.append(stint)
+            amount, hours = None if is_too_low else amount, max(hours, 0.0)
+        if amount is not None:
+            charged = max(amount / outside.unit - part.unmodified_age, 0.0) if amount else 0.0
+            credited = charged
+        else:
+            flown = Exposure(hours, 0.0, 0.0)
+            charged, credited = outside.charged(flown), outside.credited(flown)
+        if fitted.prior_hours is not None or (stint is part.stints[0] and fitted.priors == {0}):
+            part.is_age_known = part.are_hours_known = True
+        elif amount:
+            part.is_age_known, part.are_hours_known = True, part.are_hours_known and not charged
+        elif fitted.priors and stint is part.stints[0]:
+            part.is_age_known = part.are_hours_known = False  # it is used, by some other measure
+        _grow(part, charged, credited, hours)
+        if charged > _ROUNDING_SHARE * part.unmodified_age:
+            part.entries.append(part.credited)  # it is here only because it survived so far
+
+    def _add_stint(self, part: Part, stint: Stint) -> None:
+        ageing, start = self.ageing.aircraft[stint.aircraft], stint.start
+        credited_before, pending = part.credited, []
+        for visit in stint.visits:
+            pending.append(visit)
+            if modified := [f for f in visit.findings if f.action == "modified"]:
+                _fly(part, stint.aircraft, ageing, start, visit.at, pending)
+                start, pending = visit.at, []
+                for finding in modified:
+                    _modify(part, finding, self.effect_of(finding))
+        _fly(part, stint.aircraft, ageing, start, stint.end, pending)
+
+        unseen = self.observed_from[stint.aircraft] - stint.start.flight_hours
+        if unseen > 0:
+            share = unseen / max(stint.end.flight_hours - stint.start.flight_hours, unseen)
+            part.entries.append(credited_before + share * (part.credited - credited_before))
+
+
+def _fly(
+    part: Part, aircraft: int, ageing: Ageing, start: Exposure, end: Exposure, visits: list[Visit]
+) -> None:
+    credited, age = part.credited, part.age
+    flown = ageing.charged(end, start), ageing.credited(end, start), ageing.hours(end, start)
+    _grow(part, *flown)
+    for visit in visits:
+        # Counted back from the end, so that no doubt about earlier flying defers an inspection.
+        charged = max(part.age - part.damage_factor * ageing.charged(end, visit.at), age)
+        then = credited + ageing.credited(visit.at, start)
+        part.looks.append(Look(aircraft, visit, charged, then, bool(part.modifications)))
+
+
+def _grow(part: Part, charged: float, credited: float, hours: float) -> None:
+    part.age += part.damage_factor * charged
+    part.unmodified_age += charged
+    part.credited += credited
+    part.hours += hours
+
+
+def _modify(part: Part, finding: Finding, effect: Effect | None) -> None:
+    if part.credited_when_modified is None:
+        part.credited_when_modified = part.credited
+    name = (finding.modification or "").casefold()
+    # The same work logged for several details, or twice, earns its credit once.
+    if name not in part.modifications:
+        part.modifications.append(name)
+        if effect:
+            part.age *= effect.age_retained
+            part.damage_factor = effect.damage_factor

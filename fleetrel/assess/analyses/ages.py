@@ -1,234 +1,286 @@
-"""Test articles and aircraft, put on the location's basis."""
+"""Every aircraft and part on the location's basis, with each doubt read the worse way."""
 
+import datetime as dt
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from itertools import pairwise
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fleetrel.analysis.ageing.exposure import NEW, Ageing, Exposure, fleet_ageing
-from fleetrel.analysis.ageing.parts import Part, split_into_parts
+from fleetrel.analysis.ageing.exposure import NEW
+from fleetrel.analysis.ageing.parts import Part
+from fleetrel.analysis.ageing.rates import Ageing, FleetAgeing, total_of
+from fleetrel.analysis.ageing.suspects import oldest_by_far
+from fleetrel.analysis.ageing.totals import Totals
 from fleetrel.analysis.economy.inspections import PartHistory
 from fleetrel.analysis.fitting.life_data import LifeData
-from fleetrel.analysis.notes import Note
-from fleetrel.analysis.safe_life.evidence import ActiveParts, Evidence
-from fleetrel.assess.analyses.wording import RecordNote
+from fleetrel.analysis.fitting.profile import life_bound
+from fleetrel.analysis.guards import NoEstimateError
+from fleetrel.analysis.safe_life.checks import model_warnings
+from fleetrel.analysis.safe_life.estimates import SharedEstimates
+from fleetrel.analysis.safe_life.evidence import ActiveParts, Evidence, LifeModel
+from fleetrel.analysis.safe_life.wording import LifeNote
+from fleetrel.assess.analyses.accounts import Account
+from fleetrel.assess.analyses.articles import fitted_tests
+from fleetrel.assess.analyses.doubt_kinds import DoubtKind
+from fleetrel.assess.analyses.hard_flying import hard_flying
+from fleetrel.assess.analyses.histories import Histories
+from fleetrel.assess.analyses.life_data import FittedLives, part_names
+from fleetrel.assess.analyses.register import Register
 from fleetrel.assess.evaluation import Evaluation
-from fleetrel.assess.inputs import Airframe, Article, Inputs
-from fleetrel.text import listed
+from fleetrel.assess.inputs import Airframe, Inputs
+from fleetrel.settings.location import SIGMA_WITH_LOADS_KNOWN, SIGMA_WITH_LOADS_UNKNOWN
 
-_BEHIND_HOURS = 10
-_BEHIND_SHARE = 0.1
-_LEAST_SEVERITY = 0.05
-
-
-class LifeRow(NamedTuple):
-    """One test article or part. An `upper` of None is a survivor."""
-
-    source: str
-    name: str
-    lower: float
-    upper: float | None
+_LEAST_MEASURED_SHARE = 0.5
 
 
 @dataclass(frozen=True, slots=True)
 class Aircraft:
-    """An airframe with the part now fitted. `active` is its place among the active parts."""
+    """An airframe's charged `age` and `hours`, and its severities in age per flight hour.
+
+    `gap_hours` are charged as a gap. `flights_per_hour` is NaN unless a limit counts flights.
+    """
 
     airframe: Airframe
-    ageing: Ageing
-    part: Part
     age: float
+    hours: float
+    gap_hours: float
     severity: float
-    retired: bool
-    active: int | None
+    recent_severity: float
+    is_retired: bool
+    flights_per_hour: float = math.nan
 
     @property
-    def has_unlogged_hours(self) -> bool:
-        """More than a logbook that is a little behind would explain."""
-        totals = self.airframe.totals
-        return totals.unlogged_hours > max(_BEHIND_HOURS, _BEHIND_SHARE * totals.now.flight_hours)
+    def severity_ahead(self) -> float:
+        """The severity that its remaining hours go at."""
+        return max(self.severity, self.recent_severity)
 
-    def is_too_gentle(self, inputs: Inputs) -> bool:
-        return inputs.location.basis == "equivalent_hours" and self.severity < _LEAST_SEVERITY
+
+@dataclass(frozen=True, slots=True)
+class AgedPart:
+    """A part under its `name`. `active` is its place among the parts at risk, if it is one.
+
+    `flights` is its charged count, and None unless a limit counts flights.
+    """
+
+    part: Part
+    name: str
+    active: int | None
+    flights: Part | None
+    in_service_since: dt.date | None
 
 
 @dataclass(frozen=True)
 class AgedFleet:
-    """The life data, and each aircraft with the part now fitted."""
+    """The fleet, its parts, and the lives to fit under `model`.
 
-    evidence: Evidence
-    rows: tuple[LifeRow, ...]
+    `unclean` has the keys of the inspections that do not count as clean. `register` has the doubts
+    so far, and later steps add theirs to it.
+    """
+
     aircraft: tuple[Aircraft, ...]
-    warnings: tuple[Note, ...]
-
-
-def reference_damage_per_hour(inputs: Inputs) -> float | None:
-    if inputs.location.reference_damage_per_hour is not None:
-        return inputs.location.reference_damage_per_hour
-    damage = math.fsum(article.damage or 0 for article in inputs.articles)
-    hours = math.fsum(article.hours for article in inputs.articles if article.damage is not None)
-    return damage / hours if damage > 0 and hours > 0 else None
-
-
-def why_no_age(inputs: Inputs) -> str:
-    if inputs.location.basis == "flights":
-        return "no flights are recorded"
-    return (
-        "damage cannot be turned into equivalent hours: give a test article's damage, "
-        "or set reference_damage_per_hour"
-    )
+    parts: tuple[AgedPart, ...]
+    lives: FittedLives
+    evidence: Evidence
+    model: LifeModel
+    unclean: frozenset[tuple[int, dt.date]]
+    register: Register
+    account: Account
+    histories: Histories
 
 
 def aged_fleet(evaluation: Evaluation) -> AgedFleet:
+    """Raise the doubts about the records, and age everything on the readings that follow."""
     inputs = evaluation.inputs
-    location = inputs.location
-    details = location.economy.details if location.economy else None
-    needs_inspection = location.survival_evidence == "inspection"
-    rows = _Rows()
-    weights = [
-        article.weights
-        for article in inputs.articles
-        if rows.add("test", article.name, *_article_life(article, inputs))
+    basis, register = inputs.location.basis, Register(inputs.decisions.confirmed)
+    account = Account(inputs, basis, [airframe.totals for airframe in inputs.airframes], register)
+    histories = Histories(inputs, register, account.norms.pace)
+    tests = list(fitted_tests(inputs, register))
+
+    ageing = account.ageing()
+    parts = histories.parts(histories.chains, basis, ageing)
+    names, unclean = part_names(inputs, parts), histories.unclean_looks(parts)
+    histories.check_priors(parts)
+
+    def life_with(trial: FleetAgeing) -> float:
+        trial_parts = histories.parts(histories.chains, basis, trial)
+        return _trial_life(FittedLives(inputs, tests, trial_parts, names, unclean), model)
+
+    # An aircraft is the oldest by far only if no suspect record explains its age.
+    least = account.ageing(account.unsettled).aircraft if account.unsettled else ageing.aircraft
+    ages = [own.credited(totals.now) for own, totals in zip(least, account.fleet, strict=True)]
+    has_failed = [any(visit.cracks for visit in totals.visits) for totals in account.fleet]
+    account.consider(oldest_by_far(account.fleet, ages, has_failed))
+    model = _life_model(inputs, account, histories, register)
+    if account.unsettled:
+        account.weigh(life_with)
+        ageing = account.ageing()
+        parts = histories.parts(histories.chains, basis, ageing)
+    lives = FittedLives(inputs, tests, parts, names, unclean)
+
+    aircraft = [
+        _aircraft(inputs, airframe, own, register)
+        for airframe, own in zip(inputs.airframes, ageing.aircraft, strict=True)
     ]
-
-    aircraft = []
-    active: list[tuple[int, float, float, float]] = []
-    exposures = [airframe.totals.now for airframe in inputs.airframes]
-    for airframe, ageing in zip(inputs.airframes, _ageing(inputs, exposures), strict=True):
-        now = airframe.totals.now
-        parts = split_into_parts(airframe.totals.visits, now)
-        for number, part in enumerate(parts, 1):
-            life = part.life(ageing, needs_inspection=needs_inspection, details=details)
-            added = rows.add("service", _label(airframe, number, parts), life.lower, life.upper)
-        age, severity = ageing.charged(now, part.installed), ageing.severity(now)
-        retired = airframe.retired_on is not None and airframe.retired_on <= inputs.today
-        place = None
-        if added and not retired and not math.isnan(age + severity):
-            place = len(active)
-            sound_age = min(ageing.charged(life.sound_at, part.installed), age)
-            active.append((len(rows.kept) - len(weights) - 1, sound_age, age, severity))
-        aircraft.append(Aircraft(airframe, ageing, part, age, severity, retired, place))
-
-    row, *ages = np.array(active, dtype=float).reshape(-1, 4).T
-    evidence = Evidence(
-        tests=_life_data(rows.kept[: len(weights)]),
-        test_weights=tuple(weights),
-        service=_life_data(rows.kept[len(weights) :]),
-        active=ActiveParts(row.astype(np.intp), *ages),
+    _charge_hard_flying(inputs, aircraft, parts, ageing, histories, register)
+    flights = _count_flights(inputs, aircraft, parts, histories, register)
+    active, places = _active_parts(aircraft, parts, lives)
+    aged_parts = tuple(
+        AgedPart(part, names[n], places.get(n), flights[n], histories.in_service_since(part))
+        for n, part in enumerate(parts)
     )
-    warnings = rows.obstacles(inputs) + rows.warnings(inputs) + _record_warnings(inputs, aircraft)
-    return AgedFleet(evidence, tuple(rows.kept), tuple(aircraft), warnings)
+    evidence = Evidence(lives.tests, lives.test_weights, lives.service, active)
+    return AgedFleet(
+        tuple(aircraft), aged_parts, lives, evidence, model, unclean, register, account, histories
+    )
 
 
-def part_histories(inputs: Inputs) -> tuple[PartHistory, ...]:
-    """The inspections of each part, for the economic model.
+def inspected_parts(evaluation: Evaluation) -> list[tuple[str, Part]]:
+    """The parts that have findings, by name, with ages that later flying leaves as they are.
 
-    Gaps go at the rates measured up to each aircraft's last finding, so that later flying
-    leaves these ages, and with them the model, as they are.
+    Gaps go at the rates measured up to each aircraft's last finding. So a model that is updated
+    from findings need not be computed again for each flight.
     """
-    inspected = [airframe for airframe in inputs.airframes if airframe.totals.visits]
-    exposures = [airframe.totals.visits[-1].at for airframe in inspected]
-    histories = []
-    for airframe, ageing in zip(inspected, _ageing(inputs, exposures), strict=True):
-        parts = split_into_parts(airframe.totals.visits, NEW)
-        for number, part in enumerate(parts, 1):
-            if inspections := part.inspections(ageing):
-                histories.append(PartHistory(_label(airframe, number, parts), inspections))
-    return tuple(histories)
+    fleet = evaluation.of(aged_fleet)
+    account, histories = fleet.account, fleet.histories
+    ageing = account.ageing(up_to=[t.visits[-1].at if t.visits else NEW for t in account.fleet])
+    chosen = [aged for aged in fleet.parts if aged.part.looks]
+    chosen = [aged for aged in chosen if not aged.part.stints[-1].remnant_of]
+    parts = histories.parts([aged.part.stints for aged in chosen], account.basis, ageing)
+    return [(aged.name, part) for aged, part in zip(chosen, parts, strict=True)]
 
 
-class _Rows:
-    """Collects lives, and sets apart those whose age cannot be had."""
-
-    def __init__(self) -> None:
-        self.kept: list[LifeRow] = []
-        self._left_out: list[str] = []
-        self._ageless_failures: list[str] = []
-        self._failures_when_new: list[str] = []
-
-    def add(self, source: str, name: str, lower: float, upper: float) -> bool:
-        if upper == math.inf:
-            if math.isnan(lower):
-                self._left_out.append(name)
-                return False
-            self.kept.append(LifeRow(source, name, lower, None))
-            return True
-        if not upper > 0:
-            (self._failures_when_new if upper == 0 else self._ageless_failures).append(name)
-            # Leaving a failure out would lengthen lives. One at age 0 makes the methods refuse.
-            lower = upper = 0.0
-        self.kept.append(LifeRow(source, name, lower, upper))
-        return True
-
-    def obstacles(self, inputs: Inputs) -> tuple[Note, ...]:
-        found = []
-        if names := self._ageless_failures:
-            found.append(
-                RecordNote.FAILURE_WITHOUT_AGE(names=listed(names), cause=why_no_age(inputs))
-            )
-        if names := self._failures_when_new:
-            found.append(RecordNote.FAILURE_AT_AGE_ZERO(names=listed(names)))
-        return tuple(found)
-
-    def warnings(self, inputs: Inputs) -> tuple[Note, ...]:
-        if not self._left_out:
-            return ()
-        return (
-            RecordNote.SURVIVAL_LEFT_OUT(names=listed(self._left_out), cause=why_no_age(inputs)),
-        )
-
-
-def _ageing(inputs: Inputs, exposures: Sequence[Exposure]) -> list[Ageing]:
-    location = inputs.location
-    if location.basis == "flight_hours":
-        return [Ageing(unit=1, gap_rate=1, gap_factor=1)] * len(exposures)
-    if location.basis == "flights":
-        return fleet_ageing(exposures, 1, math.nan, location.gap_factor)
-    reference = reference_damage_per_hour(inputs)
-    if reference is None:
-        # With no damage anywhere every hour is a gap at the reference rate, whatever that is.
-        reference = math.nan if any(exposure.measured for exposure in exposures) else 1.0
-    return fleet_ageing(exposures, reference, reference, location.gap_factor)
-
-
-def _article_life(article: Article, inputs: Inputs) -> tuple[float, float]:
-    if inputs.location.basis == "flights":
-        age = math.nan if article.flights is None else float(article.flights)
-    elif inputs.location.basis == "equivalent_hours" and article.damage is not None:
-        age = article.damage and article.damage / (reference_damage_per_hour(inputs) or math.nan)
-    else:
-        age = article.hours
-    return age, age if article.outcome == "failed" else math.inf
-
-
-def _label(airframe: Airframe, number: int, parts: Sequence[Part]) -> str:
-    return airframe.tail if len(parts) == 1 else f"{airframe.tail} part {number}"
-
-
-def _life_data(rows: Sequence[LifeRow]) -> LifeData:
-    return LifeData(
-        lower=np.array([row.lower for row in rows], dtype=float),
-        upper=np.array([math.inf if row.upper is None else row.upper for row in rows], dtype=float),
-        count=np.ones(len(rows)),
-        entry=np.zeros(len(rows)),
-    )
-
-
-def _record_warnings(inputs: Inputs, fleet: Sequence[Aircraft]) -> tuple[Note, ...]:
-    def runs_backwards(aircraft: Aircraft) -> bool:
-        hours = (visit.at.flight_hours for visit in aircraft.airframe.totals.visits)
-        return any(later < earlier - 1 for earlier, later in pairwise(hours))
-
-    doubts: dict[RecordNote, Callable[[Aircraft], bool]] = {
-        RecordNote.HOURS_RUN_BACKWARDS: runs_backwards,
-        RecordNote.HOURS_NOT_LOGGED: lambda aircraft: aircraft.has_unlogged_hours,
-        RecordNote.DAMAGE_TOO_LOW: lambda aircraft: aircraft.is_too_gentle(inputs),
-    }
+def part_histories(evaluation: Evaluation) -> tuple[PartHistory, ...]:
+    """The inspections of each part, at credited ages."""
+    unclean = evaluation.of(aged_fleet).unclean
     return tuple(
-        sentence(names=listed(tails))
-        for sentence, applies in doubts.items()
-        if (tails := [aircraft.airframe.tail for aircraft in fleet if applies(aircraft)])
+        PartHistory(name, inspections)
+        for name, part in evaluation.of(inspected_parts)
+        if (inspections := part.inspections(unclean))
     )
+
+
+def _trial_life(lives: FittedLives, model: LifeModel) -> float:
+    """The life that would govern by default, or 0."""
+    tests, service = lives.tests.merged(), lives.service.merged()
+    levels = 1 - model.reliability, model.confidence
+    try:
+        bounds = [life_bound(LifeData.join(tests, service), model.distribution, model.scatter)]
+        if LifeNote.EARLY_SERVICE_FAILURES.is_among(model_warnings(tests, service, model)):
+            evidence = Evidence.from_lives(tests, service)
+            bounds.append(SharedEstimates(evidence, model).service_bound()[0])
+        return min(bound.life(*levels) for bound in bounds)
+    except NoEstimateError:
+        return 0.0
+
+
+def _life_model(
+    inputs: Inputs, account: Account, histories: Histories, register: Register
+) -> LifeModel:
+    """The model of the settings, with the scatter of unmeasured loads if most are unmeasured."""
+    model = inputs.location.life_model()
+    if not inputs.location.assumes_measured_loads:
+        return model
+    pairs = list(zip(account.readings(account.unsettled), account.fleet, strict=True))
+    unaccounted = math.fsum(histories.unaccounted_hours.values())
+    share = min(
+        flying.measured_hours / hours if (hours := flying.flight_hours + unaccounted) else 1.0
+        for flying in (
+            total_of(other.least(totals.now) for other, totals in pairs),
+            total_of(other.most(totals.now) for other, totals in pairs),
+        )
+    )
+    is_open = share < _LEAST_MEASURED_SHARE and register.doubt(
+        DoubtKind.LOADS_NOT_MEASURED,
+        None,
+        inputs.location.name,
+        percent=math.floor(100 * share),
+        measured=SIGMA_WITH_LOADS_KNOWN,
+        unmeasured=SIGMA_WITH_LOADS_UNKNOWN,
+    )
+    return replace(model, scatter=SIGMA_WITH_LOADS_UNKNOWN) if is_open else model
+
+
+def _aircraft(inputs: Inputs, airframe: Airframe, ageing: Ageing, register: Register) -> Aircraft:
+    totals, retired_on = airframe.totals, airframe.retired_on
+    is_retired = retired_on is not None and retired_on <= inputs.today
+    if retired_on and totals.last_flown and totals.last_flown > retired_on:
+        dates = {"retired": retired_on, "date": totals.last_flown}
+        kind = DoubtKind.FLOWN_AFTER_RETIREMENT
+        is_retired &= not register.doubt(kind, airframe.tail, [*dates.values()], **dates)
+    return Aircraft(
+        airframe,
+        ageing.charged(totals.now),
+        ageing.hours(totals.now),
+        ageing.readings.most(totals.now).gap_hours,
+        *_severities(totals, ageing),
+        is_retired,
+    )
+
+
+def _severities(totals: Totals, ageing: Ageing) -> tuple[float, float]:
+    lifetime = ageing.severity(totals.now)
+    return lifetime, ageing.recent_severity(lifetime, totals.recent)
+
+
+def _charge_hard_flying(
+    inputs: Inputs,
+    aircraft: list[Aircraft],
+    parts: list[Part],
+    ageing: FleetAgeing,
+    histories: Histories,
+    register: Register,
+) -> None:
+    """Raise the ages and severities of the aircraft whose damage the basis would ignore."""
+    hard = hard_flying(inputs, ageing.aircraft, register)
+    if not hard:
+        return
+    fleet, rates = [airframe.totals for airframe in inputs.airframes], list(ageing.aircraft)
+    for place, by_damage in hard.items():
+        totals = fleet[place] = fleet[place].by_damage or fleet[place]
+        rates[place], was = by_damage, aircraft[place]
+        severity, recent = _severities(totals, by_damage)
+        aircraft[place] = replace(
+            was,
+            age=max(was.age, by_damage.charged(totals.now)),
+            severity=max(was.severity, severity),
+            recent_severity=max(was.recent_severity, recent),
+        )
+    chains, basis = histories.chains_on(fleet), inputs.location.basis
+    harder = histories.parts(chains, basis, ageing._replace(aircraft=rates))
+    for part, other in zip(parts, harder, strict=True):
+        part.age = max(part.age, other.age)
+
+
+def _count_flights(
+    inputs: Inputs,
+    aircraft: list[Aircraft],
+    parts: list[Part],
+    histories: Histories,
+    register: Register,
+) -> Sequence[Part | None]:
+    """The parts aged in flights, if a limit counts them. Sets the flights per hour too."""
+    if not inputs.location.counts_flights:
+        return [None] * len(parts)
+    fleet = [airframe.totals.by_flights or airframe.totals for airframe in inputs.airframes]
+    ageing = Account(inputs, "flights", fleet, register).ageing()
+    for place, (totals, own) in enumerate(zip(fleet, ageing.aircraft, strict=True)):
+        aircraft[place] = replace(aircraft[place], flights_per_hour=max(_severities(totals, own)))
+    return histories.parts(histories.chains_on(fleet), "flights", ageing)
+
+
+def _active_parts(
+    aircraft: Sequence[Aircraft], parts: Sequence[Part], lives: FittedLives
+) -> tuple[ActiveParts, dict[int, int]]:
+    """The parts fitted to aircraft in service, and the place of each part among them."""
+    rows: list[tuple[int, float, float, float]] = []
+    places = {}
+    for number, (life, row) in lives.of_part.items():
+        part, stint = parts[number], parts[number].stints[-1]
+        carrier = aircraft[stint.aircraft]
+        rate = carrier.severity_ahead * part.damage_factor
+        if not (stint.removed_on or carrier.is_retired or math.isnan(part.age + rate)):
+            places[number] = len(rows)
+            rows.append((row, min(life.sound_age, part.age), part.age, rate))
+    service_rows, *ages = np.array(rows, dtype=float).reshape(-1, 4).T
+    return ActiveParts(service_rows.astype(np.intp), *ages), places

@@ -1,24 +1,31 @@
-"""Where each aircraft stands against the limits of one location."""
+"""Where each aircraft stands at one location: its worst part, under that part's nearest limit."""
 
 import datetime as dt
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from operator import attrgetter
 from typing import NamedTuple
 
-from fleetrel.analysis.economy.outputs import InspectionPlan, exceedance_at
+from fleetrel.analysis.economy.outputs import EconomyAssessment, InspectionPlan, exceedance_at
 from fleetrel.analysis.notes import Note, note_of
 from fleetrel.analysis.safe_life.outputs import PartRisks
-from fleetrel.assess.analyses import economy as economic
-from fleetrel.assess.analyses.ages import Aircraft, aged_fleet, why_no_age
-from fleetrel.assess.analyses.lives import governing_life, life_assessment
+from fleetrel.assess.analyses.ages import AgedFleet, Aircraft, aged_fleet
+from fleetrel.assess.analyses.economy import economy
+from fleetrel.assess.analyses.lives import life_assessment, open_doubts
+from fleetrel.assess.analyses.margins import date_after
+from fleetrel.assess.analyses.part_status import JudgedPart, has_no_flying, judged_parts, known_age
 from fleetrel.assess.analyses.wording import StatusNote
 from fleetrel.assess.evaluation import Evaluation
-from fleetrel.assess.inputs import Inputs, Totals
+from fleetrel.assess.inputs import Inputs
 from fleetrel.assess.states import QUIET_DAYS, State
 from fleetrel.settings.economy import EconomySettings
 
-_FARTHEST_DAYS = 100 * 365
+# Within one aircraft, a part with no known limit may be nearer to it than one that is due soon.
+_WORST_PART_FIRST: tuple[State, ...] = ("cracked", "exceeded", "unknown")
+# A logbook that is only a little behind its findings is not worth a note.
+_BEHIND_HOURS, _BEHIND_SHARE = 10, 0.1
 
 
 @dataclass(slots=True)
@@ -45,6 +52,11 @@ class AircraftStatus:
     next_inspection_date: dt.date | None = None
     note: str | None = None
     notes: tuple[Note, ...] = ()
+    serial: str | None = None
+    position: str | None = None
+    limit_source: str | None = None
+    limit_name: str | None = None
+    recent_severity: float | None = None
 
     def say(self, note: Note) -> None:
         """Add a note."""
@@ -71,153 +83,164 @@ def aircraft_history(evaluation: Evaluation) -> tuple[AircraftMargin, ...]:
 
 def aircraft_statuses(evaluation: Evaluation) -> tuple[AircraftStatus, ...]:
     """The status of each aircraft, in order of tail."""
-    inputs, fleet = evaluation.inputs, evaluation.of(aged_fleet).aircraft
-    safe_life, risks = evaluation.of(governing_life).safe_life, evaluation.of(life_assessment).parts
-    economy = evaluation.of(economic.economy)
+    inputs, fleet = evaluation.inputs, evaluation.of(aged_fleet)
+    risks, economic = evaluation.of(life_assessment).parts, evaluation.of(economy)
+    fitted: list[list[JudgedPart]] = [[] for _ in fleet.aircraft]
+    for judged in evaluation.of(judged_parts):
+        if judged.stint:
+            fitted[judged.stint.aircraft].append(judged)
+    doubts: dict[str | None, list[str]] = {}
+    for doubt in evaluation.of(open_doubts):
+        doubts.setdefault(doubt.tail, []).append(doubt.doubt)
+
     statuses = []
-    for aircraft in fleet:
+    for aircraft, parts in zip(fleet.aircraft, fitted, strict=True):
         status = AircraftStatus(aircraft.airframe.tail)
-        _add_age(status, aircraft, inputs)
-        _add_limit(status, aircraft, inputs, safe_life)
-        if aircraft.active is not None and status.part_age is not None:
-            _add_risk(status, risks, aircraft.active)
+        _add_airframe(status, aircraft, inputs)
+        _add_limit(status, aircraft, parts, inputs.today)
+        if keys := doubts.get(status.tail):
+            status.say(StatusNote.IN_DOUBT(keys=", ".join(keys)))
+        if status.part_age is not None and not aircraft.is_retired:
+            _add_failure_risk(status, parts, risks)
+            if economic and (settings := inputs.location.economy):
+                _add_economy(status, aircraft, parts, economic, settings)
+                if economic.plan:
+                    _add_inspection(status, aircraft, parts, economic.plan, settings, fleet)
         statuses.append(status)
-    if economy and (settings := inputs.location.economy):
-        shares = exceedance_at(economy.lives[-1], [aircraft.age for aircraft in fleet])
-        for status, aircraft, share in zip(statuses, fleet, shares.tolist(), strict=True):
-            if status.part_age is not None and not aircraft.retired:
-                status.expected_details_beyond_limit = settings.details * share
-                _add_economic_limit(status, aircraft, economy.lives[-1].economic_life)
-                if economy.plan:
-                    _add_inspection(status, aircraft, economy.plan, settings)
     return tuple(statuses)
 
 
-def _add_age(status: AircraftStatus, aircraft: Aircraft, inputs: Inputs) -> None:
-    totals = aircraft.airframe.totals
-    now = totals.now
-    if totals.last_logged is None and not now.flight_hours:
-        status.say(StatusNote.NO_FLYING())
+def _add_airframe(status: AircraftStatus, aircraft: Aircraft, inputs: Inputs) -> None:
+    if has_no_flying(aircraft):
         return
-    status.flight_hours = now.flight_hours
-    basis = inputs.location.basis
-    if now.flight_hours:
-        gap = 0 if basis == "flight_hours" else now.gap_hours
-        status.coverage = 1 - gap / now.flight_hours
+    basis, totals = inputs.location.basis, aircraft.airframe.totals
+    status.flight_hours = aircraft.hours
+    gap = 0.0 if basis == "flight_hours" else aircraft.gap_hours
+    if aircraft.hours:
+        status.coverage = max(1 - gap / aircraft.hours, 0.0)
     if math.isnan(aircraft.age + aircraft.severity):
-        status.say(StatusNote.NO_AGE(cause=why_no_age(inputs)))
         return
-    status.part_age, status.severity = aircraft.age, aircraft.severity
+    status.severity, status.recent_severity = aircraft.severity, aircraft.recent_severity
     if basis != "flights":
-        status.equivalent_hours = aircraft.ageing.charged(now)
-    if aircraft.is_too_gentle(inputs):
-        status.say(StatusNote.TOO_GENTLE())
-    if aircraft.has_unlogged_hours:
+        status.equivalent_hours = aircraft.age
+    if totals.unlogged_hours > max(_BEHIND_HOURS, _BEHIND_SHARE * aircraft.hours):
         status.say(StatusNote.UNLOGGED_HOURS(hours=totals.unlogged_hours))
-    if basis != "flight_hours" and now.gap_hours:
-        lacking = "flights" if basis == "flights" else "damage"
-        status.say(StatusNote.GAP(hours=now.gap_hours, lacking=lacking))
+    if gap:
+        status.say(StatusNote.GAP(hours=gap, lacking="flights" if basis == "flights" else "damage"))
+
+
+def _gravity(judged: JudgedPart) -> tuple[int, float, float]:
+    result = judged.verdict
+    states = (*_WORST_PART_FIRST, result.state)
+    hours = result.remaining_flight_hours
+    return (
+        states.index(result.state),
+        math.inf if hours is None else hours,
+        -(result.life_used or 0),
+    )
 
 
 def _add_limit(
-    status: AircraftStatus, aircraft: Aircraft, inputs: Inputs, safe_life: float | None
+    status: AircraftStatus, aircraft: Aircraft, parts: Sequence[JudgedPart], today: dt.date
 ) -> None:
-    totals = aircraft.airframe.totals
-    if safe_life and status.part_age is not None:
-        status.life_used = aircraft.age / safe_life
-    if aircraft.retired:
-        status.state = "retired"
-        status.say(StatusNote.RETIRED(date=aircraft.airframe.retired_on))
-        if totals.last_logged and totals.last_logged > (
-            aircraft.airframe.retired_on or dt.date.max
-        ):
-            status.say(StatusNote.FLOWN_AFTER_RETIREMENT())
-        return
-    if not safe_life:
-        status.say(StatusNote.NO_LIFE(method=inputs.location.governing))
-    elif status.life_used is not None:
+    aged, stint, result = min(parts, key=_gravity)
+    status.state = result.state
+    if result.state == "ok" and any(part.verdict.state == "due_soon" for part in parts):
+        status.state = "due_soon"
+    status.serial, status.position = aged.part.serial, (stint and stint.position) or None
+    status.part_age, status.life_used = known_age(aged, aircraft), result.life_used
+    status.remaining_flight_hours = result.remaining_flight_hours
+    if result.state != "unknown":
+        dates = (part.verdict.limit_date for part in parts)
+        status.limit_date = min(filter(None, dates), default=None)
+    if result.limit:
+        status.limit_source, status.limit_name = result.limit.source, result.limit.name
+    if result.limit or result.state == "cracked":
         status.limited_by = "safety"
-        status.remaining_flight_hours = (safe_life - aircraft.age) / aircraft.severity
-        status.limit_date = _date_after(status.remaining_flight_hours, totals)
-        due_by = inputs.today + dt.timedelta(inputs.fleet.due_soon_days)
-        if status.life_used >= 1:
-            status.state = "exceeded"
-        elif status.life_used >= inputs.fleet.due_soon_life_used or (
-            status.limit_date and status.limit_date <= due_by
-        ):
-            status.state = "due_soon"
-        else:
-            status.state = "ok"
-    if found := aircraft.part.cracked_since():
-        status.state, status.limited_by = "cracked", "safety"
-        status.remaining_flight_hours = min(status.remaining_flight_hours or 0.0, 0.0)
-        status.limit_date = min(status.limit_date or found, found)
-        status.say(StatusNote.OPEN_CRACK(date=found))
-    elif status.remaining_flight_hours is not None:
-        _qualify_date(status, totals, inputs.today)
+    for note in result.notes:
+        status.say(note)
+    if result.limit and result.state != "cracked":
+        totals = aircraft.airframe.totals
+        if totals.hours_per_day is None or totals.last_logged is None:
+            status.say(
+                StatusNote.ONLY_CALENDAR_DATE() if status.limit_date else StatusNote.NO_PACE()
+            )
+        elif status.limit_date is None:
+            status.say(StatusNote.DATE_TOO_FAR())
+        elif (today - totals.last_logged).days > QUIET_DAYS:
+            status.say(StatusNote.LOG_IS_BEHIND(date=totals.last_logged))
+        if status.severity and aircraft.recent_severity > 1.1 * status.severity:
+            status.say(StatusNote.FLYING_HARDER())
 
 
-def _qualify_date(status: AircraftStatus, totals: Totals, today: dt.date) -> None:
-    if totals.hours_per_day is None or totals.last_logged is None:
-        status.say(StatusNote.NO_PACE())
-    elif status.limit_date is None:
-        status.say(StatusNote.DATE_TOO_FAR())
-    elif (today - totals.last_logged).days > QUIET_DAYS:
-        status.say(StatusNote.LOG_IS_BEHIND(date=totals.last_logged))
-
-
-def _add_risk(status: AircraftStatus, risks: PartRisks, place: int) -> None:
-    status.failure_probability = _number(risks.failure_probability[place])
-    status.characteristic_life = _number(risks.characteristic_life[place])
-    status.characteristic_life_lower = _number(risks.characteristic_life_lower[place])
+def _add_failure_risk(
+    status: AircraftStatus, parts: Sequence[JudgedPart], risks: PartRisks
+) -> None:
+    places = [part.aged.active for part in parts if part.aged.active is not None]
+    if not places:
+        return
+    status.characteristic_life = _least(risks.characteristic_life[p] for p in places)
+    status.characteristic_life_lower = _least(risks.characteristic_life_lower[p] for p in places)
+    for chance in (float(risks.failure_probability[place]) for place in places):
+        if math.isfinite(chance):
+            so_far = status.failure_probability or 0.0
+            status.failure_probability = so_far + (1 - so_far) * chance
     if status.failure_probability is None:
-        if status.characteristic_life is None:
-            status.say(StatusNote.NO_FORECAST())
-        else:
-            status.say(StatusNote.HAS_FAILED())
+        has_forecast = status.characteristic_life is not None
+        status.say(StatusNote.HAS_FAILED() if has_forecast else StatusNote.NO_FORECAST())
 
 
-def _add_economic_limit(status: AircraftStatus, aircraft: Aircraft, life: float | None) -> None:
-    if life is None:
+def _add_economy(
+    status: AircraftStatus,
+    aircraft: Aircraft,
+    parts: Sequence[JudgedPart],
+    result: EconomyAssessment,
+    settings: EconomySettings,
+) -> None:
+    best = result.lives[-1]
+    shares = exceedance_at(best, [judged.aged.part.age for judged in parts])
+    status.expected_details_beyond_limit = _least([settings.details * float(shares.sum())])
+    if best.economic_life is None:
         if status.state != "cracked":
             status.limited_by = None
         status.say(StatusNote.NO_ECONOMIC_LIMIT())
         return
-    hours = status.flight_hours_to_economic_limit = (life - aircraft.age) / aircraft.severity
-    remaining = status.remaining_flight_hours
-    if remaining is not None and hours < remaining and status.state != "cracked":
+    hours = _least(_hours_to(best.economic_life, judged, aircraft) for judged in parts)
+    status.flight_hours_to_economic_limit, remaining = hours, status.remaining_flight_hours
+    is_first = hours is not None and remaining is not None and hours < remaining
+    if is_first and status.state != "cracked":
         status.limited_by = "economy"
 
 
 def _add_inspection(
-    status: AircraftStatus, aircraft: Aircraft, plan: InspectionPlan, settings: EconomySettings
+    status: AircraftStatus,
+    aircraft: Aircraft,
+    parts: Sequence[JudgedPart],
+    plan: InspectionPlan,
+    settings: EconomySettings,
+    fleet: AgedFleet,
 ) -> None:
     if plan.first_inspection is None:
         return
-    due = plan.first_inspection
-    part = aircraft.part
-    whole = [visit for visit in part.visits if visit.covers(settings.details)]
-    if whole and plan.repeat_interval is not None:
-        # Counted back from the present, so that no gap before the inspection defers the next.
-        last = aircraft.age - aircraft.ageing.charged(part.end, whole[-1].at)
-        due = max(due, last + plan.repeat_interval)
-    if settings.plan and due > settings.plan.service_life:
+    due_ages = []
+    for judged in parts:
+        due = plan.first_inspection
+        for look in judged.aged.part.looks if plan.repeat_interval else ():
+            if look.visit.covers(settings.details) and look.key not in fleet.unclean:
+                due = max(plan.first_inspection, look.charged + (plan.repeat_interval or 0))
+        due_ages.append(due)
+    if settings.plan and min(due_ages) > settings.plan.service_life:
         status.say(StatusNote.INSPECTION_PAST_PLAN())
-    status.flight_hours_to_inspection = (due - aircraft.age) / aircraft.severity
-    status.next_inspection_date = _date_after(
-        status.flight_hours_to_inspection, aircraft.airframe.totals
-    )
+    hours = _least(map(partial(_hours_to, aircraft=aircraft), due_ages, parts))
+    status.flight_hours_to_inspection = hours
+    if hours is not None:
+        status.next_inspection_date = date_after(hours, aircraft.airframe.totals)
 
 
-def _date_after(flight_hours: float, totals: Totals) -> dt.date | None:
-    """The day on which it has flown so much more than is logged, at its recent pace."""
-    if not totals.hours_per_day or totals.last_logged is None:
-        return None
-    days = flight_hours / totals.hours_per_day
-    if abs(days) > _FARTHEST_DAYS:
-        return None
-    return totals.last_logged + dt.timedelta(math.floor(days))
+def _hours_to(age: float, judged: JudgedPart, aircraft: Aircraft) -> float:
+    part = judged.aged.part
+    return (age - part.age) / (aircraft.severity_ahead * part.damage_factor)
 
 
-def _number(value: float) -> float | None:
-    return float(value) if math.isfinite(value) else None
+def _least(values: Iterable[float]) -> float | None:
+    return min((float(value) for value in values if math.isfinite(value)), default=None)

@@ -9,7 +9,8 @@ from fleetrel.analysis.economy.inspections import PartHistory
 from fleetrel.analysis.economy.model import EconomyModel
 from fleetrel.analysis.economy.outputs import EconomyAssessment
 from fleetrel.analysis.notes import note_of
-from fleetrel.assess.analyses.ages import part_histories, why_no_age
+from fleetrel.assess.analyses.ages import part_histories
+from fleetrel.assess.analyses.articles import why_no_age
 from fleetrel.assess.analyses.wording import RecordNote
 from fleetrel.assess.evaluation import Evaluation
 from fleetrel.text import listed
@@ -29,7 +30,9 @@ def economy(evaluation: Evaluation) -> EconomyAssessment | None:
     if location.economy is None:
         return None
     confidence = location.life_model().confidence
-    given = _Given(location.economy.model(), part_histories(inputs), confidence, why_no_age(inputs))
+    given = _Given(
+        location.economy.model(), part_histories(evaluation), confidence, why_no_age(inputs)
+    )
     return evaluation.reused(_assess, given)
 
 
@@ -41,5 +44,6 @@ def _assess(given: _Given) -> EconomyAssessment:
     # Updating from the other findings alone could hide a crack.
     result = assess_economy(model, (), confidence)
     warning = RecordNote.ECONOMY_NOT_UPDATED(names=listed(ageless), cause=cause)
-    design = replace(result.lives[0], note=note_of([warning, result.lives[0].note]))
+    notes = (warning, *result.lives[0].notes)
+    design = replace(result.lives[0], note=note_of(notes), notes=notes)
     return replace(result, lives=(design,))

@@ -13,15 +13,20 @@ class RecordNote(Wording):
     )
     SURVIVAL_LEFT_OUT = "The survival of {names} is left out, as {cause}."
     ECONOMY_NOT_UPDATED = "Not updated: the findings of {names} have no age, as {cause}."
-    HOURS_RUN_BACKWARDS = "The flight hours on the findings of {names} run backwards."
-    HOURS_NOT_LOGGED = (
-        "The findings of {names} show far more hours than are logged, and they count in the lives: "
-        "check them, or log the flying."
+    OPEN_DOUBTS = "Doubts are open ({keys}), and the worse reading of each is taken."
+    EXCLUSIONS = (
+        "Excluded from the fit: {names}. The governing life is {without}; with nothing excluded "
+        "it would be {whole}."
     )
-    DAMAGE_TOO_LOW = (
-        "The damage of {names} is under 5% of the reference rate: check its unit, "
-        "and that each damage record covers all the hours of its usage record."
-    )
+
+
+class LimitNote(Wording):
+    """The sentences of a limit's `note`."""
+
+    NO_LIFE = "The {method} method gives no life: see its note."
+    OTHER_UNIT = "The limit was approved as {life:,.6g} {unit}, but the basis is now {basis}."
+    BELOW_APPROVED = "The computed life no longer supports it, and governs in its place."
+    MAY_RISE = "The computed life would allow {life:,.6g}, once that is approved."
 
 
 class StatusNote(Wording):
@@ -29,12 +34,22 @@ class StatusNote(Wording):
 
     NO_FLYING = "No flying is logged; for a new aircraft, log a record of 0 hours."
     NO_AGE = "Its age is unknown, as {cause}."
-    TOO_GENTLE = "Its damage is implausibly low for its hours, so its margin may be far too long."
+    HISTORY_UNKNOWN = (
+        "Some of the part's flying is not on record: give its prior totals, an opening balance, "
+        "or the airframe's flight_hours when it was changed."
+    )
+    NO_MARGIN = "Its {unit} are not known, so nor is its margin to the limit {name}."
+    NO_START_DATE = (
+        "The calendar limit {name} needs the aircraft's entered_service, or a used part's "
+        "in_service_since."
+    )
+    NOT_FITTED = "It is not fitted; its remaining hours are at the reference severity."
+    IN_DOUBT = "Its records are in doubt, and the worse reading is taken: see {keys}."
+    FLYING_HARDER = "It has lately flown harder, and its remaining hours allow for that."
+    ONLY_CALENDAR_DATE = "The date is the calendar limit's; with no pace, the others have none."
     UNLOGGED_HOURS = "Findings show {hours:,.1f} h that no usage record has."
     GAP = "{hours:,.1f} h have no {lacking} recorded and are charged as a gap."
     RETIRED = "Retired on {date}."
-    FLOWN_AFTER_RETIREMENT = "Flying is logged after that date."
-    NO_LIFE = "The {method} method gives no life: see its note."
     OPEN_CRACK = "The crack found on {date} is neither repaired nor replaced."
     NO_PACE = "No limit date: that needs usage on two dates, or entered_service."
     DATE_TOO_FAR = "Its recent flying gives no limit date within a hundred years."

@@ -34,7 +34,10 @@ CREATE VIEW public.latest_safe_lives AS
 SELECT s.fleet, s.location, m.method, m.method = s.governing AS is_governing, r.safe_life, s.unit,
     r.central_life, r.scatter_factor, r.sigma, r.shape, s.reliability, s.confidence,
     r.achieved_confidence, r.n_failures, r.n_survivors, s.assessment_id, s.assessed_at, s.is_stale,
-    CASE WHEN r.method IS NULL THEN s.waiting ELSE r.note END AS note
+    CASE WHEN r.method IS NULL THEN s.waiting ELSE r.note END AS note,
+    (SELECT result::float8 FROM document_of
+        WHERE assessment_id = s.assessment_id AND analysis = 'without_exclusions'
+            AND m.method = s.governing) AS life_without_exclusions
 FROM latest_assessment s
 CROSS JOIN unnest(ARRAY['test_only', 'fused', 'calibrated', 'first_failure', 'bayes', 'fuzzy',
     'hierarchical', 'service_only', 'factored']) AS m (method)
@@ -75,7 +78,8 @@ SELECT s.fleet, s.location, c.tail, coalesce(r.state, 'unknown') AS state, r.fli
     r.remaining_flight_hours, r.limit_date, r.failure_probability, r.characteristic_life,
     r.characteristic_life_lower, r.flight_hours_to_economic_limit,
     r.expected_details_beyond_limit, r.limited_by, s.assessment_id, s.assessed_at, s.is_stale,
-    CASE WHEN r.tail IS NULL THEN s.waiting ELSE r.note END AS note
+    CASE WHEN r.tail IS NULL THEN s.waiting ELSE r.note END AS note,
+    r.serial, r.position, r.limit_source, r.recent_severity, r.limit_name
 FROM latest_assessment s
 JOIN aircraft c USING (fleet_id)
 LEFT JOIN LATERAL (
@@ -91,7 +95,8 @@ SELECT DISTINCT ON (fleet, tail) fleet, location, tail, state, flight_hours, equ
     assessed_at, bool_or(is_stale) OVER same_aircraft AS is_stale,
     nullif(concat_ws(' ', note, CASE
         WHEN state <> 'unknown' AND bool_or(state = 'unknown') OVER same_aircraft
-        THEN 'Another location has no known limit.' END), '') AS note
+        THEN 'Another location has no known limit.' END), '') AS note,
+    serial, position, limit_source, recent_severity, limit_name
 FROM (
     SELECT *, min(remaining_flight_hours) FILTER (WHERE state = 'due_soon')
         OVER (PARTITION BY fleet, tail) AS first_due
@@ -100,16 +105,38 @@ FROM (
 WINDOW same_aircraft AS (PARTITION BY fleet, tail)
 ORDER BY fleet, tail,
     CASE WHEN state = 'cracked' THEN 0 WHEN state = 'exceeded' THEN 1
-        WHEN remaining_flight_hours <= first_due THEN 2 WHEN state = 'unknown' THEN 3 ELSE 4 END,
+        WHEN remaining_flight_hours <= first_due OR state = 'due_soon' AND first_due IS NULL THEN 2
+        WHEN state = 'unknown' THEN 3 ELSE 4 END,
     remaining_flight_hours, life_used DESC NULLS LAST, location;
 
+-- A row of a renamed aircraft has today's tail. The rename that counts is the first after the
+-- assessment; one just before it counts too, unless another aircraft has that tail now.
 CREATE VIEW public.aircraft_status_history AS
-SELECT h.fleet, h.location, r.*, h.assessment_id, h.assessed_at, h.superseded_at, h.is_stale, h.note
+SELECT h.fleet, h.location, coalesce(renamed.tail, r.tail) AS tail, r.state, r.life_used,
+    r.remaining_flight_hours, r.limit_date, r.failure_probability, h.assessment_id, h.assessed_at,
+    h.superseded_at, h.is_stale, h.note, r.tail AS tail_then
 FROM public.assessments h
 JOIN aircraft_history a USING (assessment_id)
 CROSS JOIN unnest(a.tail, a.state, a.life_used, a.remaining_flight_hours, a.limit_date,
     a.failure_probability)
-    AS r (tail, state, life_used, remaining_flight_hours, limit_date, failure_probability);
+    AS r (tail, state, life_used, remaining_flight_hours, limit_date, failure_probability)
+LEFT JOIN (
+    SELECT f.name AS fleet, t.tail AS former_tail, c.tail,
+        lag(t.renamed_at, 1, '-infinity') OVER in_turn AS taken_after,
+        CASE WHEN lead(t.renamed_at) OVER in_turn IS NULL AND NOT EXISTS (
+                SELECT FROM aircraft WHERE fleet_id = t.fleet_id AND tail = t.tail)
+            THEN 'infinity' ELSE t.renamed_at END AS held_until
+    FROM former_tail t JOIN aircraft c ON c.id = t.aircraft_id JOIN fleet f ON f.id = t.fleet_id
+    WINDOW in_turn AS (PARTITION BY t.fleet_id, t.tail ORDER BY t.renamed_at)
+) renamed ON (renamed.fleet, renamed.former_tail) = (h.fleet, r.tail)
+    AND h.assessed_at > renamed.taken_after AND h.assessed_at <= renamed.held_until;
+
+CREATE FUNCTION public.aircraft_status_on(day date) RETURNS SETOF public.aircraft_status_history
+LANGUAGE sql STABLE
+BEGIN ATOMIC
+    SELECT * FROM public.aircraft_status_history WHERE assessment_id = ANY (ARRAY(
+        SELECT max(id) FROM assessment WHERE assessed_at < day + 1 GROUP BY location_id));
+END;
 
 
 CREATE VIEW public.latest_fleet_reliability AS

@@ -1,11 +1,12 @@
 -- What the views of results mean. docs/sql.md is made from these, in this order.
--- Columns that records have too, such as fleet and tail, are in 13_record_comments.sql.
+-- Columns that records have too, such as fleet and tail, are in 19_record_comments.sql.
 
 COMMENT ON VIEW public.latest_safe_lives IS 'A row per location and method.';
 COMMENT ON VIEW public.latest_aircraft_limits IS
     'A row per aircraft: its status at the location that limits it first. A crack comes first, '
     'and an unknown limit comes before one that is not due soon.';
-COMMENT ON VIEW public.latest_aircraft_status IS 'A row per location and aircraft.';
+COMMENT ON VIEW public.latest_aircraft_status IS
+    'A row per location and aircraft: its worst part, under that part''s nearest limit.';
 COMMENT ON VIEW public.latest_fleet_reliability IS
     'A row per location and model: first failures in the fleet''s forecast hours.';
 COMMENT ON VIEW public.latest_failure_forecasts IS
@@ -18,13 +19,16 @@ COMMENT ON VIEW public.latest_inspection_plans IS
     'A row per aircraft at each location with an inspection plan.';
 COMMENT ON VIEW public.assessment_status IS 'A row per location: is its work done?';
 COMMENT ON VIEW public.events IS
-    'A row per turn for the worse. Each is also sent, as JSON, to LISTEN fleetrel_events.';
+    'A row per turn for the worse, and per alarm that has cleared. '
+    'Each is also sent, as JSON, to LISTEN fleetrel_events.';
 COMMENT ON VIEW public.assessments IS 'A row per assessment, with what led to it.';
 COMMENT ON VIEW public.safe_life_history IS 'A row per assessment and method.';
 COMMENT ON VIEW public.aircraft_status_history IS
     'A row per assessment and aircraft.';
 COMMENT ON FUNCTION public.safe_lives_on IS
     'The rows of safe_life_history that were in force at the end of a day.';
+COMMENT ON FUNCTION public.aircraft_status_on IS
+    'The rows of aircraft_status_history that were in force at the end of a day.';
 
 INSERT INTO column_meaning (name, meaning) VALUES
 ('assessment_id', 'The assessment that gave this row; see fleetrel explain.'),
@@ -44,6 +48,7 @@ INSERT INTO column_meaning (name, meaning) VALUES
 ('shape', 'Weibull shape; no unit. NULL for a lognormal method.'),
 ('reliability', 'Fraction of parts that are to outlast the safe life.'),
 ('achieved_confidence', 'Confidence that this life really has, given all the records; a fraction.'),
+('life_without_exclusions', 'On the governing row, the governing life if nothing were excluded from the fit; NULL if nothing is.'),
 ('n_failures', 'Number of failures that the method used.'),
 ('n_survivors', 'Number of unfailed articles and parts that the method used.'),
 ('program_version', 'Release of fleetrel, and a digest of the code that computes.'),
@@ -57,14 +62,23 @@ INSERT INTO column_meaning (name, meaning) VALUES
 ('part_age', 'Charged age of the part now fitted, in unit.'),
 ('severity', 'Charged age per flight hour, in unit per hour.'),
 ('coverage', 'Fraction of flight hours with damage (or flights) recorded.'),
-('life_used', 'part_age over the governing life; 1 is at the limit.'),
-('remaining_flight_hours', 'Flight hours to the limit at this severity. Negative past it; at most 0 when cracked.'),
+('life_used', 'The greatest share used of any limit; 1 is at the limit.'),
+('remaining_flight_hours', 'Flight hours to the nearest limit, at the greater of the two severities. Negative past it; at most 0 when cracked.'),
 ('limit_date', 'Date of the limit, at the pace of the year up to its last usage record.'),
 ('failure_probability', 'Hierarchical probability of a first failure within the forecast hours.'),
 ('characteristic_life', 'Hierarchical posterior characteristic life of this part, in unit.'),
 ('characteristic_life_lower', 'Its lower bound at the location''s confidence, in unit.'),
 ('flight_hours_to_economic_limit', 'Flight hours to the economic life, updated if there are findings. NULL without economy settings.'),
 ('expected_details_beyond_limit', 'Expected number of details beyond the repair limit now, with no credit for repairs.'),
+('recent_severity', 'The severity of its last year of flying, as far as it is believed.'),
+('limit_source', 'Source of the limit that binds: computed, approved, fixed or risk.'),
+('limit_name', 'Its name in latest_limits.'),
+('latest_aircraft_status.serial', 'Serial number of its worst part, if an installation names it.'),
+('latest_aircraft_limits.serial', 'Serial number of its worst part, if an installation names it.'),
+('latest_aircraft_status.position', 'Position of that part; NULL where the location has one part.'),
+('latest_aircraft_limits.position', 'Position of that part; NULL where the location has one part.'),
+('aircraft_status_history.tail', 'The aircraft''s tail today.'),
+('tail_then', 'Its tail at the time of the assessment.'),
 ('limited_by', 'safety or economy: the limit that it reaches first.'),
 
 ('model', 'pooled or hierarchical.'),
@@ -103,5 +117,5 @@ INSERT INTO column_meaning (name, meaning) VALUES
 ('checked_at', 'When the results were last confirmed, changed or not.'),
 ('event_id', 'Number of the event.'),
 ('occurred_at', 'When the assessment that found it was stored.'),
-('events.kind', 'life_dropped, due_soon, exceeded or cracked.'),
+('events.kind', 'life_dropped, due_soon, exceeded, cracked, unknown, inspection_overdue, doubt, below_approved or cleared.'),
 ('message', 'The event in words.');

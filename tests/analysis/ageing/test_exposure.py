@@ -5,38 +5,49 @@ import math
 import numpy as np
 import pytest
 
-from fleetrel.analysis.ageing.exposure import Ageing, Exposure, Reading, fleet_ageing, trace
+from fleetrel.analysis.ageing.exposure import Exposure, Reading, Usage, trace
+from fleetrel.analysis.ageing.rates import AS_WRITTEN, Ageing, fleet_ageing
 
 GAP = math.nan
 
 
-def traced(records, *readings, **complete):
+def traced(records, *readings, totals_on=None):
     days, hours, measured = np.array(records, dtype=float).reshape(-1, 3).T
-    return trace(days, hours, measured, [Reading(*r) for r in readings], **complete)[:2]
+    known, reads = ~np.isnan(measured), days == totals_on
+    usage = Usage(days, hours, hours * known, np.nan_to_num(measured), reads, reads)
+    return trace(usage, [Reading(*r) for r in readings])[:2]
+
+
+def ageing_of(*fleet, reference=1.0, gap_factor=1.0):
+    return fleet_ageing(fleet, [AS_WRITTEN] * len(fleet), 1, reference, gap_factor).aircraft
 
 
 def test_a_gap_is_charged_above_its_rate_and_credited_below():
-    now = Exposure(flight_hours=300, measured_hours=100, measured=0.04)
-    (ageing,) = fleet_ageing([now], unit=2e-4, reference_rate=2e-4, gap_factor=1.5)
-    assert ageing.charged(now) == pytest.approx(200 + 200 * 2 * 1.5)
-    assert ageing.credited(now) == pytest.approx(200 + 200 * 2 / 1.5)
+    now = Exposure(flight_hours=300, measured_hours=100, measured=200)
+    (ageing,) = ageing_of(now, gap_factor=1.5)
+    assert ageing.charged(now) == pytest.approx(800)
+    assert ageing.credited(now) == pytest.approx(407.4, abs=0.05)
     assert ageing.severity(now) == pytest.approx(800 / 300)
 
 
-def test_the_gap_rate_is_the_aircrafts_own_else_the_fleets_else_the_reference():
-    unmeasured = Exposure(10, 0, 0)
-    fleet = [Exposure(10, 10, 30), Exposure(30, 30, 10), unmeasured]
-    assert [a.gap_rate for a in fleet_ageing(fleet, 1, 7, 1.5)] == [3, 1 / 3, 1]
-    assert fleet_ageing([unmeasured], 1, 7, 1.5)[0].gap_rate == 7
+def test_bad_news_is_believed_at_once_and_good_news_as_far_as_it_is_measured():
+    (hard,) = ageing_of(Exposure(1000, 25, 75))
+    assert hard.charged_rate == pytest.approx(2.5)  # half way to 3, and half way again
+    assert hard.credited_rate == pytest.approx(3 - 2 * 0.975**2)
+    (gentle,) = ageing_of(Exposure(1000, 50, 5))
+    assert gentle.charged_rate == pytest.approx(0.1 + 0.9 * 0.95**2)
+    assert gentle.credited_rate == pytest.approx(0.1)
 
 
-def test_records_of_no_damage_do_not_make_a_gap_harmless():
-    now = Exposure(100, 1, 0)
-    assert fleet_ageing([now], 1, 2, 1)[0].charged(now) == 198
+def test_an_unmeasured_aircraft_has_the_fleets_rate_else_the_reference():
+    unmeasured = Exposure(100, 0, 0)
+    assert ageing_of(Exposure(100, 100, 300), unmeasured)[1].charged_rate == 3
+    assert ageing_of(unmeasured, reference=7)[0].charged_rate == 7
+    assert ageing_of(Exposure(2, 2, 1), unmeasured, reference=GAP)[1].charged_rate == 0.5
 
 
 def test_an_unknown_rate_spoils_only_ages_that_have_a_gap():
-    ageing = Ageing(unit=1, gap_rate=math.nan, gap_factor=1.5)
+    ageing = Ageing(unit=1, charged_rate=math.nan, credited_rate=math.nan)
     assert ageing.charged(Exposure(10, 10 - 1e-13, 4)) == 4
     assert math.isnan(ageing.charged(Exposure(10, 9, 4)))
 
@@ -83,6 +94,5 @@ def test_flights_beyond_the_logged_ones_are_carried_however_much_is_flown_later(
 
 def test_later_airframe_totals_already_hold_the_hours_of_a_finding():
     records = [(0, 500, 500), (20, 2, 2), (21, 2, 2), (30, 796, 796)]
-    complete = {"hours_complete_to": 30, "measured_complete_to": 30}
-    assert traced(records, (10, 1200, None), **complete)[0] == (1300, 1300, 1300)
-    assert traced(records, (10, None, 1200), **complete)[0] == (1300, 1300, 1300)
+    assert traced(records, (10, 1200, None), totals_on=30)[0] == (1300, 1300, 1300)
+    assert traced(records, (10, None, 1200), totals_on=30)[0] == (1300, 1300, 1300)

@@ -5,10 +5,15 @@ import math
 
 import pytest
 
-from fleetrel.analysis.ageing.exposure import Ageing, Exposure
-from fleetrel.analysis.ageing.parts import Finding, Visit, split_into_parts
+from fleetrel.analysis.ageing.exposure import Exposure
+from fleetrel.analysis.ageing.parts import PartAgeing
+from fleetrel.analysis.ageing.rates import Ageing, FleetAgeing
+from fleetrel.analysis.ageing.stints import stints_of
+from fleetrel.analysis.ageing.totals import Totals
+from fleetrel.analysis.ageing.visits import Finding, Visit
 
-HOURS = Ageing(unit=1, gap_rate=1, gap_factor=1)
+HOURS = FleetAgeing([Ageing(1, 1, 1)], Ageing(1, 1, 1))
+BY_HOURS = PartAgeing("flight_hours", HOURS, lambda _: None, lambda _: True, lambda _: True, [0])
 SURVIVES = math.inf
 
 
@@ -20,17 +25,16 @@ def parts(*lines, now=1000):
         hours, result, action, detail, inspected = words + [None, None, "none", "", 0][len(words) :]
         finding = Finding(detail, result, action, None, int(inspected) or None)
         visits.setdefault(float(hours), []).append(finding)
-    return split_into_parts(
-        [
-            Visit(dt.date(2020, 1, day), Exposure(hours, hours, hours), tuple(findings))
-            for day, (hours, findings) in enumerate(visits.items(), 1)
-        ],
-        Exposure(now, now, now),
+    days = tuple(
+        Visit(dt.date(2020, 1, day), Exposure(hours, hours, hours), tuple(findings))
+        for day, (hours, findings) in enumerate(visits.items(), 1)
     )
+    totals = Totals(Exposure(now, now, now), None, None, days)
+    return [BY_HOURS.part([stint]) for stint in stints_of(0, totals, (), lambda *_: True)]
 
 
 def lives(*lines, needs_inspection=False):
-    return [p.life(HOURS, needs_inspection=needs_inspection, details=10)[:2] for p in parts(*lines)]
+    return [p.life(needs_inspection=needs_inspection, details=10)[:2] for p in parts(*lines)]
 
 
 @pytest.mark.parametrize(
@@ -68,15 +72,20 @@ def test_survival_can_be_made_to_need_an_inspection():
         (["1 crack none H1", "2 no_crack repaired"], None),
         (["1 crack none H1", "2 crack none H2", "3 crack repaired H1"], 2),
         (["1 crack repaired H1", "1 crack none H2"], 1),
+        (["1 crack replaced LH", "1 crack none RH"], 1),
+        (["1 crack none RH", "2 crack replaced LH"], 1),
+        (["1 crack none H1", "2 no_crack replaced"], None),
+        (["1 crack none RH", "2 crack replaced LH", "3 crack replaced RH"], None),
     ],
 )
 def test_a_crack_stays_until_it_is_repaired_or_replaced(lines, day):
-    assert parts(*lines)[-1].cracked_since() == (day and dt.date(2020, 1, day))
+    found = {part.cracked_since() for part in parts(*lines) if part.carriers} - {None}
+    assert found == ({dt.date(2020, 1, day)} if day else set())
 
 
 def test_a_repair_logged_later_reaches_the_last_sighting_of_its_crack():
     (part,) = parts(
         "1 crack none H1", "2 crack none H1", "2 crack none H2", "3 no_crack repaired H1"
     )
-    repaired = [[crack.repaired for crack in look.cracks] for look in part.inspections(HOURS)]
+    repaired = [[crack.repaired for crack in look.cracks] for look in part.inspections()]
     assert repaired == [[False], [True, False]]  # the repair itself is no inspection

@@ -1,0 +1,109 @@
+"""A fleet's flying on one basis, and which of its suspect records are doubted."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+
+from fleetrel.analysis.ageing.exposure import Exposure
+from fleetrel.analysis.ageing.rates import AS_WRITTEN, FleetAgeing, OtherReadings, fleet_ageing
+from fleetrel.analysis.ageing.suspects import Norms, Suspect, find_suspects
+from fleetrel.analysis.ageing.totals import Basis, Totals
+from fleetrel.assess.analyses.articles import reference_damage_per_hour
+from fleetrel.assess.analyses.doubt_kinds import DoubtKind
+from fleetrel.assess.analyses.register import Register
+from fleetrel.assess.inputs import Inputs
+
+# No single slip may lengthen the fleet's life by more than 5%. The margin below that allows for a
+# lesser reading that is still a little above the truth.
+_MOST_INFLUENCE = 1.04
+_LEAST_INFLUENCE = 1.01
+_MOST_TRIALS = 8
+# These are about a quantity that each location has of its own.
+_OF_DAMAGE = ("high_rate", "low_rate", "fleet_far_from_reference", "oldest_by_far")
+
+
+class Account:
+    """The `fleet`'s totals on `basis`.
+
+    `doubted` are the suspects that are open doubts; the blatant ones are so from the start.
+    `unsettled` are the others, which become doubts only if `weigh` finds that the life rests on
+    them. A confirmed suspect is in neither.
+    """
+
+    def __init__(
+        self, inputs: Inputs, basis: Basis, fleet: Sequence[Totals], register: Register
+    ) -> None:
+        self.basis, self.fleet = basis, fleet
+        self._inputs, self._register = inputs, register
+        self._gap_factor = 1.0 if basis == "flight_hours" else inputs.location.gap_factor
+        self._unit = 1.0
+        self._reference_rate = math.nan if basis == "flights" else 1.0
+        # With no damage anywhere every hour is a gap at the reference rate, whatever that is.
+        if basis == "equivalent_hours" and (
+            (reference := reference_damage_per_hour(inputs)) or any(t.now.measured for t in fleet)
+        ):
+            self._unit = self._reference_rate = reference or math.nan
+        self.norms = Norms(fleet, self._reference_rate)
+        self.doubted: list[Suspect] = []
+        self.unsettled: list[Suspect] = []
+        self.consider(find_suspects(fleet, basis, self.norms, self._gap_factor))
+
+    def consider(self, suspects: Iterable[Suspect]) -> None:
+        """Sort `suspects` into the confirmed, the doubted and the unsettled."""
+        for suspect in suspects:
+            if suspect.is_blatant or self._register.is_confirmed(*self._identity(suspect)):
+                self._raise(suspect)
+            else:
+                self.unsettled.append(suspect)
+
+    def readings(self, also: Iterable[Suspect] = ()) -> list[OtherReadings]:
+        """Each aircraft's other readings, from the open doubts and `also` these suspects."""
+        readings = [AS_WRITTEN] * len(self.fleet)
+        for suspect in (*self.doubted, *also):
+            for place, other in suspect.readings.items():
+                readings[place] |= other
+        return readings
+
+    def ageing(
+        self, also: Iterable[Suspect] = (), up_to: Sequence[Exposure] | None = None
+    ) -> FleetAgeing:
+        """How the aircraft age on those readings, at the rates measured `up_to` then, or now."""
+        flying = [totals.now for totals in self.fleet] if up_to is None else up_to
+        rates = self._unit, self._reference_rate, self._gap_factor
+        return fleet_ageing(flying, self.readings(also), *rates)
+
+    def weigh(self, life_with: Callable[[FleetAgeing], float]) -> None:
+        """Doubt the unsettled suspects on which more than a few percent of the life rests.
+
+        `life_with` gives the fleet's life for an ageing, or 0 if there is none.
+        """
+        suspects, self.unsettled = self.unsettled, []
+        if not suspects:
+            return
+        as_written, least = life_with(self.ageing()), life_with(self.ageing(suspects))
+        if as_written <= _MOST_INFLUENCE * least:
+            return
+        if 1 < len(suspects) <= _MOST_TRIALS:
+            chosen = [
+                suspect
+                for suspect in suspects
+                if as_written > _LEAST_INFLUENCE * life_with(self.ageing([suspect]))
+            ]
+            if life_with(self.ageing(chosen)) <= _MOST_INFLUENCE * least:
+                suspects = chosen
+        for suspect in suspects:
+            self._raise(suspect)
+
+    def _identity(self, suspect: Suspect) -> tuple[DoubtKind, str | None, object]:
+        tail = None
+        if suspect.code != "fleet_far_from_reference":
+            tail = self._inputs.airframes[min(suspect.readings)].tail
+        # A doubt about usage has one key at every location, so that it is confirmed once.
+        is_local = self.basis == "equivalent_hours" and suspect.code in _OF_DAMAGE
+        scope = self._inputs.location.name if is_local else None
+        return DoubtKind[suspect.code.upper()], tail, (scope, suspect.record)
+
+    def _raise(self, suspect: Suspect) -> None:
+        quantity = "a count of flights" if self.basis == "flights" else "a damage"
+        kind, tail, record = self._identity(suspect)
+        if self._register.doubt(kind, tail, record, quantity=quantity, **suspect.facts):
+            self.doubted.append(suspect)

@@ -1,0 +1,227 @@
+"""Which part was where and when, and what its history leaves in doubt."""
+
+import datetime as dt
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import pairwise
+
+from fleetrel.analysis.ageing.parts import Effect, Look, Part, PartAgeing, chains
+from fleetrel.analysis.ageing.rates import FleetAgeing
+from fleetrel.analysis.ageing.screening import HOURS_A_DAY
+from fleetrel.analysis.ageing.stints import Stint, stints_of
+from fleetrel.analysis.ageing.totals import Basis, Totals
+from fleetrel.analysis.ageing.visits import Finding
+from fleetrel.analysis.economy.growth import time_between
+from fleetrel.assess.analyses.doubt_kinds import DoubtKind
+from fleetrel.assess.analyses.register import Register
+from fleetrel.assess.inputs import Airframe, Inputs
+
+_YEAR_DAYS = 365.25
+# A first record with less than this share of the usual flying since entering service is no
+# opening balance. With no pace to go by, the usual flying is taken as that of a little-used glider.
+_LEAST_OPENING_SHARE = 0.2
+_LEAST_HOURS_A_YEAR = 25.0
+# A part fitted this soon after the aircraft entered service came with it.
+_DELIVERY_DAYS = dt.timedelta(31)
+# A crack that inspections find nineteen times in twenty, growing three deviations fast.
+_SURE_DETECTION_ODDS, _FAST_DEVIATIONS = 19.0, 3.0
+# With no growth law: so large a crack does not appear in so small a share of a part's age.
+_LARGE_CRACK_MM, _SHORT_SHARE = 5.0, 0.01
+
+
+class Histories:
+    """The stints of a location's parts. Making it raises the doubts about them in `register`.
+
+    `usual_pace` is the fleet's, in flight hours a day, or NaN. `unaccounted_hours` has an estimate
+    of the missing flying of each aircraft that has no opening balance, by its place.
+    """
+
+    def __init__(self, inputs: Inputs, register: Register, usual_pace: float) -> None:
+        self._inputs, self._register = inputs, register
+        self._airframes = inputs.airframes
+        self.unaccounted_hours = {
+            place: hours
+            for place, airframe in enumerate(inputs.airframes)
+            if (hours := self._unaccounted(airframe, usual_pace))
+        }
+        self.chains = self.chains_on([airframe.totals for airframe in inputs.airframes])
+        self._effects = {
+            each.name.casefold(): Effect(each.age_retained, each.damage_factor)
+            for each in inputs.location.modification
+        }
+        disproved = [name for chain in self.chains for name in self._check_modifications(chain)]
+        for name in disproved:
+            if effect := self._effects.get(name):
+                self._effects[name] = Effect(1.0, max(effect.damage_factor, 1.0))
+        for chain in self.chains:
+            self._check_overlaps(chain)
+
+    def chains_on(self, fleet: Sequence[Totals]) -> list[list[Stint]]:
+        """Each part's stints, with the flying in `fleet`. The parts are the same on any basis."""
+        positions = self._inputs.location.positions
+        return chains(
+            [
+                stint
+                for place, totals in enumerate(fleet)
+                for stint in stints_of(place, totals, positions, partial(self._is_in_doubt, place))
+            ]
+        )
+
+    def parts(self, stints: Sequence[list[Stint]], basis: Basis, ageing: FleetAgeing) -> list[Part]:
+        """The parts with these `stints`, aged on `basis`."""
+        observed_from = [airframe.observed_from_hours or 0.0 for airframe in self._airframes]
+        follow = PartAgeing(
+            basis, ageing, self._effect_of, self.has_known_start, self._has_known_end, observed_from
+        )
+        return [follow.part(chain) for chain in stints]
+
+    def has_known_start(self, stint: Stint) -> bool:
+        """Whether the part was new when this stint began, going by the stint alone."""
+        if stint.installation is None:
+            return stint.origin != "unknown"
+        entered, fitted = self._airframes[stint.aircraft].entered_service, stint.fitted_on
+        if entered and fitted and stint.installation.flight_hours != 0:
+            return fitted <= entered + _DELIVERY_DAYS * (stint.start.flight_hours == 0)
+        return stint.start.flight_hours == 0
+
+    def in_service_since(self, part: Part) -> dt.date | None:
+        """The day from which the part's calendar life counts; None if it is not on record."""
+        first = part.stints[0]
+        entered = self._airframes[first.aircraft].entered_service
+        given = [each.installation.in_service_since for each in part.stints if each.installation]
+        if any(given):
+            return min(filter(None, [*given, first.fitted_on]))
+        if first.installation is None:
+            return {"original": entered, "new": first.fitted_on}.get(first.origin)
+        priors = first.installation.priors
+        if priors == {0} or (not priors and self.has_known_start(first) and entered):
+            return min(filter(None, [first.fitted_on, None if priors else entered]))
+        # A part that has flown all the airframe's hours came with it.
+        hours = first.installation.prior_hours
+        is_original = hours is not None and math.isclose(hours, first.start.flight_hours, abs_tol=1)
+        return entered if is_original else None
+
+    def _has_known_end(self, stint: Stint) -> bool:
+        opening = self._airframes[stint.aircraft].totals.opening
+        if opening is None or stint.start.flight_hours > 0:
+            return True
+        # A part taken off within an opening balance has flown some unknown share of it.
+        is_within = stint.removed_on is not None and stint.removed_on < opening.date
+        if is_within and stint.end.flight_hours == 0 and opening.flying.flight_hours > HOURS_A_DAY:
+            return False
+        return stint.aircraft not in self.unaccounted_hours
+
+    def _effect_of(self, finding: Finding) -> Effect | None:
+        return self._effects.get((finding.modification or "").casefold())
+
+    def _doubt(self, kind: DoubtKind, place: int, record: object, **values: object) -> bool:
+        here = (self._inputs.location.name, record)
+        return self._register.doubt(kind, self._airframes[place].tail, here, **values)
+
+    def _is_in_doubt(self, place: int, code: str, date: dt.date, findings: list[Finding]) -> bool:
+        record = date, [finding[:7] for finding in findings]
+        return self._doubt(DoubtKind[code.upper()], place, record, date=date)
+
+    def _unaccounted(self, airframe: Airframe, usual_pace: float) -> float:
+        totals, entered = airframe.totals, airframe.entered_service
+        opening = totals.opening
+        if not (entered and opening) or opening.is_complete:
+            return 0.0
+        days = (opening.date - entered).days
+        later_days = ((totals.last_logged or opening.date) - opening.date).days
+        hours = opening.flying.flight_hours
+        own_pace = (totals.now.flight_hours - hours) / later_days if later_days > 0 else math.nan
+        # A few busy weeks say little of the years before, so then the fleet's pace tempers its own.
+        paces = [own_pace] if later_days > _YEAR_DAYS / 2 else [own_pace, usual_pace]
+        pace = min((pace for pace in paces if pace >= 0), default=0.0)
+        expected = days * max(min(pace, HOURS_A_DAY / 2), _LEAST_HOURS_A_YEAR / _YEAR_DAYS)
+        # Totals on a finding make up for what the log lacks.
+        known = hours + totals.unlogged_hours * (totals.now.logged is None or not hours)
+        if days <= _YEAR_DAYS or known >= _LEAST_OPENING_SHARE * expected:
+            return 0.0
+        record = entered, opening.date, hours
+        values = {"entered": entered, "date": opening.date, "hours": hours}
+        is_open = self._register.doubt(
+            DoubtKind.NO_OPENING_BALANCE, airframe.tail, record, **values
+        )
+        return expected - known if is_open else 0.0
+
+    def _check_modifications(self, chain: list[Stint]) -> Iterator[str]:
+        """Yields the name of each modification that a later crack puts in doubt."""
+        done: list[str] = []
+        for stint in chain:
+            for visit in stint.visits:
+                for name in done if visit.cracks else ():
+                    kind, record = DoubtKind.MODIFIED_PART_CRACKED, (visit.date, name)
+                    if self._doubt(kind, stint.aircraft, record, date=visit.date, name=name):
+                        yield name
+                for finding in visit.findings:
+                    if finding.action == "modified":
+                        name = (finding.modification or "").casefold()
+                        done.append(name)
+                        if name not in self._effects:
+                            kind, record = DoubtKind.UNKNOWN_MODIFICATION, (visit.date, name)
+                            self._doubt(kind, stint.aircraft, record, date=visit.date, name=name)
+
+    def _check_overlaps(self, chain: list[Stint]) -> None:
+        for earlier, later in pairwise(chain):
+            if later.installation and (earlier.removed_on or dt.date.max) > (
+                later.fitted_on or dt.date.min
+            ):
+                self._doubt_part(
+                    DoubtKind.PART_IN_TWO_PLACES,
+                    later,
+                    other=self._airframes[earlier.aircraft].tail,
+                )
+
+    def _doubt_part(self, kind: DoubtKind, stint: Stint, **values: object) -> None:
+        serial = stint.installation.serial if stint.installation else None
+        record = serial, stint.fitted_on
+        self._doubt(kind, stint.aircraft, record, serial=serial, date=stint.fitted_on, **values)
+
+    def check_priors(self, parts: Sequence[Part]) -> None:
+        """Raise a doubt for each prior total of `parts` that could not be taken as written."""
+        for part in parts:
+            for stint in part.doubted_priors:
+                self._doubt_part(DoubtKind.PRIOR_TOO_LOW, stint)
+
+    def unclean_looks(self, parts: Sequence[Part]) -> frozenset[tuple[int, dt.date]]:
+        """The keys of the inspections of `parts` that do not count as clean while in doubt."""
+        tomorrow = self._inputs.today + dt.timedelta(1)
+        unclean = set()
+        for part in parts:
+            clean: list[Look] = []
+            for look in part.looks:
+                date = look.visit.date
+                if date > tomorrow:
+                    self._doubt(DoubtKind.FUTURE_FINDING, look.aircraft, date, date=date)
+                    unclean.add(look.key)
+                if look.visit.cracks:
+                    unclean.update(each.key for each in clean if self._missed(each, look))
+                    clean = []
+                elif look.visit.covers(self.details):
+                    clean.append(look)
+        return frozenset(unclean)
+
+    @property
+    def details(self) -> int | None:
+        """The number of like details in a part, where the settings give it."""
+        economy = self._inputs.location.economy
+        return economy.details if economy else None
+
+    def _missed(self, clean: Look, found: Look) -> bool:
+        """Whether the `clean` look must have missed a crack that was `found` later."""
+        size = max(crack.crack_mm or 0.0 for crack in found.visit.cracks)
+        elapsed = found.charged - clean.charged
+        if economy := self._inputs.location.economy:
+            model = economy.model()
+            sure_mm = (_SURE_DETECTION_ODDS / model.detection.nu) ** (1 / model.detection.m)
+            fast = math.exp(_FAST_DEVIATIONS * math.sqrt(math.log1p(model.growth.variation**2)))
+            is_odd = size > sure_mm and time_between(model.growth, sure_mm, size) > elapsed * fast
+        else:
+            is_odd = size >= _LARGE_CRACK_MM and elapsed < _SHORT_SHARE * found.charged
+        dates = {"date": clean.visit.date, "found": found.visit.date}
+        return bool(is_odd) and self._doubt(
+            DoubtKind.CRACK_TOO_LARGE, found.aircraft, (*dates.values(), size), size=size, **dates
+        )

@@ -1,0 +1,95 @@
+"""The limits of a location, wherever they come from."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from fleetrel.analysis.notes import Note, note_of
+from fleetrel.assess.analyses.ages import aged_fleet
+from fleetrel.assess.analyses.lives import applicable_lives
+from fleetrel.assess.analyses.wording import LimitNote
+from fleetrel.assess.evaluation import Evaluation
+
+Source = Literal["computed", "approved", "fixed", "risk"]
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A row of `latest_limits`. A `value` of None is a limit that applies and is not known.
+
+    `reference` is the document or the decision that sets it.
+    """
+
+    source: Source
+    name: str
+    value: float | None
+    unit: str
+    reference: str | None = None
+    note: str | None = None
+    notes: tuple[Note, ...] = ()
+
+
+def limits(evaluation: Evaluation) -> tuple[Limit, ...]:
+    """Every limit that the location's parts must obey."""
+    location = evaluation.inputs.location
+    fixed = [
+        Limit("fixed", limit.name, value, unit, limit.source)
+        for limit in location.limit
+        for unit in ("flight_hours", "flights", "years")
+        if (value := getattr(limit, unit))
+    ]
+    if not needs_computed_life(evaluation):
+        return tuple(fixed)
+    computed = list(_computed(evaluation))
+    return (*computed, *_approved(evaluation, computed[0].value), *fixed)
+
+
+def needs_computed_life(evaluation: Evaluation) -> bool:
+    """False for a location that has only limits from elsewhere: no test, and no failure.
+
+    Survivors alone give a life below their own ages, which would ground them all.
+    """
+    inputs = evaluation.inputs
+    location = inputs.location
+    asks_for_one = location.governing != "calibrated" or location.required_factor
+    return bool(
+        not location.limit
+        or asks_for_one
+        or inputs.articles
+        or inputs.decisions.approval
+        or evaluation.of(aged_fleet).evidence.service.failed.any()
+    )
+
+
+def _computed(evaluation: Evaluation) -> Iterator[Limit]:
+    """The governing life. If it is missing, an aircraft may still be past the next that applies."""
+    unit = evaluation.inputs.location.basis
+    for life in evaluation.of(applicable_lives):
+        if life.safe_life:
+            yield Limit("computed", life.method, life.safe_life, unit)
+            return
+        notes = (LimitNote.NO_LIFE(method=life.method),)
+        yield Limit("computed", life.method, None, unit, None, note_of(notes), notes)
+
+
+def _approved(evaluation: Evaluation, computed: float | None) -> list[Limit]:
+    inputs = evaluation.inputs
+    approval, basis = inputs.decisions.approval, inputs.location.basis
+    if approval is None:
+        return []
+    life: float | None = approval.life
+    notes: tuple[Note, ...] = ()
+    if approval.unit != basis:
+        life, values = None, approval._asdict() | {"basis": basis}
+        notes = (LimitNote.OTHER_UNIT(**values),)
+    elif computed is None or is_below(computed, approval.life):
+        notes = (LimitNote.BELOW_APPROVED(),)
+    elif is_below(approval.life, computed):
+        notes = (LimitNote.MAY_RISE(life=computed),)
+    reference = f"decision {approval.decision_id}"
+    return [Limit("approved", "approved", life, basis, reference, note_of(notes), notes)]
+
+
+def is_below(life: float, other: float) -> bool:
+    """Whether `life` is the lesser by more than the rounding of a computation."""
+    return life < other * (1 - 1e-6)

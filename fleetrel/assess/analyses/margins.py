@@ -1,0 +1,132 @@
+"""How far one part is from each limit, and the state that follows."""
+
+import datetime as dt
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from fleetrel.analysis.ageing.totals import Totals
+from fleetrel.analysis.notes import Note
+from fleetrel.assess.analyses.ages import AgedPart, Aircraft
+from fleetrel.assess.analyses.limits import Limit
+from fleetrel.assess.analyses.wording import StatusNote
+from fleetrel.assess.inputs import Inputs
+from fleetrel.assess.states import State
+
+_FARTHEST_DAYS = 100 * 365
+
+
+class Margin(NamedTuple):
+    """A part against one limit: the share `used`, and the flight `hours` and the `date` to it.
+
+    With a note of what is `unknown`, the share is only the least that it can be, or NaN.
+    """
+
+    limit: Limit
+    used: float
+    hours: float | None = None
+    date: dt.date | None = None
+    unknown: Note | None = None
+
+
+@dataclass(slots=True)
+class Verdict:
+    """A part's state, under the limit that it reaches first."""
+
+    state: State = "unknown"
+    limit: Limit | None = None
+    life_used: float | None = None
+    remaining_flight_hours: float | None = None
+    limit_date: dt.date | None = None
+    notes: list[Note] = field(default_factory=list)
+
+
+def date_after(flight_hours: float, totals: Totals) -> dt.date | None:
+    """The day on which an aircraft has flown so much more than is logged, at its recent pace."""
+    if not totals.hours_per_day or totals.last_logged is None:
+        return None
+    days = flight_hours / totals.hours_per_day
+    if abs(days) > _FARTHEST_DAYS:
+        return None
+    return totals.last_logged + dt.timedelta(math.floor(days))
+
+
+def margin(limit: Limit, aged: AgedPart, carrier: Aircraft | None, inputs: Inputs) -> Margin:
+    """The part's margin on its `carrier`, or with None on the shelf at the reference severity."""
+    if limit.value is None:
+        return Margin(limit, math.nan, unknown=limit.notes[0])
+    if limit.unit == "years":
+        return _calendar_margin(limit, limit.value, aged, carrier, inputs.today)
+    part = aged.part
+    is_complete = part.is_age_known
+    if limit.source != "fixed":
+        in_hours = inputs.location.basis != "flights"
+        rate = carrier.severity_ahead if carrier else 1.0 if in_hours else math.nan
+        age, rate = part.age, rate * part.damage_factor
+    elif limit.unit == "flights":
+        part = aged.flights or part
+        is_complete = part.is_age_known
+        age, rate = part.unmodified_age, carrier.flights_per_hour if carrier else math.nan
+    else:
+        age, rate, is_complete = part.hours, 1.0, part.are_hours_known
+    unknown = None
+    if math.isnan(age) or (carrier and math.isnan(rate)):
+        unknown = StatusNote.NO_MARGIN(name=limit.name, unit=limit.unit.replace("_", " "))
+    elif not is_complete:
+        unknown = StatusNote.HISTORY_UNKNOWN()
+    hours = (limit.value - age) / rate
+    if math.isnan(hours):
+        return Margin(limit, age / limit.value, unknown=unknown)
+    date = date_after(hours, carrier.airframe.totals) if carrier else None
+    return Margin(limit, age / limit.value, hours, date, unknown)
+
+
+def _calendar_margin(
+    limit: Limit, years: float, aged: AgedPart, carrier: Aircraft | None, today: dt.date
+) -> Margin:
+    since, unknown = aged.in_service_since, None
+    if since is None:
+        # It was in service by its first record at the latest, which may settle the matter.
+        unknown = StatusNote.NO_START_DATE(name=limit.name)
+        opening = carrier.airframe.totals.opening if carrier else None
+        since = aged.part.stints[0].fitted_on or (opening.date if opening else today)
+    end = _years_after(since, years)
+    used = max((today - since).days, 0) / max((end - since).days, 1)
+    totals = carrier.airframe.totals if carrier else None
+    hours = None
+    if totals and totals.hours_per_day is not None and totals.last_logged:
+        hours = (end - today).days * totals.hours_per_day
+    if used >= 1:
+        hours = min(hours or 0.0, 0.0)
+    return Margin(limit, used, hours, end, unknown)
+
+
+def _years_after(date: dt.date, years: float) -> dt.date:
+    day = min(date.day, 28) if date.month == 2 else date.day
+    whole = date.replace(year=date.year + int(years), day=day)
+    return whole + dt.timedelta(math.floor(years % 1 * 365))
+
+
+def verdict(margins: Sequence[Margin], cracked_since: dt.date | None, inputs: Inputs) -> Verdict:
+    """The state of a part with these `margins`. One that is past a limit is so whatever else is
+    unknown; otherwise any unknown margin might be the nearest."""
+    result = Verdict(notes=list(dict.fromkeys(m.unknown for m in margins if m.unknown)))
+    passed = [each for each in margins if each.used >= 1]
+    if passed or not result.notes:
+        known = passed or margins
+        first = min(known, key=lambda m: (math.inf if m.hours is None else m.hours, -m.used))
+        dates = [each.date for each in known if each.date]
+        result.limit, result.remaining_flight_hours = first.limit, first.hours
+        result.life_used, result.limit_date = max(m.used for m in known), min(dates, default=None)
+        due_by = inputs.today + dt.timedelta(inputs.fleet.due_soon_days)
+        is_due = result.life_used >= inputs.fleet.due_soon_life_used or any(
+            d <= due_by for d in dates
+        )
+        result.state = "exceeded" if passed else "due_soon" if is_due else "ok"
+    if cracked_since:
+        result.state = "cracked"
+        result.remaining_flight_hours = min(result.remaining_flight_hours or 0.0, 0.0)
+        result.limit_date = min(result.limit_date or cracked_since, cracked_since)
+        result.notes.append(StatusNote.OPEN_CRACK(date=cracked_since))
+    return result

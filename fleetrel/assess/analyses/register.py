@@ -1,0 +1,70 @@
+"""The doubts that one assessment raises, and whether an engineer has confirmed each."""
+
+import hashlib
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from fleetrel.assess.analyses.doubt_kinds import DoubtKind
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A row of `latest_doubts`, unless it `is_confirmed`. `doubt` is its key."""
+
+    doubt: str
+    tail: str | None
+    code: str
+    message: str
+    assumed: str
+    to_settle: str
+    can_be_confirmed: bool = True
+    is_confirmed: bool = False
+
+
+def doubt_key(kind: DoubtKind, tail: str | None, record: object) -> str:
+    """Eight characters that last for as long as the values in `record` are unchanged."""
+    return hashlib.sha256(repr((kind.name, tail, _plain(record))).encode()).hexdigest()[:8]
+
+
+def _plain(value: object) -> object:
+    # Sums may differ in their last digits, and a tuple's class may gain fields or another name.
+    if isinstance(value, tuple | list):
+        return [_plain(item) for item in value]
+    return f"{value:.9g}" if isinstance(value, int | float) else str(value)
+
+
+class Register:
+    """Collects doubts. `confirmed` has the keys that engineers have confirmed."""
+
+    def __init__(self, confirmed: Collection[str]) -> None:
+        self._confirmed = frozenset(confirmed)
+        self._doubts: dict[str, Doubt] = {}
+
+    @property
+    def doubts(self) -> tuple[Doubt, ...]:
+        """In the order in which they were raised."""
+        return tuple(self._doubts.values())
+
+    def is_confirmed(self, kind: DoubtKind, tail: str | None, record: object) -> bool:
+        """Whether this doubt would be a confirmed one, without raising it."""
+        return kind.can_be_confirmed and doubt_key(kind, tail, record) in self._confirmed
+
+    def doubt(self, kind: DoubtKind, tail: str | None, record: object, **values: object) -> bool:
+        """Raise a doubt about `record`, with `values` for its texts. Returns whether it is open."""
+        key, is_confirmed = doubt_key(kind, tail, record), self.is_confirmed(kind, tail, record)
+        texts = kind.message, kind.assumed, kind.to_settle
+        message, assumed, to_settle = (text.format(tail=tail, **values) for text in texts)
+        self._doubts.setdefault(
+            key,
+            Doubt(
+                key,
+                tail,
+                kind.name.lower(),
+                message,
+                assumed,
+                to_settle,
+                kind.can_be_confirmed,
+                is_confirmed,
+            ),
+        )
+        return not is_confirmed
