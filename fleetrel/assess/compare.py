@@ -9,8 +9,9 @@ from fleetrel.analysis.notes import Note
 
 TOLERANCE = 1e-6  # relative; root finders stop a little differently on another machine
 
-# Sentences have rounded numbers in them, and may be reworded. Their codes are compared.
-_WORDING = {"note", "steps", "message", "assumed", "to_settle"}
+# Sentences have rounded numbers in them, and may be reworded; their codes are compared. A key is a
+# digest, which another machine's last digits would change.
+_WORDING = {"note", "steps", "message", "assumed", "to_settle", "key"}
 # A row that has one of these is known by it, and any other by its place.
 _ROW_NAMES = ("method", "model", "doubt", "part", "tail")
 

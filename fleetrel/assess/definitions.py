@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from fleetrel.analysis.economy.outputs import EconomyAssessment
+from fleetrel.analysis.risk.outputs import FlawUpdate, LocationRisk
 from fleetrel.analysis.safe_life.outputs import ProbabilityPlot
 from fleetrel.assess import tables
 from fleetrel.assess.analyses import (
     aircraft,
+    crack_risk,
     economy,
     limits,
     lives,
@@ -41,6 +43,12 @@ PLOT = Analysis(lives.probability_plot, PackedColumn("plot", ProbabilityPlot))
 SAFE_LIVES = Analysis(lives.safe_lives, tables.SafeLives())
 FORECASTS = Analysis(lives.forecasts, tables.Forecasts())
 ECONOMY = Analysis(economy.economy, Document("economy", EconomyAssessment))
+FLAW_UPDATE = Analysis(crack_risk.flaw_update, Document("flaw_update", FlawUpdate))
+CRACK_RISK = Analysis(crack_risk.location_risk, Document("crack_risk", LocationRisk))
+PART_RISKS = Analysis(
+    crack_risk.part_risks,
+    Document("part_risks", tuple[crack_risk.RiskOfPart, ...], latest_only=True),
+)
 LIMITS = Analysis(limits.limits, Document("limits", tuple[limits.Limit, ...]))
 DOUBTS = Analysis(lives.doubts, Document("doubts", tuple[Doubt, ...]))
 WITHOUT_EXCLUSIONS = Analysis(lives.life_without_exclusions, Document("without_exclusions", float))

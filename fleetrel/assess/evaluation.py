@@ -36,14 +36,26 @@ class Evaluation:
 
         The `repr` of `given` must show all that the result depends on.
         """
-        described = repr((program_version(), compute.__module__, compute.__name__, given))
-        digest = hashlib.sha256(described.encode()).hexdigest()
+        digest = _digest(compute.__module__, compute.__name__, given)
         result: Result | None = self._earlier(digest)
         if result is None:
             result = compute(given)
         self.reusable[digest] = result
         return result
 
+    def continued(self, name: str, compute: Callable[[Result | None], Result]) -> Result:
+        """`compute(previous)`, where that is what this program last stored under `name`, or None.
+
+        It is there to save work, and must not change the result. Store it with `latest_only`.
+        """
+        digest = _digest(name)
+        result = self.reusable[digest] = compute(self._earlier(digest))
+        return result
+
     def digest_of(self, result: object) -> str | None:
-        """The digest by which `result` can be reused; None if it did not come from `reused`."""
+        """The digest by which `result` can be reused; None if it came from no such step."""
         return next((digest for digest, kept in self.reusable.items() if kept is result), None)
+
+
+def _digest(*values: object) -> str:
+    return hashlib.sha256(repr((program_version(), *values)).encode()).hexdigest()

@@ -61,13 +61,12 @@ class Document(Storage[Result]):
         self, connection: Connection, key: AssessmentKey, result: Result | None, digest: str | None
     ) -> None:
         """Link the assessment to its document, which is added unless it is there already."""
-        document_id = None
+        if self.latest_only:
+            documents.remove_all(connection, key.location_id, self.name)
         if result is not None:
             content = self._adapter.dump_json(result)
             digest = digest or hashlib.sha256(self.name.encode() + content).hexdigest()
-            document_id = documents.attach(connection, *key, self.name, digest, content.decode())
-        if self.latest_only:
-            documents.remove_others(connection, key.location_id, self.name, document_id)
+            documents.attach(connection, *key, self.name, digest, content.decode())
 
     def load(self, connection: Connection, key: AssessmentKey) -> Result | None:
         """The stored result; None if this assessment has none."""

@@ -1,4 +1,4 @@
-"""Commands that look after settings, the schema, backups and access."""
+"""Commands that look after the schema, backups and access."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -9,27 +9,6 @@ import typer
 from fleetrel.cli.context import database
 from fleetrel.cli.output import say, show
 from fleetrel.environment import read_environment
-
-
-def apply(
-    file: Annotated[Path, typer.Argument(metavar="FILE.toml", help="A fleet's settings.")],
-    prune: Annotated[
-        bool,
-        typer.Option("--prune", help="Remove locations that it lacks, if they have no records."),
-    ] = False,
-) -> None:
-    """Create or update a fleet from its settings. Prints what changed.
-
-    `fleetrel demo --templates DIR` writes settings to start from.
-
-    Example: fleetrel apply fleet.toml
-    """
-    from fleetrel.intake.apply import apply_settings
-    from fleetrel.settings import load_settings
-
-    settings = load_settings(file)
-    for change in apply_settings(database(), settings, prune=prune) or ["Nothing changed."]:
-        show(change)
 
 
 def migrate() -> None:

@@ -21,6 +21,7 @@ from fleetrel.cli import (
     rename,
     report,
     service,
+    settings,
     status,
 )
 from fleetrel.cli.advice import command_line_wording
@@ -62,7 +63,7 @@ def fleetrel(
 
 
 app.command()(demo.demo)
-app.command()(admin.apply)
+app.command()(settings.apply)
 app.command("import")(importing.import_command)
 for command in (
     service.up,

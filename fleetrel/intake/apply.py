@@ -1,35 +1,64 @@
 """Storing a settings file as a fleet and its locations."""
 
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
 from sqlalchemy import Connection, Engine, delete, exists, func, insert, select, update
 
-from fleetrel.errors import InputError
+from fleetrel.errors import Advice, InputError, Remedy, Wording, with_advice
+from fleetrel.intake.risk_tables import with_risk_tables
 from fleetrel.settings import FleetSettings, LocationSettings, Settings
-from fleetrel.settings.changes import differences
+from fleetrel.settings.changes import differences, flatten
+from fleetrel.settings.location import SIGMA_WITH_LOADS_UNKNOWN
+from fleetrel.settings.parse import read_toml, validate
 from fleetrel.store.connection import Lock
-from fleetrel.store.models import Damage, Finding, Fleet, Location, TestArticle
+from fleetrel.store.models import Damage, Finding, Fleet, Installation, Location, TestArticle
+
+
+def read_settings(path: Path | str, notify: Callable[[str], None] | None = None) -> Settings:
+    """Read and check a settings file, with the files of any risk tables that it names.
+
+    `notify` is told of what those files hold that is passed over. Raises `InputError`.
+    """
+    values = with_risk_tables(read_toml(Path(path)), Path(path).parent, notify)
+    return validate(Settings, values, str(path))
 
 
 def apply_settings(engine: Engine, settings: Settings, *, prune: bool = False) -> list[str]:
-    """Create or update the fleet, all or nothing. Returns a line for each thing that changed.
+    """`store_settings` in a transaction of its own."""
+    with engine.begin() as connection:
+        return store_settings(connection, settings, prune=prune)
+
+
+def store_settings(
+    connection: Connection,
+    settings: Settings,
+    *,
+    prune: bool = False,
+    wording: Wording | None = None,
+) -> list[str]:
+    """Create or update the fleet. Returns a line for each value that changes, defaults included.
 
     A stored location that the settings lack is kept, or with `prune` removed if it has no records.
+    `wording` puts the advice on that in a front end's terms.
     """
-    with engine.begin() as connection:
-        connection.execute(select(func.pg_advisory_xact_lock(int(Lock.APPLY), 0)))
-        fleet_id, changes = _apply_fleet(connection, settings.fleet)
-        for location in settings.locations:
-            changes += _apply_location(connection, fleet_id, location)
-        left_out = select(Location.id, Location.name).where(
-            Location.fleet_id == fleet_id,
-            Location.name.not_in([location.name for location in settings.locations]),
-        )
-        for location_id, name in connection.execute(left_out.order_by(Location.name)).all():
-            if prune:
-                _remove_location(connection, location_id, name)
-                changes.append(f"location {name}: removed")
-            else:
-                changes.append(f"location {name}: not in the file, and kept (--prune removes it)")
-        return changes
+    connection.execute(select(func.pg_advisory_xact_lock(int(Lock.APPLY), 0)))
+    fleet_id, changes = _apply_fleet(connection, settings.fleet)
+    for location in settings.locations:
+        changes += _apply_location(connection, fleet_id, location)
+    left_out = select(Location.id, Location.name).where(
+        Location.fleet_id == fleet_id,
+        Location.name.not_in([location.name for location in settings.locations]),
+    )
+    for location_id, name in connection.execute(left_out.order_by(Location.name)).all():
+        if prune:
+            _remove_location(connection, location_id, name)
+            changes.append(f"location {name}: removed")
+        else:
+            kept = f"location {name}: not in the file, and kept"
+            changes.append(with_advice(kept, [Advice(Remedy.PRUNE)], wording) if wording else kept)
+    return changes
 
 
 def _apply_fleet(connection: Connection, fleet: FleetSettings) -> tuple[int, list[str]]:
@@ -45,7 +74,7 @@ def _apply_fleet(connection: Connection, fleet: FleetSettings) -> tuple[int, lis
 
 
 def _apply_location(connection: Connection, fleet_id: int, location: LocationSettings) -> list[str]:
-    values = location.model_dump(mode="json", exclude_none=True, exclude={"name"})
+    values = location.as_stored()
     this = (Location.fleet_id == fleet_id) & (Location.name == location.name)
     stored = connection.scalar(select(Location.settings).where(this))
     if stored is None:
@@ -53,14 +82,38 @@ def _apply_location(connection: Connection, fleet_id: int, location: LocationSet
             insert(Location).values(fleet_id=fleet_id, name=location.name, settings=values)
         )
         return [f"location {location.name}: created"]
-    changes = differences(stored, values)
+    changes = _location_changes(stored, location)
     if changes:
         connection.execute(update(Location).where(this).values(settings=values))
     return [f"location {location.name}: {change}" for change in changes]
 
 
+def _location_changes(stored: dict[str, Any], location: LocationSettings) -> list[str]:
+    """The values in effect that change, then any that are only written differently."""
+    try:
+        was = validate(LocationSettings, stored | {"name": location.name})
+    except InputError:
+        return differences(stored, location.as_stored())
+    changes = differences(was.in_effect(), location.in_effect())
+    if location.assumes_measured_loads and not was.assumes_measured_loads:
+        changes.append(
+            f"sigma is {SIGMA_WITH_LOADS_UNKNOWN} while under half of the hours have loads measured"
+        )
+    old, new = flatten(was.in_effect()), flatten(location.in_effect())
+    written = (
+        {key: value for key, value in flatten(each).items() if old.get(key) == new.get(key)}
+        for each in (was.as_stored(), location.as_stored())
+    )
+    return changes + differences(*written)
+
+
 def _remove_location(connection: Connection, location_id: int, name: str) -> None:
-    for records, kind in (Damage, "damage records"), (TestArticle, "tests"), (Finding, "findings"):
+    for records, kind in (
+        (Damage, "damage records"),
+        (TestArticle, "tests"),
+        (Finding, "findings"),
+        (Installation, "installations"),
+    ):
         if connection.scalar(select(exists().where(records.location_id == location_id))):
             raise InputError(f"location {name} has {kind}, so it is not removed: delete them first")
     connection.execute(delete(Location).where(Location.id == location_id))

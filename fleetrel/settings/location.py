@@ -14,9 +14,11 @@ from fleetrel.analysis.scatter.presets import (
     reliability_preset,
 )
 from fleetrel.settings.base import Name, Positive, Table, each_name_once
+from fleetrel.settings.changes import in_brief
 from fleetrel.settings.damage import DamageSettings
 from fleetrel.settings.economy import EconomySettings
 from fleetrel.settings.limits import LimitSettings, ModificationSettings
+from fleetrel.settings.risk import RiskSettings
 
 # He 2.1: structural scatter alone once loads are accounted for, else that of the loads too.
 SIGMA_WITH_LOADS_KNOWN = 0.12
@@ -117,6 +119,7 @@ class LocationSettings(Table):
     modification: list[ModificationSettings] = Field(
         default=[], description="Modifications that earn a part more life."
     )
+    risk: RiskSettings | None = Field(default=None, description="Gives each part a crack risk.")
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -135,6 +138,8 @@ class LocationSettings(Table):
         each_name_once("limits", [limit.name for limit in self.limit])
         each_name_once("modifications", [modification.name for modification in self.modification])
         self.life_model()
+        if self.risk:
+            self.risk.model(self.basis)
         return self
 
     @property
@@ -147,6 +152,11 @@ class LocationSettings(Table):
     def counts_flights(self) -> bool:
         """Whether any fixed limit is in flights."""
         return any(limit.flights for limit in self.limit)
+
+    @property
+    def details(self) -> int | None:
+        """The number of like details that a whole inspection covers, where it is set."""
+        return max((table.details for table in (self.economy, self.risk) if table), default=None)
 
     def life_model(self) -> LifeModel:
         """These settings as the analysis takes them."""
@@ -183,7 +193,9 @@ class LocationSettings(Table):
     def in_effect(self) -> dict[str, Any]:
         """Every setting as a number or word, with defaults and presets worked out."""
         model = self.life_model()
-        values = {k: v for k, v in self.as_stored().items() if k not in ("material", "preset")}
+        values = {
+            k: in_brief(v) for k, v in self.as_stored().items() if k not in ("material", "preset")
+        }
         return values | {
             "shape" if self.distribution == "weibull" else "sigma": model.scatter or "estimate",
             "reliability": model.reliability,

@@ -24,8 +24,8 @@ def attach(
     analysis: str,
     digest: str,
     content: str,
-) -> int:
-    """Give an assessment the JSON `content` as its result of `analysis`. Returns the document's id.
+) -> None:
+    """Give an assessment the JSON `content` as its result of `analysis`.
 
     A document of the location with the same `digest` is used again.
     """
@@ -37,15 +37,11 @@ def attach(
         document_id = connection.execute(added.returning(DocumentRow.id)).scalar_one()
     link = {"assessment_id": assessment_id, "analysis": analysis, "document_id": document_id}
     connection.execute(insert(AssessmentDocumentRow), link)
-    return document_id
 
 
-def remove_others(
-    connection: Connection, location_id: int, analysis: str, document_id: int | None
-) -> None:
-    """Delete the location's documents of `analysis`, except the one given."""
-    others = delete(DocumentRow).filter_by(location_id=location_id, analysis=analysis)
-    connection.execute(others.where(DocumentRow.id.is_distinct_from(document_id)))
+def remove_all(connection: Connection, location_id: int, analysis: str) -> None:
+    """Delete the location's documents of `analysis`."""
+    connection.execute(delete(DocumentRow).filter_by(location_id=location_id, analysis=analysis))
 
 
 def of_assessment(connection: Connection, assessment_id: int, analysis: str) -> str | None:

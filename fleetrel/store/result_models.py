@@ -32,7 +32,10 @@ class DocumentRow(Base):
     """The result of an analysis as JSON, shared by the assessments that have the same."""
 
     __tablename__ = "document"
-    __table_args__ = (UniqueConstraint("location_id", "digest"),)
+    __table_args__ = (
+        UniqueConstraint("location_id", "digest"),
+        Index("document_by_analysis", "location_id", "analysis"),
+    )
 
     id: Mapped[Id]
     location_id: Mapped[LocationId]

@@ -34,3 +34,5 @@ CREATE INDEX decision_by_fleet ON decision (fleet_id);
 
 -- These are summed afresh, with more in them, at the next assessment.
 DELETE FROM aircraft_total;
+
+CREATE INDEX document_by_analysis ON document (location_id, analysis);

@@ -201,6 +201,81 @@ FROM latest_assessment s
 JOIN document_of d ON d.assessment_id = s.assessment_id AND d.analysis = 'modifications'
 CROSS JOIN jsonb_to_recordset(d.result) AS r (name text, age_retained float8, damage_factor float8,
     parts integer, articles text[], tested_damage_factor float8);
+
+CREATE VIEW public.latest_aircraft_risk AS
+SELECT s.fleet, s.location, r.tail, r.serial, r.position,
+    (r.risk #>> '{next_flight,sfpof}')::float8 AS sfpof, l.result ->> 'definition' AS definition,
+    (r.risk #>> '{next_flight,fracture_share}')::float8 AS fracture_share,
+    (r.risk #>> '{next_flight,critical_size_share}')::float8 AS critical_size_share,
+    (l.result ->> 'max_risk')::float8 AS max_risk, (r.risk ->> 'limit_age')::float8 AS risk_limit_age,
+    s.unit, r.flight_hours_to_risk_limit, r.risk_limit_date,
+    s.assessment_id, s.assessed_at, s.is_stale, r.note
+FROM latest_assessment s
+JOIN LATERAL (
+    SELECT jsonb_build_object('definition', result -> 'definition', 'max_risk', result -> 'max_risk')
+    FROM document_of WHERE assessment_id = s.assessment_id AND analysis = 'crack_risk' LIMIT 1
+) AS l (result) ON true
+JOIN document_of d ON d.assessment_id = s.assessment_id AND d.analysis = 'part_risks'
+CROSS JOIN jsonb_to_recordset(d.result) AS r (tail text, serial text, position text, risk jsonb,
+    flight_hours_to_risk_limit float8, risk_limit_date date, note text)
+WHERE r.tail IS NOT NULL
+UNION ALL
+-- An aircraft that is waiting for its first result is a row of NULLs, and not a missing row.
+SELECT s.fleet, s.location, c.tail, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, s.unit, NULL,
+    NULL, s.assessment_id, s.assessed_at, s.is_stale, s.waiting
+FROM latest_assessment s JOIN aircraft c USING (fleet_id)
+WHERE jsonb_typeof(s.settings -> 'risk') = 'object' AND s.is_stale AND NOT (
+    EXISTS (SELECT FROM aircraft_status WHERE location_id = s.location_id AND tail = c.tail)
+    AND EXISTS (SELECT FROM assessment_document
+        WHERE assessment_id = s.assessment_id AND analysis = 'part_risks'));
+
+CREATE VIEW location_risk AS
+SELECT s.fleet, s.location, s.unit, s.assessment_id, s.assessed_at, s.is_stale, r.*,
+    (SELECT string_agg(pair ->> 1, ' ') FROM jsonb_array_elements(r.notes) AS pair) AS note
+FROM latest_assessment s
+JOIN document_of d ON d.assessment_id = s.assessment_id AND d.analysis = 'crack_risk'
+CROSS JOIN jsonb_to_record(d.result) AS r (definition text, max_risk float8, flaw_factor float8,
+    curve jsonb, uninspected_curve jsonb, limit_age float8, uninspected_limit_age float8,
+    inspections jsonb, schedule jsonb, intervals jsonb, notes jsonb);
+
+CREATE VIEW public.latest_location_risk AS
+SELECT r.fleet, r.location, r.definition, r.max_risk, r.uninspected_limit_age,
+    r.limit_age AS planned_limit_age, r.unit,
+    (r.schedule ->> 'service_life')::float8 AS service_life,
+    jsonb_array_length(nullif(r.schedule -> 'inspections', 'null')) AS fewest_inspections,
+    (r.intervals ->> 'first_inspection')::float8 AS first_inspection,
+    (r.intervals ->> 'repeat_interval')::float8 AS repeat_interval,
+    u.cracks_found, u.cracks_expected, r.flaw_factor, u.factor_lower AS flaw_factor_lower,
+    u.factor_upper AS flaw_factor_upper, r.assessment_id, r.assessed_at, r.is_stale,
+    nullif(concat_ws(' ', r.note, r.schedule #>> '{note,1}', (
+        SELECT string_agg(pair ->> 1, ' ')
+        FROM jsonb_array_elements((r.intervals -> 'notes') || u.notes) AS pair)), '') AS note
+FROM location_risk r
+JOIN document_of d ON d.assessment_id = r.assessment_id AND d.analysis = 'flaw_update'
+CROSS JOIN jsonb_to_record(d.result) AS u (cracks_found integer, cracks_expected float8,
+    factor_lower float8, factor_upper float8, notes jsonb);
+
+CREATE VIEW public.latest_risk_curves AS
+SELECT r.fleet, r.location, c.name AS curve, p.age, r.unit, p.sfpof, r.definition, p.fracture_share,
+    p.critical_size_share, r.max_risk, r.assessment_id, r.assessed_at, r.is_stale, r.note
+FROM location_risk r
+CROSS JOIN LATERAL (VALUES ('planned', r.curve), ('uninspected', r.uninspected_curve))
+    AS c (name, points)
+CROSS JOIN jsonb_to_recordset(c.points)
+    AS p (age float8, sfpof float8, fracture_share float8, critical_size_share float8);
+
+CREATE VIEW public.latest_risk_inspections AS
+SELECT r.fleet, r.location, c.name AS schedule, p.age, r.unit, p.crack_probability,
+    p.expected_cracks, p.sfpof_before, p.sfpof_after, r.definition,
+    r.assessment_id, r.assessed_at, r.is_stale, c.note
+FROM location_risk r
+CROSS JOIN LATERAL (VALUES
+    ('planned', r.inspections, NULL),
+    ('fewest', nullif(r.schedule -> 'inspections', 'null'), r.schedule #>> '{note,1}')
+) AS c (name, inspections, note)
+LEFT JOIN jsonb_to_recordset(c.inspections) AS p (age float8, crack_probability float8,
+    expected_cracks float8, sfpof_before float8, sfpof_after float8) ON true
+WHERE p.age IS NOT NULL OR c.note IS NOT NULL;
 CREATE TRIGGER immutable BEFORE UPDATE ON fleetrel_store.decision FOR EACH STATEMENT EXECUTE FUNCTION fleetrel_store.refuse('a decision is never changed: withdraw it');
 CREATE TRIGGER sign_decision BEFORE INSERT ON fleetrel_store.decision FOR EACH ROW EXECUTE FUNCTION fleetrel_store.sign_decision();
 REVOKE EXECUTE ON FUNCTION fleetrel_store.sign_decision() FROM PUBLIC;
@@ -234,6 +309,24 @@ COMMENT ON COLUMN public.latest_aircraft_limits.limit_source IS 'Source of the l
 COMMENT ON COLUMN public.latest_aircraft_limits.recent_severity IS 'The severity of its last year of flying, as far as it is believed.';
 COMMENT ON COLUMN public.latest_aircraft_limits.remaining_flight_hours IS 'Flight hours to the nearest limit, at the greater of the two severities. Negative past it; at most 0 when cracked.';
 COMMENT ON COLUMN public.latest_aircraft_limits.serial IS 'Serial number of its worst part, if an installation names it.';
+COMMENT ON COLUMN public.latest_aircraft_risk."position" IS 'Its position; NULL where the location has one part.';
+COMMENT ON COLUMN public.latest_aircraft_risk.assessed_at IS 'When that assessment was stored.';
+COMMENT ON COLUMN public.latest_aircraft_risk.assessment_id IS 'The assessment that gave this row; see fleetrel explain.';
+COMMENT ON COLUMN public.latest_aircraft_risk.critical_size_share IS 'Share of the risk that is a crack reaching the critical size.';
+COMMENT ON COLUMN public.latest_aircraft_risk.definition IS 'Definition of that probability: lincoln or conditional.';
+COMMENT ON COLUMN public.latest_aircraft_risk.fleet IS 'Name of the fleet.';
+COMMENT ON COLUMN public.latest_aircraft_risk.flight_hours_to_risk_limit IS 'Flight hours until then; negative past it.';
+COMMENT ON COLUMN public.latest_aircraft_risk.fracture_share IS 'Share of the risk that is a stress above the residual strength.';
+COMMENT ON COLUMN public.latest_aircraft_risk.is_stale IS 'True when a change is not yet in this row.';
+COMMENT ON COLUMN public.latest_aircraft_risk.location IS 'Name of the fatigue-critical location.';
+COMMENT ON COLUMN public.latest_aircraft_risk.max_risk IS 'The highest probability allowed for one flight.';
+COMMENT ON COLUMN public.latest_aircraft_risk.note IS 'Warnings, and why a number is NULL.';
+COMMENT ON COLUMN public.latest_aircraft_risk.risk_limit_age IS 'Last age that the part may fly to with no further inspection, in unit.';
+COMMENT ON COLUMN public.latest_aircraft_risk.risk_limit_date IS 'Its date, at the aircraft''s recent pace.';
+COMMENT ON COLUMN public.latest_aircraft_risk.serial IS 'Serial number of the part, if an installation names it.';
+COMMENT ON COLUMN public.latest_aircraft_risk.sfpof IS 'Probability that the part fails on its next flight.';
+COMMENT ON COLUMN public.latest_aircraft_risk.tail IS 'Tail number, as text.';
+COMMENT ON COLUMN public.latest_aircraft_risk.unit IS 'Unit of lives and ages: flight_hours, equivalent_hours or flights.';
 COMMENT ON COLUMN public.latest_aircraft_status."position" IS 'Position of that part; NULL where the location has one part.';
 COMMENT ON COLUMN public.latest_aircraft_status.life_used IS 'The greatest share used of any limit; 1 is at the limit.';
 COMMENT ON COLUMN public.latest_aircraft_status.limit_name IS 'Its name in latest_limits.';
@@ -265,6 +358,26 @@ COMMENT ON COLUMN public.latest_limits.reference IS 'The document or decision th
 COMMENT ON COLUMN public.latest_limits.source IS 'computed, approved, fixed or risk.';
 COMMENT ON COLUMN public.latest_limits.unit IS 'flight_hours, equivalent_hours, flights or years.';
 COMMENT ON COLUMN public.latest_limits.value IS 'The limit, in unit. NULL if it applies and is not known.';
+COMMENT ON COLUMN public.latest_location_risk.assessed_at IS 'When that assessment was stored.';
+COMMENT ON COLUMN public.latest_location_risk.assessment_id IS 'The assessment that gave this row; see fleetrel explain.';
+COMMENT ON COLUMN public.latest_location_risk.cracks_expected IS 'The number that the flaw distribution as set predicts.';
+COMMENT ON COLUMN public.latest_location_risk.cracks_found IS 'Number of details found cracked for the first time.';
+COMMENT ON COLUMN public.latest_location_risk.definition IS 'Definition of that probability: lincoln or conditional.';
+COMMENT ON COLUMN public.latest_location_risk.fewest_inspections IS 'Fewest inspections that hold max_risk to that age; NULL if none do.';
+COMMENT ON COLUMN public.latest_location_risk.first_inspection IS 'Half the growth time from the assumed flaw to the critical size, in unit.';
+COMMENT ON COLUMN public.latest_location_risk.flaw_factor IS 'Factor on the initial flaw''s scale that governs; 1 unless findings contradict it.';
+COMMENT ON COLUMN public.latest_location_risk.flaw_factor_lower IS 'Lower end of the interval that the findings give for that factor.';
+COMMENT ON COLUMN public.latest_location_risk.flaw_factor_upper IS 'Upper end of that interval.';
+COMMENT ON COLUMN public.latest_location_risk.fleet IS 'Name of the fleet.';
+COMMENT ON COLUMN public.latest_location_risk.is_stale IS 'True when a change is not yet in this row.';
+COMMENT ON COLUMN public.latest_location_risk.location IS 'Name of the fatigue-critical location.';
+COMMENT ON COLUMN public.latest_location_risk.max_risk IS 'The highest probability allowed for one flight.';
+COMMENT ON COLUMN public.latest_location_risk.note IS 'Warnings, and why a number is NULL.';
+COMMENT ON COLUMN public.latest_location_risk.planned_limit_age IS 'The same with the planned inspections, in unit.';
+COMMENT ON COLUMN public.latest_location_risk.repeat_interval IS 'Half the growth time from the detectable size to the critical size, in unit.';
+COMMENT ON COLUMN public.latest_location_risk.service_life IS 'Age that the schedule has to reach, in unit.';
+COMMENT ON COLUMN public.latest_location_risk.uninspected_limit_age IS 'Last age within max_risk for a part that is never inspected, in unit.';
+COMMENT ON COLUMN public.latest_location_risk.unit IS 'Unit of lives and ages: flight_hours, equivalent_hours or flights.';
 COMMENT ON COLUMN public.latest_modifications.age_retained IS 'Share of its age that a part keeps, as set.';
 COMMENT ON COLUMN public.latest_modifications.articles IS 'The test articles of this configuration.';
 COMMENT ON COLUMN public.latest_modifications.assessed_at IS 'When that assessment was stored.';
@@ -297,12 +410,44 @@ COMMENT ON COLUMN public.latest_part_status.serial IS 'Serial number; NULL for a
 COMMENT ON COLUMN public.latest_part_status.state IS 'ok, due_soon, exceeded, cracked, retired or unknown.';
 COMMENT ON COLUMN public.latest_part_status.tail IS 'The aircraft that carries it; NULL on the shelf.';
 COMMENT ON COLUMN public.latest_part_status.unit IS 'Unit of lives and ages: flight_hours, equivalent_hours or flights.';
+COMMENT ON COLUMN public.latest_risk_curves.age IS 'Age of the part, in unit.';
+COMMENT ON COLUMN public.latest_risk_curves.assessed_at IS 'When that assessment was stored.';
+COMMENT ON COLUMN public.latest_risk_curves.assessment_id IS 'The assessment that gave this row; see fleetrel explain.';
+COMMENT ON COLUMN public.latest_risk_curves.critical_size_share IS 'Share of the risk that is a crack reaching the critical size.';
+COMMENT ON COLUMN public.latest_risk_curves.curve IS 'planned (with the planned inspections) or uninspected.';
+COMMENT ON COLUMN public.latest_risk_curves.definition IS 'Definition of that probability: lincoln or conditional.';
+COMMENT ON COLUMN public.latest_risk_curves.fleet IS 'Name of the fleet.';
+COMMENT ON COLUMN public.latest_risk_curves.fracture_share IS 'Share of the risk that is a stress above the residual strength.';
+COMMENT ON COLUMN public.latest_risk_curves.is_stale IS 'True when a change is not yet in this row.';
+COMMENT ON COLUMN public.latest_risk_curves.location IS 'Name of the fatigue-critical location.';
+COMMENT ON COLUMN public.latest_risk_curves.max_risk IS 'The highest probability allowed for one flight.';
+COMMENT ON COLUMN public.latest_risk_curves.note IS 'Warnings, and why a number is NULL.';
+COMMENT ON COLUMN public.latest_risk_curves.sfpof IS 'Single-flight probability of failure of the flight that ends at this age.';
+COMMENT ON COLUMN public.latest_risk_curves.unit IS 'Unit of lives and ages: flight_hours, equivalent_hours or flights.';
+COMMENT ON COLUMN public.latest_risk_inspections.age IS 'Age at the inspection, in unit.';
+COMMENT ON COLUMN public.latest_risk_inspections.assessed_at IS 'When that assessment was stored.';
+COMMENT ON COLUMN public.latest_risk_inspections.assessment_id IS 'The assessment that gave this row; see fleetrel explain.';
+COMMENT ON COLUMN public.latest_risk_inspections.crack_probability IS 'Probability of finding a crack at one detail.';
+COMMENT ON COLUMN public.latest_risk_inspections.definition IS 'Definition of that probability: lincoln or conditional.';
+COMMENT ON COLUMN public.latest_risk_inspections.expected_cracks IS 'Expected number of cracks found in one part.';
+COMMENT ON COLUMN public.latest_risk_inspections.fleet IS 'Name of the fleet.';
+COMMENT ON COLUMN public.latest_risk_inspections.is_stale IS 'True when a change is not yet in this row.';
+COMMENT ON COLUMN public.latest_risk_inspections.location IS 'Name of the fatigue-critical location.';
+COMMENT ON COLUMN public.latest_risk_inspections.note IS 'Warnings, and why a number is NULL.';
+COMMENT ON COLUMN public.latest_risk_inspections.schedule IS 'planned (as set), or fewest (the fewest that hold max_risk to the service life).';
+COMMENT ON COLUMN public.latest_risk_inspections.sfpof_after IS 'Risk of the flight after it.';
+COMMENT ON COLUMN public.latest_risk_inspections.sfpof_before IS 'Risk of the flight before the inspection.';
+COMMENT ON COLUMN public.latest_risk_inspections.unit IS 'Unit of lives and ages: flight_hours, equivalent_hours or flights.';
 COMMENT ON COLUMN public.latest_safe_lives.life_without_exclusions IS 'On the governing row, the governing life if nothing were excluded from the fit; NULL if nothing is.';
 COMMENT ON FUNCTION public.aircraft_status_on(date) IS 'The rows of aircraft_status_history that were in force at the end of a day.';
 COMMENT ON VIEW public.decisions IS 'A row per confirmation, exclusion, approval or withdrawal: who decided what, when and why.';
 COMMENT ON VIEW public.events IS 'A row per turn for the worse, and per alarm that has cleared. Each is also sent, as JSON, to LISTEN fleetrel_events.';
+COMMENT ON VIEW public.latest_aircraft_risk IS 'A row per part in service at each location with risk settings, by its logged inspections.';
 COMMENT ON VIEW public.latest_aircraft_status IS 'A row per location and aircraft: its worst part, under that part''s nearest limit.';
 COMMENT ON VIEW public.latest_doubts IS 'A row per open doubt and location. Until it is settled, the worse reading governs.';
 COMMENT ON VIEW public.latest_limits IS 'A row per limit of a location, and per unit of a fixed one. The first that is reached binds.';
+COMMENT ON VIEW public.latest_location_risk IS 'A row per location with risk settings: its limits, intervals, and what findings say of its flaws.';
 COMMENT ON VIEW public.latest_modifications IS 'A row per modification or tested configuration: its credit, and the evidence for it.';
 COMMENT ON VIEW public.latest_part_status IS 'A row per part that is fitted, and per serialised part that is not.';
+COMMENT ON VIEW public.latest_risk_curves IS 'Risk against age for a notional part: a row per location, curve and age.';
+COMMENT ON VIEW public.latest_risk_inspections IS 'A row per inspection of each schedule. One that no schedule can meet is a row with the reason.';

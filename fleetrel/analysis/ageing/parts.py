@@ -28,11 +28,15 @@ class Effect(NamedTuple):
 
 
 class Look(NamedTuple):
-    """A visit to a part on the aircraft at place `aircraft`, with the part's two ages then."""
+    """A visit to a part on the aircraft at place `aircraft`, with the part's ages then.
+
+    `unmodified` is the charged age with no credit for modifications.
+    """
 
     aircraft: int
     visit: Visit
     charged: float
+    unmodified: float
     credited: float
     is_modified: bool
 
@@ -133,10 +137,17 @@ class Part:
         entry = min(max(self.entries, default=0.0), survived)
         return Life(survived, math.inf, entry, min(sound_age, self.age))
 
-    def inspections(self, unclean: Collection[tuple[int, dt.date]] = ()) -> tuple[Inspection, ...]:
-        """Its looks before any modification as the economic model takes them, at credited ages."""
+    def inspections(
+        self,
+        unclean: Collection[tuple[int, dt.date]] = (),
+        excluded: Collection[tuple[int, dt.date]] = (),
+    ) -> tuple[Inspection, ...]:
+        """Its looks before any modification as the economic model takes them, at credited ages.
+
+        `unclean` and `excluded` are as for `life`.
+        """
         inspections: list[Inspection] = []
-        looks = [look for look in self.looks if not look.is_modified]
+        looks = [look for look in self.looks if not (look.is_modified or look.key in excluded)]
         repaired_next: dict[str, bool] = {}  # by the next visit that concerns the detail
         details = {crack.detail for look in looks for crack in look.visit.cracks}
         for look in reversed(looks):
@@ -262,14 +273,18 @@ class PartAgeing:
 def _fly(
     part: Part, aircraft: int, ageing: Ageing, start: Exposure, end: Exposure, visits: list[Visit]
 ) -> None:
-    credited, age = part.credited, part.age
+    credited = part.credited
     flown = ageing.charged(end, start), ageing.credited(end, start), ageing.hours(end, start)
     _grow(part, *flown)
     for visit in visits:
         # Counted back from the end, so that no doubt about earlier flying defers an inspection.
-        charged = max(part.age - part.damage_factor * ageing.charged(end, visit.at), age)
+        since = min(ageing.charged(end, visit.at), flown[0])
+        charged = (
+            max(part.age - part.damage_factor * since, 0.0),
+            max(part.unmodified_age - since, 0.0),
+        )
         then = credited + ageing.credited(visit.at, start)
-        part.looks.append(Look(aircraft, visit, charged, then, bool(part.modifications)))
+        part.looks.append(Look(aircraft, visit, *charged, then, bool(part.modifications)))
 
 
 def _grow(part: Part, charged: float, credited: float, hours: float) -> None:
@@ -287,5 +302,10 @@ def _modify(part: Part, finding: Finding, effect: Effect | None) -> None:
     if name not in part.modifications:
         part.modifications.append(name)
         if effect:
-            part.age *= effect.age_retained
+            # Its inspections move back with it, or the next would be put off by as much again.
+            gained = part.age * (1 - effect.age_retained)
+            part.looks = [
+                look._replace(charged=max(look.charged - gained, 0)) for look in part.looks
+            ]
+            part.age -= gained
             part.damage_factor = effect.damage_factor

@@ -21,7 +21,7 @@ from fleetrel.analysis.safe_life.estimates import SharedEstimates
 from fleetrel.analysis.safe_life.evidence import ActiveParts, Evidence, LifeModel
 from fleetrel.analysis.safe_life.wording import LifeNote
 from fleetrel.assess.analyses.accounts import Account
-from fleetrel.assess.analyses.articles import fitted_tests
+from fleetrel.assess.analyses.articles import fitted_tests, uses_computed_life
 from fleetrel.assess.analyses.doubt_kinds import DoubtKind
 from fleetrel.assess.analyses.hard_flying import hard_flying
 from fleetrel.assess.analyses.histories import Histories
@@ -32,6 +32,7 @@ from fleetrel.assess.inputs import Airframe, Inputs
 from fleetrel.settings.location import SIGMA_WITH_LOADS_KNOWN, SIGMA_WITH_LOADS_UNKNOWN
 
 _LEAST_MEASURED_SHARE = 0.5
+_FARTHEST_DAYS = 100 * 365
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,12 +56,29 @@ class Aircraft:
         """The severity that its remaining hours go at."""
         return max(self.severity, self.recent_severity)
 
+    @property
+    def has_no_flying(self) -> bool:
+        """Whether nothing at all is logged, which is not the same as 0 hours."""
+        totals = self.airframe.totals
+        return totals.last_logged is None and not totals.now.flight_hours
+
+    def date_after(self, flight_hours: float) -> dt.date | None:
+        """The day on which it has flown so much more than is logged, at its recent pace."""
+        totals = self.airframe.totals
+        if not totals.hours_per_day or totals.last_logged is None:
+            return None
+        days = flight_hours / totals.hours_per_day
+        if abs(days) > _FARTHEST_DAYS:
+            return None
+        return totals.last_logged + dt.timedelta(math.floor(days))
+
 
 @dataclass(frozen=True, slots=True)
 class AgedPart:
     """A part under its `name`. `active` is its place among the parts at risk, if it is one.
 
-    `flights` is its charged count, and None unless a limit counts flights.
+    `flights` is the same part aged in flights, and None unless a limit counts them. Its age is not
+    `age_known` if it cannot be had, or leaves out some flying.
     """
 
     part: Part
@@ -68,6 +86,12 @@ class AgedPart:
     active: int | None
     flights: Part | None
     in_service_since: dt.date | None
+    age_known: bool
+
+    @property
+    def is_serialised(self) -> bool:
+        """Whether it has a record of its own, which lasts when it is not fitted."""
+        return bool(self.part.serial and not self.part.stints[-1].remnant_of)
 
 
 @dataclass(frozen=True)
@@ -112,7 +136,7 @@ def aged_fleet(evaluation: Evaluation) -> AgedFleet:
     has_failed = [any(visit.cracks for visit in totals.visits) for totals in account.fleet]
     account.consider(oldest_by_far(account.fleet, ages, has_failed))
     model = _life_model(inputs, account, histories, register)
-    if account.unsettled:
+    if account.unsettled and uses_computed_life(inputs):
         account.weigh(life_with)
         ageing = account.ageing()
         parts = histories.parts(histories.chains, basis, ageing)
@@ -126,7 +150,14 @@ def aged_fleet(evaluation: Evaluation) -> AgedFleet:
     flights = _count_flights(inputs, aircraft, parts, histories, register)
     active, places = _active_parts(aircraft, parts, lives)
     aged_parts = tuple(
-        AgedPart(part, names[n], places.get(n), flights[n], histories.in_service_since(part))
+        AgedPart(
+            part,
+            names[n],
+            places.get(n),
+            flights[n],
+            histories.in_service_since(part),
+            _is_age_known(part, aircraft),
+        )
         for n, part in enumerate(parts)
     )
     evidence = Evidence(lives.tests, lives.test_weights, lives.service, active)
@@ -152,12 +183,18 @@ def inspected_parts(evaluation: Evaluation) -> list[tuple[str, Part]]:
 
 def part_histories(evaluation: Evaluation) -> tuple[PartHistory, ...]:
     """The inspections of each part, at credited ages."""
-    unclean = evaluation.of(aged_fleet).unclean
+    fleet = evaluation.of(aged_fleet)
     return tuple(
         PartHistory(name, inspections)
         for name, part in evaluation.of(inspected_parts)
-        if (inspections := part.inspections(unclean))
+        if (inspections := part.inspections(fleet.unclean, fleet.lives.excluded))
     )
+
+
+def _is_age_known(part: Part, aircraft: Sequence[Aircraft]) -> bool:
+    carriers = [aircraft[stint.aircraft] for stint in part.carriers]
+    is_number = not math.isnan(part.age + sum(carrier.severity for carrier in carriers))
+    return part.is_age_known and is_number and not any(each.has_no_flying for each in carriers)
 
 
 def _trial_life(lives: FittedLives, model: LifeModel) -> float:
@@ -179,7 +216,7 @@ def _life_model(
 ) -> LifeModel:
     """The model of the settings, with the scatter of unmeasured loads if most are unmeasured."""
     model = inputs.location.life_model()
-    if not inputs.location.assumes_measured_loads:
+    if not (inputs.location.assumes_measured_loads and uses_computed_life(inputs)):
         return model
     pairs = list(zip(account.readings(account.unsettled), account.fleet, strict=True))
     unaccounted = math.fsum(histories.unaccounted_hours.values())
@@ -249,7 +286,12 @@ def _charge_hard_flying(
     chains, basis = histories.chains_on(fleet), inputs.location.basis
     harder = histories.parts(chains, basis, ageing._replace(aircraft=rates))
     for part, other in zip(parts, harder, strict=True):
-        part.age = max(part.age, other.age)
+        if other.age > part.age:
+            part.age, part.unmodified_age = other.age, other.unmodified_age
+            part.looks = [
+                look._replace(charged=same.charged, unmodified=same.unmodified)
+                for look, same in zip(part.looks, other.looks, strict=True)
+            ]
 
 
 def _count_flights(

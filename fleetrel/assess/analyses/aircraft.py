@@ -14,8 +14,7 @@ from fleetrel.analysis.safe_life.outputs import PartRisks
 from fleetrel.assess.analyses.ages import AgedFleet, Aircraft, aged_fleet
 from fleetrel.assess.analyses.economy import economy
 from fleetrel.assess.analyses.lives import life_assessment, open_doubts
-from fleetrel.assess.analyses.margins import date_after
-from fleetrel.assess.analyses.part_status import JudgedPart, has_no_flying, judged_parts, known_age
+from fleetrel.assess.analyses.part_status import JudgedPart, judged_parts
 from fleetrel.assess.analyses.wording import StatusNote
 from fleetrel.assess.evaluation import Evaluation
 from fleetrel.assess.inputs import Inputs
@@ -111,7 +110,7 @@ def aircraft_statuses(evaluation: Evaluation) -> tuple[AircraftStatus, ...]:
 
 
 def _add_airframe(status: AircraftStatus, aircraft: Aircraft, inputs: Inputs) -> None:
-    if has_no_flying(aircraft):
+    if aircraft.has_no_flying:
         return
     basis, totals = inputs.location.basis, aircraft.airframe.totals
     status.flight_hours = aircraft.hours
@@ -148,7 +147,7 @@ def _add_limit(
     if result.state == "ok" and any(part.verdict.state == "due_soon" for part in parts):
         status.state = "due_soon"
     status.serial, status.position = aged.part.serial, (stint and stint.position) or None
-    status.part_age, status.life_used = known_age(aged, aircraft), result.life_used
+    status.part_age, status.life_used = aged.part.age if aged.age_known else None, result.life_used
     status.remaining_flight_hours = result.remaining_flight_hours
     if result.state != "unknown":
         dates = (part.verdict.limit_date for part in parts)
@@ -234,7 +233,7 @@ def _add_inspection(
     hours = _least(map(partial(_hours_to, aircraft=aircraft), due_ages, parts))
     status.flight_hours_to_inspection = hours
     if hours is not None:
-        status.next_inspection_date = date_after(hours, aircraft.airframe.totals)
+        status.next_inspection_date = aircraft.date_after(hours)
 
 
 def _hours_to(age: float, judged: JudgedPart, aircraft: Aircraft) -> float:

@@ -43,6 +43,21 @@ def reference_damage_per_hour(inputs: Inputs) -> float | None:
     return damage / hours if damage > 0 and hours > 0 else None
 
 
+def uses_computed_life(inputs: Inputs) -> bool:
+    """False for a location that has no test, and lives by fixed limits or by crack risk.
+
+    Survivors alone give a life below their own ages, which would ground them all. A crack is
+    evidence against a fixed limit, and brings the computed life in. The risk model expects some.
+    """
+    location = inputs.location
+    if inputs.articles or inputs.decisions.approval or not (location.limit or location.risk):
+        return True
+    if location.governing != "calibrated" or location.required_factor:
+        return True
+    visits = (visit for airframe in inputs.airframes for visit in airframe.totals.visits)
+    return not location.risk and any(visit.cracks for visit in visits)
+
+
 def why_no_age(inputs: Inputs) -> str:
     """The end of a sentence that says why an age on this basis cannot be had."""
     if inputs.location.basis == "flights":

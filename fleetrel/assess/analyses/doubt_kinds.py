@@ -169,6 +169,12 @@ class DoubtKind(Enum):
         "Exclude a finding or a test that does not apply, or confirm that the tests represent "
         "the fleet.",
     )
+    FLAWS_LARGER = (
+        "{what}",
+        "The initial flaws are {factor:.3g} times the size that was set.",
+        "Set a distribution that fits, exclude a finding that does not apply, or confirm that the "
+        "distribution stands.",
+    )
     APPROVAL_IN_OTHER_UNIT = (
         "The limit was approved as {life:,.6g} {unit}, but the basis is now {basis}.",
         "No aircraft has a known limit here, unless it is past one.",

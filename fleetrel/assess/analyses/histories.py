@@ -200,15 +200,9 @@ class Histories:
                 if look.visit.cracks:
                     unclean.update(each.key for each in clean if self._missed(each, look))
                     clean = []
-                elif look.visit.covers(self.details):
+                elif look.visit.covers(self._inputs.location.details):
                     clean.append(look)
         return frozenset(unclean)
-
-    @property
-    def details(self) -> int | None:
-        """The number of like details in a part, where the settings give it."""
-        economy = self._inputs.location.economy
-        return economy.details if economy else None
 
     def _missed(self, clean: Look, found: Look) -> bool:
         """Whether the `clean` look must have missed a crack that was `found` later."""

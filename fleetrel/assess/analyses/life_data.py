@@ -34,7 +34,8 @@ def part_names(inputs: Inputs, parts: Sequence[Part]) -> list[str]:
     """A name for each part: its serial, or else its tail, position and turn at that position."""
     places = [(part.stints[-1].aircraft, part.stints[-1].position) for part in parts]
     all_there, so_far = Counter(places), Counter[tuple[int, str]]()
-    names = []
+    names: list[str] = []
+    taken = set()
     for part, place in zip(parts, places, strict=True):
         so_far[place] += 1
         name = f"{inputs.airframes[place[0]].tail} {place[1]}".rstrip()
@@ -42,14 +43,17 @@ def part_names(inputs: Inputs, parts: Sequence[Part]) -> list[str]:
             name = part.serial
         elif all_there[place] > 1:
             name += f" part {so_far[place]}"
-        names.append(name)
+        # A serial that reads like another part's name must not be taken for that part.
+        names.append(f"{name} ({len(names) + 1})" if name in taken else name)
+        taken.add(name)
     return names
 
 
 class FittedLives:
     """The rows of the `tests` and of the `parts`, and what could not be made a row.
 
-    `unclean` has the keys of the inspections that do not count as clean. `of_part` has each part's
+    `unclean` has the keys of the inspections that do not count as clean. `excluded` has the keys of
+    the findings that are left out. `of_part` has each part's
     life and its row in `service`, by the part's place; a part that has no row is not in it.
     """
 
@@ -71,14 +75,14 @@ class FittedLives:
         )
         location, n_tests = inputs.location, len(self.rows)
         places = {airframe.tail: place for place, airframe in enumerate(inputs.airframes)}
-        excluded = {(places[tail], date) for tail, date in inputs.decisions.excluded_findings}
+        self.excluded = {(places[tail], date) for tail, date in inputs.decisions.excluded_findings}
         self.of_part: dict[int, tuple[Life, int]] = {}
         for place, (part, name) in enumerate(zip(parts, names, strict=True)):
             life = part.life(
                 needs_inspection=location.survival_evidence == "inspection",
-                details=location.economy.details if location.economy else None,
+                details=location.details,
                 unclean=unclean,
-                excluded=excluded,
+                excluded=self.excluded,
             )
             # A remnant's failure is already that of the part that it is left from.
             if not part.stints[-1].remnant_of and self._add("service", name, life):

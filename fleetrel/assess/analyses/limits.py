@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from fleetrel.analysis.notes import Note, note_of
-from fleetrel.assess.analyses.ages import aged_fleet
+from fleetrel.assess.analyses.articles import uses_computed_life
+from fleetrel.assess.analyses.crack_risk import location_risk
 from fleetrel.assess.analyses.lives import applicable_lives
 from fleetrel.assess.analyses.wording import LimitNote
 from fleetrel.assess.evaluation import Evaluation
@@ -32,33 +33,20 @@ class Limit:
 def limits(evaluation: Evaluation) -> tuple[Limit, ...]:
     """Every limit that the location's parts must obey."""
     location = evaluation.inputs.location
-    fixed = [
+    others = [
         Limit("fixed", limit.name, value, unit, limit.source)
         for limit in location.limit
         for unit in ("flight_hours", "flights", "years")
         if (value := getattr(limit, unit))
     ]
-    if not needs_computed_life(evaluation):
-        return tuple(fixed)
+    if risk := evaluation.of(location_risk):
+        notes = (LimitNote.RISK_BY_PART(),)
+        name, age = f"{risk.definition} risk of {risk.max_risk:g}", risk.uninspected_limit_age
+        others.append(Limit("risk", name, age, location.basis, None, note_of(notes), notes))
+    if not uses_computed_life(evaluation.inputs):
+        return tuple(others)
     computed = list(_computed(evaluation))
-    return (*computed, *_approved(evaluation, computed[0].value), *fixed)
-
-
-def needs_computed_life(evaluation: Evaluation) -> bool:
-    """False for a location that has only limits from elsewhere: no test, and no failure.
-
-    Survivors alone give a life below their own ages, which would ground them all.
-    """
-    inputs = evaluation.inputs
-    location = inputs.location
-    asks_for_one = location.governing != "calibrated" or location.required_factor
-    return bool(
-        not location.limit
-        or asks_for_one
-        or inputs.articles
-        or inputs.decisions.approval
-        or evaluation.of(aged_fleet).evidence.service.failed.any()
-    )
+    return (*computed, *_approved(evaluation, computed[0].value), *others)
 
 
 def _computed(evaluation: Evaluation) -> Iterator[Limit]:

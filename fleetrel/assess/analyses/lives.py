@@ -13,6 +13,7 @@ from fleetrel.analysis.safe_life.outputs import (
 )
 from fleetrel.analysis.safe_life.wording import LifeNote
 from fleetrel.assess.analyses.ages import aged_fleet
+from fleetrel.assess.analyses.crack_risk import risk_model
 from fleetrel.assess.analyses.doubt_kinds import DoubtKind
 from fleetrel.assess.analyses.life_data import LifeRow
 from fleetrel.assess.analyses.register import Doubt
@@ -78,7 +79,8 @@ def life_without_exclusions(evaluation: Evaluation) -> float | None:
 def doubts(evaluation: Evaluation) -> tuple[Doubt, ...] | None:
     """The open and the confirmed doubts, with the location's own first. None if there are none."""
     inputs, register = evaluation.inputs, evaluation.of(aged_fleet).register
-    evaluation.of(applicable_lives)  # which may raise one
+    for step in applicable_lives, risk_model:  # each may raise one
+        evaluation.of(step)
     approval, basis = inputs.decisions.approval, inputs.location.basis
     if approval and approval.unit != basis:
         kind, record = DoubtKind.APPROVAL_IN_OTHER_UNIT, (approval.decision_id, basis)

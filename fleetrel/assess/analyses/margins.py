@@ -6,15 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from fleetrel.analysis.ageing.totals import Totals
 from fleetrel.analysis.notes import Note
 from fleetrel.assess.analyses.ages import AgedPart, Aircraft
+from fleetrel.assess.analyses.crack_risk import RiskOfPart
 from fleetrel.assess.analyses.limits import Limit
 from fleetrel.assess.analyses.wording import StatusNote
 from fleetrel.assess.inputs import Inputs
 from fleetrel.assess.states import State
-
-_FARTHEST_DAYS = 100 * 365
 
 
 class Margin(NamedTuple):
@@ -40,16 +38,6 @@ class Verdict:
     remaining_flight_hours: float | None = None
     limit_date: dt.date | None = None
     notes: list[Note] = field(default_factory=list)
-
-
-def date_after(flight_hours: float, totals: Totals) -> dt.date | None:
-    """The day on which an aircraft has flown so much more than is logged, at its recent pace."""
-    if not totals.hours_per_day or totals.last_logged is None:
-        return None
-    days = flight_hours / totals.hours_per_day
-    if abs(days) > _FARTHEST_DAYS:
-        return None
-    return totals.last_logged + dt.timedelta(math.floor(days))
 
 
 def margin(limit: Limit, aged: AgedPart, carrier: Aircraft | None, inputs: Inputs) -> Margin:
@@ -78,8 +66,20 @@ def margin(limit: Limit, aged: AgedPart, carrier: Aircraft | None, inputs: Input
     hours = (limit.value - age) / rate
     if math.isnan(hours):
         return Margin(limit, age / limit.value, unknown=unknown)
-    date = date_after(hours, carrier.airframe.totals) if carrier else None
+    date = carrier.date_after(hours) if carrier else None
     return Margin(limit, age / limit.value, hours, date, unknown)
+
+
+def risk_margin(limit: Limit, aged: AgedPart, row: RiskOfPart | None) -> Margin:
+    """A part's margin to its own risk limit. The share used is that of its present interval."""
+    if row is None or row.risk is None:
+        # Whatever else it has flown, it has no more life than a part that was never inspected.
+        is_uninspected = not aged.part.looks and limit.value
+        used = aged.part.unmodified_age / (limit.value or 1) if is_uninspected else math.nan
+        return Margin(limit, used, unknown=StatusNote.NO_RISK_WITHOUT_AGE())
+    age, end, start = aged.part.unmodified_age, row.risk.limit_age, row.inspected_at
+    used = (age - start) / (end - start) if end > start else max(age / end if end else 1.0, 1.0)
+    return Margin(limit, used, row.flight_hours_to_risk_limit, row.risk_limit_date)
 
 
 def _calendar_margin(

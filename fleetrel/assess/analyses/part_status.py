@@ -9,8 +9,9 @@ from fleetrel.analysis.ageing.stints import Stint
 from fleetrel.analysis.notes import Note, note_of
 from fleetrel.assess.analyses.ages import AgedFleet, AgedPart, Aircraft, aged_fleet
 from fleetrel.assess.analyses.articles import why_no_age
-from fleetrel.assess.analyses.limits import Limit, limits
-from fleetrel.assess.analyses.margins import Verdict, margin, verdict
+from fleetrel.assess.analyses.crack_risk import part_risks
+from fleetrel.assess.analyses.limits import limits
+from fleetrel.assess.analyses.margins import Margin, Verdict, margin, risk_margin, verdict
 from fleetrel.assess.analyses.wording import StatusNote
 from fleetrel.assess.evaluation import Evaluation
 from fleetrel.assess.inputs import Inputs
@@ -63,35 +64,27 @@ class PartStatus:
 def judged_parts(evaluation: Evaluation) -> list[JudgedPart]:
     """Each part that is fitted, and each serialised one that is not, against all the limits."""
     inputs, fleet, all_limits = evaluation.inputs, evaluation.of(aged_fleet), evaluation.of(limits)
+    risks = {row.part: row for row in evaluation.of(part_risks) or ()}
     judged = []
     for aged in fleet.parts:
-        is_listed = aged.part.serial and not aged.part.stints[-1].remnant_of
         stints: list[Stint | None] = [*aged.part.carriers]
-        for stint in stints or [None] * bool(is_listed):
+        for stint in stints or [None] * aged.is_serialised:
             carrier = fleet.aircraft[stint.aircraft] if stint else None
-            judged.append(JudgedPart(aged, stint, _verdict(aged, carrier, all_limits, inputs)))
+            margins = [
+                risk_margin(limit, aged, risks.get(aged.name))
+                if limit.source == "risk"
+                else margin(limit, aged, carrier, inputs)
+                for limit in all_limits
+            ]
+            judged.append(JudgedPart(aged, stint, _verdict(aged, carrier, margins, inputs)))
     return judged
 
 
-def has_no_flying(aircraft: Aircraft) -> bool:
-    """Whether nothing at all is logged, which is not the same as 0 hours."""
-    totals = aircraft.airframe.totals
-    return totals.last_logged is None and not totals.now.flight_hours
-
-
-def known_age(aged: AgedPart, carrier: Aircraft | None) -> float | None:
-    """The part's charged age, unless it cannot be had or leaves out some flying."""
-    is_known = aged.part.is_age_known and not (carrier and has_no_flying(carrier))
-    is_number = not math.isnan(aged.part.age + (carrier.severity if carrier else 0))
-    return aged.part.age if is_known and is_number else None
-
-
 def _verdict(
-    aged: AgedPart, carrier: Aircraft | None, all_limits: tuple[Limit, ...], inputs: Inputs
+    aged: AgedPart, carrier: Aircraft | None, margins: list[Margin], inputs: Inputs
 ) -> Verdict:
-    margins = [margin(limit, aged, carrier, inputs) for limit in all_limits]
     cause = None
-    if carrier and has_no_flying(carrier):
+    if carrier and carrier.has_no_flying:
         cause = StatusNote.NO_FLYING()
     elif math.isnan(aged.part.age + (carrier.severity if carrier else 0)):
         cause = StatusNote.NO_AGE(cause=why_no_age(inputs))
@@ -144,7 +137,7 @@ def _status(judged: JudgedPart, fleet: AgedFleet) -> PartStatus:
         tail=carrier.airframe.tail if carrier else None,
         position=stint.position if stint else None,
         state=result.state,
-        part_age=known_age(aged, carrier),
+        part_age=part.age if aged.age_known else None,
         part_hours=part.hours if part.are_hours_known else None,
         life_used=result.life_used,
         remaining_flight_hours=result.remaining_flight_hours,

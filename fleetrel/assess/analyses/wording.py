@@ -26,6 +26,7 @@ class LimitNote(Wording):
     NO_LIFE = "The {method} method gives no life: see its note."
     OTHER_UNIT = "The limit was approved as {life:,.6g} {unit}, but the basis is now {basis}."
     BELOW_APPROVED = "The computed life no longer supports it, and governs in its place."
+    RISK_BY_PART = "This is for a part that is never inspected. Each part has its own."
     MAY_RISE = "The computed life would allow {life:,.6g}, once that is approved."
 
 
@@ -43,6 +44,8 @@ class StatusNote(Wording):
         "The calendar limit {name} needs the aircraft's entered_service, or a used part's "
         "in_service_since."
     )
+    NO_RISK_WITHOUT_AGE = "Its crack risk is unknown, as its age is."
+    RISK_IGNORES_MODIFICATIONS = "Its crack risk has no credit for its modifications."
     NOT_FITTED = "It is not fitted; its remaining hours are at the reference severity."
     IN_DOUBT = "Its records are in doubt, and the worse reading is taken: see {keys}."
     FLYING_HARDER = "It has lately flown harder, and its remaining hours allow for that."
