@@ -8,28 +8,35 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
+from fleetrel.analysis.loads.units import LoadUnit
 from fleetrel.assess.run import assess_pending, require_success
 from fleetrel.environment import read_environment
 from fleetrel.errors import Advice, FleetrelError, InputError, Remedy
 from fleetrel.intake.apply import apply_settings
 from fleetrel.intake.files.options import DateOrder, DecimalMark, FileOptions
-from fleetrel.intake.records.importer import import_files
-from fleetrel.intake.records.options import ImportOptions, LoadUnit
+from fleetrel.intake.records.importer import ImportResult, import_files
+from fleetrel.intake.records.options import ImportOptions, TimeUnit
+from fleetrel.intake.records.single import log_record
 from fleetrel.local.servers import open_database
 from fleetrel.settings import load_settings
 from fleetrel.store import health, queries
+from fleetrel.store.undo import undo_import
 from fleetrel.text import printable
 
 
 @dataclass(frozen=True)
 class Imported:
-    """Numbers of records, and the warnings about them."""
+    """Numbers of records, and the warnings about them.
+
+    `import_ids` has each file's number in the history, for `Database.undo`; none in a dry run.
+    """
 
     added: int
     replaced: int
     unchanged: int
     skipped: int
     warnings: tuple[str, ...]
+    import_ids: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,6 +77,12 @@ class AircraftLimit(_Result):
 R = TypeVar("R", bound=_Result)
 C = TypeVar("C", bound=StrEnum)
 
+
+class _Default(float):
+    """A default that can be told from the same number given by the caller."""
+
+
+_STEADY_LOAD = _Default(1.0)
 _SENTENCES = {
     Remedy.SET_OPTION: "{option}={value!r} {effect}",
     Remedy.GIVE_OPTION: "Pass {what} as `{option}`",
@@ -103,6 +116,12 @@ def _choice(choices: type[C], value: str | None) -> C | None:
     if value is not None and value not in list(choices):
         raise InputError(f"{value!r} is none of {', '.join(choices)}")
     return None if value is None else choices(value)
+
+
+def _imported(done: ImportResult) -> Imported:
+    warnings = tuple(str(w.worded(python_wording)) for w in (*done.faults, *done.warnings))
+    ids = tuple(file.import_id for file in done.files if file.import_id)
+    return Imported(done.added, done.replaced, done.unchanged, done.skipped, warnings, ids)
 
 
 class Database:
@@ -152,7 +171,7 @@ class Database:
         location: str | None = None,
         article: str | None = None,
         load_offset: float | None = None,
-        steady_load: float = 1.0,
+        steady_load: float = _STEADY_LOAD,
         load_unit: str | None = None,
         valid_range: tuple[float, float] | None = None,
         invalid_values: Sequence[str | float] = (),
@@ -161,6 +180,10 @@ class Database:
         date_order: str | None = None,
         sheet: str | None = None,
         columns: Mapping[str, str] | None = None,
+        time_unit: str | None = None,
+        join_sessions: bool = False,
+        profile: str | None = None,
+        save_profile: str | None = None,
     ) -> Imported:
         """Store the records in CSV, TSV or xlsx files: all of them or, on any fault, none.
 
@@ -180,6 +203,10 @@ class Database:
             encoding, decimal, date_order, sheet: Settle what a file leaves open. `decimal` is
                 "point" or "comma", and `date_order` is "dmy", "mdy" or "ymd".
             columns: The header of each column that has an unusual one. "" leaves it unread.
+            time_unit: "us", "ms", "s", "min" or "h", for a history whose times are bare numbers.
+            join_sessions: All the power-on sessions of a history belong to its usage record.
+            profile: The name of saved options, which fill in those that are not given.
+            save_profile: A name under which to keep the options, if the import succeeds.
 
         Returns:
             The numbers of records, and the warnings about them.
@@ -196,7 +223,7 @@ class Database:
             location=location,
             article=article,
             load_offset=load_offset,
-            steady_load=steady_load,
+            steady_load=None if steady_load is _STEADY_LOAD else steady_load,
             load_unit=_choice(LoadUnit, load_unit),
             valid_range=valid_range,
             invalid_values=tuple(
@@ -209,10 +236,32 @@ class Database:
                 sheet,
                 columns or {},
             ),
+            time_unit=_choice(TimeUnit, time_unit),
+            join_sessions=join_sessions,
+            profile=profile,
+            save_profile=save_profile,
         )
-        done = import_files(self._engine, kind, paths, options)
-        warnings = tuple(str(w.worded(python_wording)) for w in (*done.faults, *done.warnings))
-        return Imported(done.added, done.replaced, done.unchanged, done.skipped, warnings)
+        return _imported(import_files(self._engine, kind, paths, options))
+
+    @_advising()
+    def log(
+        self, kind: str, *, replace: bool = False, create_aircraft: bool = False, **values: object
+    ) -> Imported:
+        """Store one record of `kind`, judged as a file's row is. `values` are by column.
+
+        For example: log("usage", fleet="trainer", tail="N1", date="2024-03-01", flight_hours=1.5).
+        `replace`, `create_aircraft` and the result are those of `import_records`.
+        """
+        options = ImportOptions(replace=replace, create_aircraft=create_aircraft)
+        return _imported(log_record(self._engine, kind, values, options))
+
+    @_advising()
+    def undo(self, import_id: int) -> None:
+        """Take back one imported file or logged record, and restore what it replaced.
+
+        Raises `InputError` if later records or corrections stand on it, and names them.
+        """
+        undo_import(self._engine, import_id)
 
     @_advising()
     def assess(self, fleet: str | None = None) -> None:

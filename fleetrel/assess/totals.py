@@ -13,7 +13,8 @@ from sqlalchemy import Connection, Row
 from fleetrel.analysis.ageing.totals import Entry, Logbook, Totals, totals_of
 from fleetrel.analysis.ageing.visits import Finding, Installation
 from fleetrel.analysis.arrays import Floats
-from fleetrel.analysis.loads.damage import DamageModel, cycle_damage
+from fleetrel.analysis.loads.coverage import covered_hours, flights_or_estimate
+from fleetrel.analysis.loads.damage import DamageModel, cycle_damage, ground_air_ground_damage
 from fleetrel.settings import LocationSettings
 from fleetrel.store import usage
 
@@ -35,12 +36,14 @@ def rebuild_totals(
     totals = {}
     for id_, records in usage.read_usage(connection, location_id, ids, with_spectra=bool(model)):
         hours = records["hours"].astype(float)
+        flights = np.where(records["flights"] < 0, math.nan, records["flights"])
+        damage, damage_hours = _damage(connection, records, flights, model)
         logbook = Logbook(
             days=records["day"] + float(usage.EPOCH.toordinal()),
             hours=hours,
-            flights=np.where(records["flights"] < 0, math.nan, records["flights"]),
-            damage=_damage(connection, records, model),
-            damage_hours=hours,
+            flights=flights,
+            damage=damage,
+            damage_hours=damage_hours,
             reads_hours=records["reads_hours"],
             reads_flights=records["reads_flights"],
             entries=list(_entries(location_id, findings[id_], installations[id_])),
@@ -56,10 +59,7 @@ def spectrum_damages(
     connection: Connection, ids: Sequence[int], model: DamageModel
 ) -> dict[int, float]:
     """Miner's sum of each stored spectrum."""
-    return {
-        spectrum.id: float(cycle_damage(*spectrum[1:], model).sum())
-        for spectrum in usage.read_spectra(connection, ids)
-    }
+    return {s.id: _miners_sum(s, model) for s in usage.read_spectra(connection, ids)}
 
 
 def same_totals(one: Any, other: Any) -> bool:
@@ -78,15 +78,29 @@ def _by_aircraft(rows: _Rows) -> defaultdict[int, list[Row[Any]]]:
     return grouped
 
 
-def _damage(connection: Connection, records: NDArray[np.void], model: DamageModel | None) -> Floats:
-    """Each record's damage: the one given, or else that of its loads."""
-    damage = records["damage"].astype(float)
-    from_loads = np.isnan(damage) & (records["spectrum"] > 0)
-    if model and from_loads.any():
-        ids = records["spectrum"][from_loads].tolist()
-        damages = spectrum_damages(connection, ids, model)
-        damage[from_loads] = [damages[spectrum_id] for spectrum_id in ids]
-    return damage
+def _miners_sum(spectrum: usage.Spectrum, model: DamageModel) -> float:
+    return float(cycle_damage(spectrum.ranges, spectrum.means, spectrum.counts, model).sum())
+
+
+def _damage(
+    connection: Connection, records: NDArray[np.void], flights: Floats, model: DamageModel | None
+) -> tuple[Floats, Floats]:
+    """Each record's damage, the one given or else that of its loads, and the hours it covers."""
+    damage, hours = records["damage"].astype(float), records["hours"].astype(float)
+    from_loads = np.flatnonzero(np.isnan(damage) & (records["spectrum"] > 0))
+    if not model or not from_loads.size:
+        return damage, hours
+    places = dict(zip(records["spectrum"][from_loads].tolist(), from_loads, strict=True))
+    recorded, each_flight = np.full_like(hours, math.nan), np.zeros_like(hours)
+    for spectrum in usage.read_spectra(connection, list(places)):
+        at = places[spectrum.id]
+        damage[at] = _miners_sum(spectrum, model)
+        recorded[at] = spectrum.recorded_hours or math.nan
+        each_flight[at] = ground_air_ground_damage(spectrum.ranges, spectrum.means, model)
+    covered = covered_hours(hours, recorded)
+    # The hours that are not covered get their share of these cycles through the rate of a gap.
+    share = np.divide(covered, hours, out=np.ones_like(hours), where=hours > 0)
+    return damage + each_flight * flights_or_estimate(hours, flights) * share, covered
 
 
 def _entries(location_id: int, findings: _Rows, installations: _Rows) -> Iterator[Entry]:

@@ -13,7 +13,7 @@ def life(
 """
 
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -50,6 +50,11 @@ ColumnOption = Annotated[
         help="Read the column NAME from under HEADER; NAME= leaves it unread. May be repeated.",
     ),
 ]
+
+
+def date_option(help: str, *flags: str) -> Any:
+    """An option that takes a day as YYYY-MM-DD, under `flags` or else its parameter's name."""
+    return typer.Option(*flags, formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help=help)
 
 
 def file_options(

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from fleetrel.analysis.loads.units import LoadUnit
 from fleetrel.cli.advice import command_line_wording
 from fleetrel.cli.context import database
 from fleetrel.cli.file_options import (
@@ -19,6 +20,7 @@ from fleetrel.cli.file_options import (
     DecimalOption,
     EncodingOption,
     SheetOption,
+    date_option,
     file_options,
 )
 from fleetrel.cli.output import Format, FormatOption, print_rows, say
@@ -30,7 +32,7 @@ from fleetrel.intake.files.faults import (
     first_lines,
     write_faults,
 )
-from fleetrel.intake.records.options import ImportOptions, Kind, LoadUnit
+from fleetrel.intake.records.options import ImportOptions, Kind, TimeUnit
 from fleetrel.text import printable
 
 if TYPE_CHECKING:
@@ -48,6 +50,7 @@ def _key_option(name: str) -> typer.models.OptionInfo:
 
 
 def import_command(
+    context: typer.Context,
     kind: Annotated[Kind, typer.Argument(help="What the files hold.")],
     files: Annotated[list[Path], typer.Argument(help="CSV, TSV or xlsx; - is standard input.")],
     fleet: Annotated[str | None, _key_option("fleet")] = None,
@@ -68,12 +71,7 @@ def import_command(
     ] = None,
     tail: Annotated[str | None, _key_option("tail")] = None,
     date: Annotated[
-        datetime | None,
-        typer.Option(
-            formats=["%Y-%m-%d"],
-            metavar="YYYY-MM-DD",
-            help="The date of every row, for a file without the column.",
-        ),
+        datetime | None, date_option("The date of every row, for a file without the column.")
     ] = None,
     record: Annotated[str | None, _key_option("record")] = None,
     location: Annotated[str | None, _key_option("location")] = None,
@@ -105,6 +103,21 @@ def import_command(
             metavar="VALUE", help="What the recorder writes for a lost sample. May be repeated."
         ),
     ] = None,
+    time_unit: Annotated[
+        TimeUnit | None, typer.Option(help="The unit of a history's times, if its header has none.")
+    ] = None,
+    join_sessions: Annotated[
+        bool,
+        typer.Option("--join-sessions", help="A log's power-on sessions are all of one record."),
+    ] = False,
+    profile: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Use these saved options. Any that are given here win."),
+    ] = None,
+    save_profile: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Save the options for the next file from this source."),
+    ] = None,
     encoding: EncodingOption = None,
     decimal: DecimalOption = None,
     date_order: DateOrderOption = None,
@@ -122,6 +135,8 @@ def import_command(
       fleetrel import aircraft aircraft.csv --fleet trainer
       fleetrel import usage march.xlsx april.xlsx --fleet trainer --dry-run
       fleetrel import usage totals.csv --fleet trainer --faults faults.csv
+      fleetrel import usage may.csv --fleet trainer --date-order dmy --save-profile club
+      fleetrel import usage june.csv --profile club
       fleetrel import findings corrected.csv --fleet trainer --replace
       fleetrel import history garmin_log.csv --fleet trainer --tail N123 --record 2
       fleetrel import cycles rig.csv --fleet trainer --location wing-root --article FT1
@@ -131,6 +146,7 @@ def import_command(
     if faults and faults.exists() and any(f.exists() and faults.samefile(f) for f in files):
         raise InputError(f"--faults would overwrite {faults}, which is being imported")
     chosen = [*(column or ()), *([f"load={load_column}"] if load_column else [])]
+    source = context.get_parameter_source("steady_load")
     options = ImportOptions(
         fleet=fleet,
         dry_run=dry_run,
@@ -143,13 +159,17 @@ def import_command(
         location=location,
         article=article,
         load_offset=load_offset,
-        steady_load=steady_load,
+        steady_load=steady_load if source and source.name != "DEFAULT" else None,
         load_unit=load_unit,
         valid_range=None if valid_range is None else _range(valid_range),
         invalid_values=tuple(invalid_value or ()),
         file=file_options(
             encoding=encoding, decimal=decimal, date_order=date_order, sheet=sheet, column=chosen
         ),
+        time_unit=time_unit,
+        join_sessions=join_sessions,
+        profile=profile,
+        save_profile=save_profile,
     )
     if faults:  # a path that cannot be written must fail before anything is stored
         write_faults(faults, [])
@@ -167,6 +187,8 @@ def import_command(
         warnings = [w._replace(cause=f"warning: {w.cause}") for w in result.warnings]
         write_faults(faults, _worded([*result.faults, *warnings]))
     _report(result, format, listed=faults is not None)
+    if save_profile and not dry_run:
+        say(f"The options are saved as the profile {save_profile.strip()!r}.")
 
 
 def _range(text: str) -> tuple[float, float]:

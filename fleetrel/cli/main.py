@@ -17,7 +17,9 @@ from fleetrel.cli import (
     demo,
     evidence,
     importing,
+    log,
     part,
+    records,
     rename,
     report,
     service,
@@ -29,7 +31,7 @@ from fleetrel.cli.context import close_databases
 from fleetrel.cli.output import say, show
 from fleetrel.errors import FleetrelError, InputError
 
-_READS_FILES = {"import", "calc"}
+_READS_FILES = {"import", "log", "calc"}
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -65,7 +67,10 @@ def fleetrel(
 app.command()(demo.demo)
 app.command()(settings.apply)
 app.command("import")(importing.import_command)
+app.add_typer(log.app, name="log")
 for command in (
+    records.records,
+    records.undo,
     service.up,
     service.down,
     service.assess,

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Literal, Self
 
 from pydantic import Field, model_validator
 
+from fleetrel.analysis.loads.units import PER_G, LoadUnit
 from fleetrel.settings.base import Positive, Table
 
 if TYPE_CHECKING:
@@ -13,7 +14,12 @@ if TYPE_CHECKING:
 class DamageSettings(Table):
     """The stress that a load causes, and the S-N curve on which Miner's sum is taken."""
 
-    stress_per_load: Positive = Field(description="Stress per unit of load, in MPa (per g).")
+    stress_per_load: Positive = Field(description="Stress per unit of load, in MPa.")
+    load_unit: Literal["g", "milli-g", "m/s2", "ft/s2", "other"] | None = Field(
+        default=None,
+        description="The unit that `stress_per_load` is per, and that of a file which states none. "
+        "With `other`, loads are stored as written. Default: g.",
+    )
     stress_offset_mpa: float = Field(
         default=0.0,
         description="Stress at zero load, in MPa. It acts through the mean-stress correction.",
@@ -48,12 +54,21 @@ class DamageSettings(Table):
         default=None, gt=0, le=1, description="Exponent γ of Walker's correction; no unit."
     )
 
+    ground_stress_mpa: float | None = Field(
+        default=None,
+        description="Stress on the ground, in MPa. Each recorded flight gains one cycle from it "
+        "to its farthest load. Default: no ground-air-ground cycle.",
+    )
+
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         self.model()
         return self
 
     def model(self) -> "DamageModel":
+        """The model for loads as they are stored, which for accelerations is in g."""
         from fleetrel.analysis.loads.damage import DamageModel  # numpy is slow to import
 
-        return DamageModel(**self.model_dump())
+        per_stored_load = self.stress_per_load * PER_G.get(LoadUnit(self.load_unit or "g"), 1.0)
+        values = self.model_dump(exclude={"load_unit", "stress_per_load"})
+        return DamageModel(per_stored_load, **values)

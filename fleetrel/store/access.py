@@ -141,7 +141,9 @@ def _set_rights(connection: Connection, user: str, role: Role | None) -> None:
     if role in ("logger", "engineer"):
         statements += [
             "GRANT INSERT, UPDATE, DELETE ON {record_views}, {record_tables} TO {user}",
-            "GRANT INSERT ON {schema}.import_log TO {user}",
+            "GRANT INSERT ON {schema}.import_log, {schema}.import_undo TO {user}",
+            "GRANT INSERT, UPDATE, DELETE ON {schema}.import_profile TO {user}",
+            "GRANT DELETE ON public.import_profiles TO {user}",
             "GRANT UPDATE (aircraft_id) ON {schema}.former_tail TO {user}",  # to merge aircraft
         ]
     if role == "engineer":

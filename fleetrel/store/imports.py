@@ -13,6 +13,7 @@ import pandas as pd
 import psycopg
 from numpy.typing import NDArray
 from psycopg import sql
+from psycopg.types.json import Jsonb
 from sqlalchemy import Engine
 from sqlalchemy.exc import DBAPIError
 
@@ -22,7 +23,8 @@ from fleetrel.store.connection import SCHEMA, Lock, driver
 _BATCH_ROWS = 20_000
 _COPY_HEADER, _COPY_TRAILER = b"PGCOPY\n\xff\r\n\0" + bytes(8), b"\xff\xff"
 _POSTGRES_EPOCH = pd.Timestamp("2000-01-01").as_unit("s")
-_DTYPES = {"id": "int64", "int4": "float64", "float8": "float64", "text": "str", "bool": "bool"}
+_DTYPES = {"id": "int64", "bool": "bool"} | dict.fromkeys(("int4", "int8", "float8"), "float64")
+_PACKED = {"int8": ">i8", "float8": ">f8"}
 
 
 @dataclass(frozen=True)
@@ -35,12 +37,12 @@ class Target:
 
     @property
     def columns(self) -> dict[str, str]:
-        """The type of every column, the key first."""
-        return {**self.key, **self.values}
+        """The type of every column: the key first, and last the import that wrote the row."""
+        return {**self.key, **self.values, "import_id": "int8"}
 
 
 _FLIGHT = {"aircraft_id": "id", "date": "date", "record": "text"}
-_CYCLES = dict.fromkeys(("ranges", "means", "counts"), "float8[]")
+_CYCLES = dict.fromkeys(("ranges", "means", "counts"), "float8[]") | {"recorded_hours": "float8"}
 
 AIRCRAFT = Target(
     "aircraft",
@@ -50,7 +52,13 @@ AIRCRAFT = Target(
 USAGE = Target(
     "usage",
     _FLIGHT,
-    {"flight_hours": "float8", "flights": "int4", "total_hours": "float8", "total_flights": "int4"},
+    {
+        "flight_hours": "float8",
+        "flights": "int4",
+        "total_hours": "float8",
+        "total_flights": "int4",
+        "start_minute": "int4",
+    },
 )
 DAMAGE = Target(
     "damage", {**_FLIGHT, "location_id": "id"}, {"flight_hours": "float8", "damage": "float8"}
@@ -117,8 +125,13 @@ class Catalog:
 
 
 @contextmanager
-def import_transaction(engine: Engine, commit: bool) -> Iterator["ImportStore"]:
-    """One transaction, rolled back unless it ends well and `commit` is set."""
+def import_transaction(
+    engine: Engine, commit: bool, doing: str = "importing"
+) -> Iterator["ImportStore"]:
+    """One transaction, rolled back unless it ends well and `commit` is set.
+
+    The database's errors become fleetrel's, in words that say what the user was `doing`.
+    """
     try:
         with engine.connect() as connection, connection.begin() as transaction:
             yield ImportStore(driver(connection))
@@ -127,10 +140,10 @@ def import_transaction(engine: Engine, commit: bool) -> Iterator["ImportStore"]:
                 transaction.rollback()
     except DBAPIError as error:
         if isinstance(error.orig, psycopg.Error) and error.orig.sqlstate:
-            raise _explained(error.orig) from error
+            raise _explained(error.orig, doing) from error
         raise
     except psycopg.Error as error:
-        raise _explained(error) from error
+        raise _explained(error, doing) from error
 
 
 def check_now(connection: psycopg.Connection[Any]) -> None:
@@ -141,31 +154,32 @@ def check_now(connection: psycopg.Connection[Any]) -> None:
     connection.execute("SET CONSTRAINTS ALL IMMEDIATE")
 
 
-def _explained(error: psycopg.Error) -> FleetrelError:
+def _explained(error: psycopg.Error, doing: str) -> FleetrelError:
     said = error.diag.message_primary or str(error).strip()
     errors = psycopg.errors
     if isinstance(error, errors.InsufficientPrivilege):
         advice = Advice(Remedy.GRANT_ROLE, {"role": "logger"})
-        return FleetrelError(f"{said}: importing needs the logger role", advice=[advice])
+        return FleetrelError(f"{said}: {doing} needs the logger role", advice=[advice])
     if isinstance(error, errors.CheckViolation | psycopg.DataError):
-        return InputError(f"the database refused the records, and none was stored: {said}")
+        hint = f". {error.diag.message_hint}" if error.diag.message_hint else ""
+        return InputError(f"the database refused the change, and nothing was stored: {said}{hint}")
     if isinstance(error, psycopg.IntegrityError | errors.DeadlockDetected):
         return FleetrelError(
-            f"another writer changed these records and nothing was stored; import again ({said})"
+            f"another writer changed these records and nothing was stored; try again ({said})"
         )
-    return FleetrelError(f"the import was cut off, and nothing was stored: {said}")
+    return FleetrelError(f"{doing} was cut off, and nothing was stored: {said}")
 
 
 class ImportStore:
     """The reads and writes of one import, all in the transaction of `connection`."""
 
     def __init__(self, connection: psycopg.Connection[Any]) -> None:
-        self._connection = connection
+        self.connection = connection
 
     def take_turn(self) -> None:
         """Wait for other imports and migrations, so that checks see what they stored."""
-        self._connection.execute("SELECT pg_advisory_xact_lock_shared(%s, 0)", [int(Lock.SCHEMA)])
-        self._connection.execute("SELECT pg_advisory_xact_lock(%s, 0)", [int(Lock.IMPORT)])
+        self.connection.execute("SELECT pg_advisory_xact_lock_shared(%s, 0)", [int(Lock.SCHEMA)])
+        self.connection.execute("SELECT pg_advisory_xact_lock(%s, 0)", [int(Lock.IMPORT)])
 
     @contextmanager
     def savepoint(self) -> Iterator[Callable[[], object]]:
@@ -178,14 +192,18 @@ class ImportStore:
         """All fleets, locations, aircraft, test articles and former tails."""
         with_model = f"""(
             SELECT *, coalesce(jsonb_typeof(settings -> 'damage') = 'object', false) AS has_model,
-                {SCHEMA}.positions_of(settings) AS positions
+                {SCHEMA}.positions_of(settings) AS positions,
+                settings #>> '{{damage,load_unit}}' AS load_unit
             FROM {SCHEMA}.location
         ) t"""
         named = {"id": "id", "fleet_id": "id", "name": "text"}
         former = f"(SELECT *, aircraft_id AS id FROM {SCHEMA}.former_tail) t"
         return Catalog(
             self._select({"id": "id", "name": "text"}, f"{SCHEMA}.fleet t"),
-            self._select(named | {"has_model": "bool", "positions": "text[]"}, with_model),
+            self._select(
+                named | {"has_model": "bool", "positions": "text[]", "load_unit": "text"},
+                with_model,
+            ),
             self._select({"id": "id", **AIRCRAFT.columns}, f"{SCHEMA}.aircraft t"),
             self._select({"id": "id", **TESTS.columns}, f"{SCHEMA}.test_article t"),
             self._select({"id": "id", **AIRCRAFT.key}, former),
@@ -249,14 +267,16 @@ class ImportStore:
         arguments = [_plain(keys[name], type_) for name, type_ in target.key.items()]
         return self._select(target.columns, source, arguments)
 
-    def add_aircraft(self, fleet_ids: Sequence[int], tails: Sequence[str]) -> list[int]:
-        """Create aircraft, and return their ids in the same order."""
-        created = self._connection.execute(
+    def add_aircraft(
+        self, fleet_ids: Sequence[int], tails: Sequence[str], import_ids: Sequence[int]
+    ) -> list[int]:
+        """Create aircraft, each for its import, and return their ids in the same order."""
+        created = self.connection.execute(
             f"""
-            INSERT INTO {SCHEMA}.aircraft (fleet_id, tail)
-            SELECT * FROM unnest(%s::int4[], %s::text[]) RETURNING fleet_id, tail, id
+            INSERT INTO {SCHEMA}.aircraft (fleet_id, tail, import_id)
+            SELECT * FROM unnest(%s::int4[], %s::text[], %s::int8[]) RETURNING fleet_id, tail, id
             """,
-            [list(fleet_ids), list(tails)],
+            [list(fleet_ids), list(tails), list(import_ids)],
         )
         ids = {(fleet_id, tail): id_ for fleet_id, tail, id_ in created}
         return [ids[key] for key in zip(fleet_ids, tails, strict=True)]
@@ -271,17 +291,19 @@ class ImportStore:
         """Add the records; if `replacing`, overwrite those whose key is already stored."""
         table = f"{SCHEMA}.{target.name}"
         if not replacing:
-            self._copy(table, target.columns, records, progress)
+            filled = {name: t for name, t in target.columns.items() if records[name].notna().any()}
+            self._copy(table, filled, records, progress)
             return
         columns = ", ".join(target.columns)
         self._run(f"CREATE TEMP TABLE incoming AS SELECT {columns} FROM {table} WITH NO DATA")
         self._copy("pg_temp.incoming", target.columns, records, progress)
         self._run("ANALYZE pg_temp.incoming")
         same_key = " AND ".join(f"t.{name} = i.{name}" for name in target.key)
+        values = ", ".join(f"{name} = i.{name}" for name in (*target.values, "import_id"))
         # One statement, so that the trigger on airframe totals never sees half of the import.
         self._run(f"""
             WITH corrected AS (
-                UPDATE {table} t SET {", ".join(f"{name} = i.{name}" for name in target.values)}
+                UPDATE {table} t SET {values}
                 FROM pg_temp.incoming i WHERE {same_key}
             )
             INSERT INTO {table} ({columns}) SELECT {columns} FROM pg_temp.incoming i
@@ -289,19 +311,36 @@ class ImportStore:
         """)
         self._run("DROP TABLE pg_temp.incoming")
 
-    def log(self, entry: Mapping[str, str | int]) -> None:
-        """Record the import of one file. The server adds who and when."""
-        self._connection.execute(
-            sql.SQL("INSERT INTO {} ({}) VALUES ({})").format(
+    def log(self, entry: Mapping[str, object]) -> int:
+        """Record the import of one file, and return its number. The server adds who and when."""
+        entry = {**entry, "is_traced": True}
+        ((import_id,),) = self.connection.execute(
+            sql.SQL("INSERT INTO {} ({}) VALUES ({}) RETURNING id").format(
                 sql.Identifier(SCHEMA, "import_log"),
                 sql.SQL(", ").join(map(sql.Identifier, entry)),
                 sql.SQL(", ").join(map(sql.Placeholder, entry)),
             ),
             entry,
         )
+        return int(import_id)
+
+    def profiles(self) -> dict[str, tuple[str, dict[str, Any]]]:
+        """The kind and the options of each profile, by its name."""
+        rows = self.connection.execute(f"SELECT name, kind, options FROM {SCHEMA}.import_profile")
+        return {name: (kind, options) for name, kind, options in rows}
+
+    def save_profile(self, name: str, kind: str, options: Mapping[str, Any]) -> None:
+        """Keep `options` as the profile `name`, in place of any that it had."""
+        self.connection.execute(
+            f"""
+            INSERT INTO {SCHEMA}.import_profile (name, kind, options) VALUES (%s, %s, %s)
+            ON CONFLICT (name) DO UPDATE SET options = excluded.options
+            """,
+            [name, kind, Jsonb(options)],
+        )
 
     def _run(self, statement: str) -> None:
-        self._connection.execute(statement, prepare=False)
+        self.connection.execute(statement, prepare=False)
 
     def _select(
         self, columns: Mapping[str, str], source: str, arguments: Sequence[Any] = ()
@@ -311,7 +350,7 @@ class ImportStore:
             f"t.{name} - date '1970-01-01'" if type_ == "date" else f"t.{name}"
             for name, type_ in columns.items()
         )
-        with self._connection.cursor(binary=True) as cursor:
+        with self.connection.cursor(binary=True) as cursor:
             cursor.execute(f"SELECT {selected} FROM {source}", arguments, prepare=False)
             frames = [_frame(columns, cursor.fetchmany(_BATCH_ROWS))]
             while rows := cursor.fetchmany(_BATCH_ROWS):
@@ -326,7 +365,7 @@ class ImportStore:
         progress: Callable[[float], None],
     ) -> None:
         statement = f"COPY {table} ({', '.join(columns)}) FROM STDIN (FORMAT binary)"
-        with self._connection.cursor() as cursor, cursor.copy(statement) as copy:
+        with self.connection.cursor() as cursor, cursor.copy(statement) as copy:
             if "float8[]" in columns.values():  # a spectrum can be large, so each goes alone
                 copy.set_types([_pg_type(type_) for type_ in columns.values()])
                 for at in range(len(records)):
@@ -337,7 +376,7 @@ class ImportStore:
             copy.write(_COPY_HEADER)
             for start in range(0, len(records), _BATCH_ROWS):
                 batch = records.iloc[start : start + _BATCH_ROWS]
-                copy.write(_binary_rows(batch, columns, self._connection.info.encoding))
+                copy.write(_binary_rows(batch, columns, self.connection.info.encoding))
                 progress((start + len(batch)) / len(records))
             copy.write(_COPY_TRAILER)
 
@@ -360,7 +399,7 @@ def _binary_rows(records: pd.DataFrame, columns: Mapping[str, str], encoding: st
         else:
             if type_ == "date":
                 values = (values - _POSTGRES_EPOCH).dt.days
-            block = _as_bytes(values.fillna(0).to_numpy(">f8" if type_ == "float8" else ">i4"))
+            block = _as_bytes(values.fillna(0).to_numpy(_PACKED.get(type_, ">i4")))
             lengths = np.full(count, block.shape[1])
         lengths[values.isna().to_numpy()] = -1
         blocks += [_as_bytes(lengths.astype(">i4")), block]
@@ -384,6 +423,8 @@ def _frame(columns: Mapping[str, str], rows: Sequence[tuple[Any, ...]]) -> pd.Da
             data[name] = np.array(values, "datetime64[D]").astype("datetime64[s]")
         elif type_ == "float8[]":
             data[name] = pd.Series(list(map(np.array, values)), dtype=object)
+        elif type_ == "text":
+            data[name] = pd.Series(values, dtype="str")
         else:
             data[name] = pd.Series(values, dtype=_DTYPES.get(type_, object))
     return pd.DataFrame(data)
@@ -395,6 +436,6 @@ def _plain(values: "pd.Series[Any]", type_: str) -> list[Any]:
         return list(values.to_numpy().astype("datetime64[D]").tolist())
     if type_ == "float8[]":
         return [array.tolist() for array in values]
-    if type_ in ("id", "int4"):
+    if type_ in ("id", "int4", "int8"):
         values = values.astype("Int64")
     return values.astype(object).where(values.notna(), None).tolist()

@@ -84,6 +84,7 @@ class Aircraft(Base):
     retired_on: Mapped[dt.date | None]
     namesake: Mapped[int] = mapped_column(server_default="0")
     observed_from_hours: Mapped[float | None]
+    import_id: Mapped[int | None] = mapped_column(BigInteger)
 
 
 class FormerTail(Base):
@@ -120,6 +121,8 @@ class Usage(Base):
     flights: Mapped[int | None]
     total_hours: Mapped[float | None]
     total_flights: Mapped[int | None]
+    start_minute: Mapped[int | None]
+    import_id: Mapped[int | None] = mapped_column(BigInteger)
 
 
 class UsageClaim(Base):
@@ -161,6 +164,7 @@ class Damage(Base):
     location_id: Mapped[int] = mapped_column(ForeignKey(Location.id), primary_key=True)
     flight_hours: Mapped[float]
     damage: Mapped[float]
+    import_id: Mapped[int | None] = mapped_column(BigInteger)
 
 
 class TestArticle(Base):
@@ -178,6 +182,7 @@ class TestArticle(Base):
     damage: Mapped[float | None]
     weights: Mapped[str | None]
     configuration: Mapped[str] = mapped_column(server_default="")
+    import_id: Mapped[int | None] = mapped_column(BigInteger)
 
 
 class Finding(Base):
@@ -197,6 +202,7 @@ class Finding(Base):
     action: Mapped[str] = mapped_column(server_default="none")
     position: Mapped[str] = mapped_column(primary_key=True, server_default="")
     modification: Mapped[str | None]
+    import_id: Mapped[int | None] = mapped_column(BigInteger)
 
 
 class Installation(Base):
@@ -229,6 +235,7 @@ class Installation(Base):
     prior_flights: Mapped[int | None]
     prior_damage: Mapped[float | None]
     in_service_since: Mapped[dt.date | None]
+    import_id: Mapped[int | None] = mapped_column(BigInteger)
 
 
 class UncheckedPart(Base):
@@ -277,6 +284,8 @@ class LoadSpectrum(Base):
     ranges: Mapped[list[float]]
     means: Mapped[list[float]]
     counts: Mapped[list[float]]
+    recorded_hours: Mapped[float | None]
+    import_id: Mapped[int | None] = mapped_column(BigInteger)
 
 
 class ImportLog(Base):
@@ -296,6 +305,31 @@ class ImportLog(Base):
     replaced: Mapped[int] = mapped_column(BigInteger)
     unchanged: Mapped[int] = mapped_column(BigInteger)
     skipped: Mapped[int] = mapped_column(BigInteger)
+    is_traced: Mapped[bool] = mapped_column(server_default="false")
+    relies_on: Mapped[list[int]] = mapped_column(ARRAY(BigInteger), server_default="{}")
+
+
+class ImportUndo(Base):
+    """The taking back of an import."""
+
+    __tablename__ = "import_undo"
+
+    import_id: Mapped[int] = mapped_column(BigInteger, ForeignKey(ImportLog.id), primary_key=True)
+    undone_at: Mapped[dt.datetime] = mapped_column(server_default=func.now())
+    undone_by: Mapped[str] = mapped_column(server_default=text("session_user"))
+    client: Mapped[str] = mapped_column(server_default="")
+
+
+class ImportProfile(Base):
+    """The options that are kept for one source of files."""
+
+    __tablename__ = "import_profile"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    kind: Mapped[str]
+    options: Mapped[dict[str, Any]]
+    saved_at: Mapped[dt.datetime] = mapped_column(server_default=func.now())
+    saved_by: Mapped[str] = mapped_column(server_default=text("session_user"))
 
 
 class RecordChange(Base):
@@ -314,6 +348,7 @@ class RecordChange(Base):
     tail: Mapped[str | None]
     old_values: Mapped[dict[str, Any]]
     new_values: Mapped[dict[str, Any] | None]
+    old_ids: Mapped[dict[str, Any] | None]
 
 
 class PendingChange(Base):

@@ -30,9 +30,13 @@ _ARRAY_HEADER_BYTES = 20
 
 
 class Spectrum(NamedTuple):
-    """The counted cycles of one usage record or test article, in the unit of load."""
+    """The counted cycles of one usage record or test article, in the unit of load.
+
+    `recorded_hours` is how long the recording lasts; None if that is not known.
+    """
 
     id: int
+    recorded_hours: float | None
     ranges: NDArray[np.float64]
     means: NDArray[np.float64]
     counts: NDArray[np.float64]
@@ -79,14 +83,14 @@ def read_usage(
 def read_spectra(connection: Connection, ids: Sequence[int]) -> Iterator[Spectrum]:
     """The spectra with these ids, in any order."""
     query = text(f"""
-        SELECT id, array_send(ranges), array_send(means), array_send(counts)
+        SELECT id, recorded_hours, array_send(ranges), array_send(means), array_send(counts)
         FROM {SCHEMA}.load_spectrum WHERE id = ANY (:ids)
     """)
     for first in range(0, len(ids), _SPECTRA_AT_ONCE):
         some = ids[first : first + _SPECTRA_AT_ONCE]
-        for spectrum_id, *arrays in connection.execute(query, {"ids": some}):
+        for spectrum_id, hours, *arrays in connection.execute(query, {"ids": some}):
             elements = (np.frombuffer(a, _ELEMENT, offset=_ARRAY_HEADER_BYTES) for a in arrays)
-            yield Spectrum(spectrum_id, *(e["value"].astype(np.float64) for e in elements))
+            yield Spectrum(spectrum_id, hours, *(e["value"].astype(np.float64) for e in elements))
 
 
 def read_findings(

@@ -166,5 +166,5 @@ def test_exceedances(load, refused, cycles):
 
 
 def test_one_recording_for_a_month_of_flying_is_warned_of(load, cycles):
-    (warning,) = load("history", history(1, 2), tail="N1", date=date(2024, 3, 31)).warnings
+    (warning,) = load("history", "load\n1\n2\n", tail="N1", date=date(2024, 3, 31)).warnings
     assert "all 90 h" in warning.cause

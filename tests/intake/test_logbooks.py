@@ -226,3 +226,23 @@ def test_damage_with_no_record_on_a_day_of_several_flights_is_warned_of(load):
     load("usage", CLUB + "".join(f"2024-03-01,N1,{h}:00,{h}:30,0:30,1\n" for h in (10, 11)))
     (warning,) = load("damage", days("location,damage", "wing-root,1e-4")).warnings
     assert "goes to the first flight" in warning.cause
+
+
+@pytest.mark.parametrize("order", [("10:00", "14:00"), ("14:00", "10:00")])
+def test_equal_flights_of_a_day_in_separate_files_both_count(order, load, rows):
+    def flights(*starts):
+        return "tail,date,takeoff,hours\n" + "".join(f"N1,2024-01-01,{s},1\n" for s in starts)
+
+    assert [load("usage", flights(start)).added for start in order] == [1, 1]
+    assert load("usage", flights("10:00", "14:00")).unchanged == 2
+    assert (
+        load("usage", flights("10:05", "14:00") if order[0] == "10:00" else flights("14:05")).added
+        == 0
+    )
+    assert rows("SELECT sum(flight_hours) FROM usage_records") == [(2,)]
+
+
+def test_a_flight_that_may_be_a_stored_one_with_no_time_is_warned_of(load):
+    load("usage", "tail,date,hours\nN1,2024-01-01,1\n")
+    (warning,) = load("usage", "tail,date,takeoff,hours\nN1,2024-01-01,14:00,1\n").warnings
+    assert "if it is another flight" in warning.cause

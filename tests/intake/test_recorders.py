@@ -5,9 +5,9 @@ from datetime import date
 
 import pytest
 
+from fleetrel.analysis.loads.units import LoadUnit
 from fleetrel.errors import InputError
 from fleetrel.intake.files.options import FileOptions
-from fleetrel.intake.records.options import LoadUnit
 from tests.reference_data import reference_file
 
 FLIGHT = {"tail": "N1", "date": date(2024, 1, 1)}
@@ -78,7 +78,11 @@ def test_a_wrong_or_unknown_unit_never_shrinks_the_loads(load, refused, damage):
 @pytest.mark.parametrize("header", ["Nz", "load"])
 @pytest.mark.parametrize("word", [-3.375, 9999, 0, 6.08])
 def test_invalid_words_are_refused_until_they_are_named(header, word, load, refused, damage):
-    load("history", series(header, CALM), **FLIGHT)
+    load(
+        "history",
+        series(header, [""] + CALM[:50] + [""] + CALM[50:90] + [""] * 30 + CALM[90:]),
+        **FLIGHT,
+    )
     text = series(header, [word, *CALM[:50], word, *CALM[50:90], *[word] * 30, *CALM[90:]])
     (fault,) = refused("history", text, worded=False, **FLIGHT)
     assert (fault.row, "32 samples cannot have been flown" in fault.cause) == (2, True)
@@ -132,7 +136,7 @@ def test_the_calendar_may_be_chosen_as_the_date(load, damage):
 
 
 def test_sessions_with_no_dates_are_warned_of(load, damage):
-    (warning,) = load("history", sessions("time", lambda t, day: t), **FLIGHT).warnings
+    _, warning = load("history", sessions("time", lambda t, day: t), **FLIGHT).warnings
     assert (warning.row, "4 sessions" in warning.cause) == (6, True)
 
 

@@ -25,6 +25,7 @@ RECORDS = [
     "INSERT INTO installations VALUES ('f', 'wing', 'W1', '2020-01-01', 'A1')",
     "UPDATE aircraft SET tail = 'C' WHERE tail = 'A3'",
     "DELETE FROM usage_records WHERE tail = 'A2'",
+    "DELETE FROM import_profiles",
 ]
 SETTINGS = [
     "UPDATE fleets SET forecast_hours = 5",
@@ -40,6 +41,7 @@ NO_ONES = [
     "DELETE FROM record_history",
     "INSERT INTO record_history (kind) VALUES ('usage')",
     "DELETE FROM import_history",
+    "DELETE FROM fleetrel_store.import_undo",
     "DELETE FROM location_settings",
     "TRUNCATE fleetrel_store.finding",
     "ALTER TABLE fleetrel_store.usage DISABLE TRIGGER USER",
@@ -101,7 +103,10 @@ def test_by_command(logged_in, user, cli, tmp_path, role):
     with logged_in(role) as sql:
         for command in ["status"], ["explain", "f", "wing"], ["verify"]:
             assert cli(*command).status == 0
-        assert cli("import", "usage", tmp_path / "usage.csv").status == (role == "reader")
+        imported = cli("import", "usage", tmp_path / "usage.csv", "--save-profile", "club")
+        assert imported.status == (role == "reader")
+        assert (cli("undo", 1).status == 0) == (role != "reader")
+        assert cli("records", "imports").status == 0
         assert cli("apply", tmp_path / "fleet.toml").status == (role != "engineer")
         assert count(sql, "import_history WHERE imported_by = session_user") == (role != "reader")
         assert "fleetrel grant" in cli("assess", "--rebuild").err

@@ -42,7 +42,10 @@ def test_from_the_embedded_server_to_an_outside_one(empty_database_url, monkeypa
             sql("INSERT INTO installations VALUES ('f', 'wing', 'W1', '2020-01-01', 'A3')")
             sql("UPDATE aircraft SET tail = 'B3' WHERE tail = 'A3'")
             (tmp_path / "aircraft.csv").write_text("fleet,tail\nf,0012\n")
-            assert cli("import", "aircraft", tmp_path / "aircraft.csv").status == 0
+            imported = cli("import", "aircraft", tmp_path / "aircraft.csv", "--save-profile", "p")
+            assert imported.status == 0
+            assert cli("log", "flight", "--fleet=f", "--tail=0012", "--hours=1").status == 0
+            assert cli("undo", 2).status == 0
             assert cli("assess").status == 0
             sql("UPDATE usage_records SET flight_hours = 800.1 WHERE tail = 'A2'")  # stays pending
             before = everything(sql)
@@ -54,6 +57,7 @@ def test_from_the_embedded_server_to_an_outside_one(empty_database_url, monkeypa
     assert cli("restore", tmp_path / "backup.zip").status == 0
     with sql_client(empty_database_url) as sql:
         assert everything(sql) == before
+        assert cli("undo", 1).status == 0
         sql("INSERT INTO aircraft VALUES ('f', 'new')")
         assert cli("assess").status == cli("verify").status == 0
         assert count(sql, "assessments") == 2

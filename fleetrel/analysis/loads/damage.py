@@ -21,6 +21,8 @@ class DamageModel:
     `knee_exponent`, by default Haibach's 2 × `sn_exponent` − 1. A range below
     `endurance_limit_mpa` does no damage. With a mean-stress correction the curve is that of fully
     reversed loading, and the knee and the endurance limit apply to the corrected range.
+
+    `ground_stress_mpa` is the stress of the parked aircraft, for `ground_air_ground_damage`.
     """
 
     stress_per_load: float
@@ -33,6 +35,7 @@ class DamageModel:
     mean_stress: MeanStress = "none"
     ultimate_mpa: float | None = None
     walker_gamma: float | None = None
+    ground_stress_mpa: float | None = None
 
     def __post_init__(self) -> None:
         for name in (
@@ -87,6 +90,19 @@ def cycle_damage(
             "check the unit of the loads, stress_per_load and sn_exponent"
         )
     return damage
+
+
+def ground_air_ground_damage(ranges: Floats, means: Floats, model: DamageModel) -> float:
+    """The damage of one cycle from the ground to the farthest load of a flight, and back.
+
+    `ranges` and `means` are the flight's cycles, at least one, in the unit of the loads. The
+    result is 0 if the model has no `ground_stress_mpa`.
+    """
+    if model.ground_stress_mpa is None:
+        return 0.0
+    ground = (model.ground_stress_mpa - model.stress_offset_mpa) / model.stress_per_load
+    extremes = np.array([(means + ranges / 2).max(), (means - ranges / 2).min()])
+    return float(cycle_damage(abs(extremes - ground), (extremes + ground) / 2, [1, 1], model).max())
 
 
 def equivalent_range_mpa(ranges: Floats, means: Floats, model: DamageModel) -> Floats:

@@ -8,7 +8,8 @@ Option = Literal[
     "encoding", "decimal", "date_order", "sheet", "columns",
     "fleet", "tail", "date", "record", "location", "article",
     "replace", "create_aircraft", "load_offset", "steady_load",
-    "load_unit", "valid_range", "invalid_values",
+    "load_unit", "valid_range", "invalid_values", "time_unit", "join_sessions",
+    "profile", "save_profile",
 ]  # fmt: skip
 """The options that advice may name. Every front end must offer each of them."""
 

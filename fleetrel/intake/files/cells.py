@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from fleetrel.intake.files.conventions import Convention, Readings
 from fleetrel.intake.files.dates import has_bare_numbers, read_date, serial_number, without_time
 from fleetrel.intake.files.faults import Fault, quoted, refusal
+from fleetrel.intake.files.frames import TEXT
 from fleetrel.intake.files.limits import MAX_TEXT_LENGTH
 from fleetrel.intake.files.numbers import MARKS, read_hours, read_number, why_no_number
 from fleetrel.intake.files.options import DateOrder, DecimalMark
@@ -146,7 +147,7 @@ class TextReader(ColumnReader):
 
     def values(self) -> "pd.Categorical[str]":
         """The text of every cell that was added; missing where it is empty or faulty."""
-        categories = pd.Index(list(self._code_of), dtype="str")
+        categories = pd.Index(list(self._code_of), dtype=TEXT)
         return pd.Categorical.from_codes(np.concatenate(self._batches), categories)
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from fleetrel.intake.files.faults import Fault, FaultyInputError, refusal
+from fleetrel.intake.files.frames import TEXT
 from fleetrel.intake.files.options import FileOptions
 from fleetrel.intake.files.spec import Column
 from fleetrel.intake.files.table import read_table
@@ -51,6 +52,6 @@ def read_columns(
         raise FaultyInputError(table.faults)
     if table.frame.empty:
         raise refusal(table.file, "the file has a header but no rows")
-    frame = table.frame.astype(dict.fromkeys(table.frame.select_dtypes("category"), "str"))
+    frame = table.frame.astype(dict.fromkeys(table.frame.select_dtypes("category"), TEXT))
     frame.attrs["headers"] = table.headers
     return frame

@@ -14,6 +14,9 @@ from fleetrel.intake.files.dates import read_date, without_time
 from fleetrel.intake.files.options import DateOrder
 from fleetrel.intake.files.spec import Cell, Column
 
+CLOCK_FACE = "h:mm:ss"
+"""The unit of a clock whose cells are times, and not bare numbers."""
+
 _MOST_TICKS = 1e19  # nanoseconds since 1970 are below this
 _CLOCK = re.compile(r"(?<![\d:+-])(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?([ap]m)?", re.I)
 _WITHOUT_COLON = re.compile(r"([01]?\d|2[0-3])[.h]?([0-5]\d) ?(?:z|l|utc)?", re.I)
@@ -26,6 +29,7 @@ class HintReader:
         self._type = column.type
         self._read, self._dtype = _READERS[column.type]
         self._batches = [np.empty(0, self._dtype)]
+        self.shows_faces = False
 
     def add(self, cells: Sequence[Cell]) -> None:
         """Read one batch of the column's cells."""
@@ -34,6 +38,8 @@ class HintReader:
             self._batches.append(numbers if self._type == "clock" else no_dates)
             return
         values = {cell: self._read(cell) for cell in set(cells)}
+        if self._type == "clock" and not self.shows_faces:
+            self.shows_faces = any(_seconds(cell) is not None for cell in values)
         self._batches.append(np.array([values[cell] for cell in cells], self._dtype))
 
     def values(self) -> NDArray[Any]:

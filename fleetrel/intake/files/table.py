@@ -20,13 +20,27 @@ from fleetrel.intake.files.delimited import Delimited, check_row_count
 from fleetrel.intake.files.encoding import likeliest_by_language, possible_encodings
 from fleetrel.intake.files.faults import Fault, FaultyInputError, quoted, refusal
 from fleetrel.intake.files.header import Header, HeaderFinder
-from fleetrel.intake.files.hints import HintReader
+from fleetrel.intake.files.hints import CLOCK_FACE, HintReader
 from fleetrel.intake.files.options import DateOrder, DecimalMark, FileOptions
 from fleetrel.intake.files.spec import Column
 from fleetrel.intake.files.units import per_own_unit
 from fleetrel.intake.files.workbook import OLE_MARK, ZIP_MARK, open_sheet
 
 _Reader = TextReader | NumberReader | DateReader
+
+
+@dataclass(frozen=True)
+class FileInMemory:
+    """The `data` of a file that is on no disk, and the `name` that messages give it."""
+
+    name: str
+    data: bytes
+
+    def __str__(self) -> str:
+        return self.name
+
+
+File = str | Path | FileInMemory
 
 
 @dataclass(frozen=True)
@@ -56,7 +70,7 @@ class Table:
 
 
 def read_table(
-    path: str | Path,
+    path: File,
     columns: Sequence[Column],
     options: FileOptions | None = None,
     known_names: Collection[str] = (),
@@ -74,7 +88,7 @@ def read_table(
         names = ", ".join(finder.columns)
         cause = f"a header is chosen for {quoted(min(unknown))}, which is none of {names}"
         raise InputError(cause, advice=[check_option("columns")])
-    data = _read_bytes(Path(path))
+    data = path.data if isinstance(path, FileInMemory) else _read_bytes(Path(path))
     reading = _Reading(str(path), data, finder, options, progress or (lambda share: None))
     return reading.workbook() if data.startswith(ZIP_MARK) else reading.text(known_names)
 
@@ -232,7 +246,7 @@ class _Reading:
             faults(),
             notes,
             hinted,
-            body.units,
+            body.units | {name: CLOCK_FACE for name, hint in hints.items() if hint.shows_faces},
             header.by_fallback,
         )
 

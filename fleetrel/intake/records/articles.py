@@ -9,6 +9,7 @@ import pandas as pd
 
 from fleetrel.intake.files.advice import name_header, set_option
 from fleetrel.intake.files.faults import Fault, quoted, refusal
+from fleetrel.intake.files.frames import as_text
 from fleetrel.intake.files.spec import Column, word_key
 from fleetrel.intake.files.table import Table
 from fleetrel.intake.records import unsupported
@@ -138,7 +139,7 @@ def check_tests(job: Job) -> None:
     batch, frame = job.batch, job.batch.frame
     job.names.find_locations()
     job.names.find_articles(create=True)
-    weights = frame["weights"].map(_weights, na_action="ignore").astype("str")
+    weights = as_text(frame["weights"].map(_weights, na_action="ignore"))
     batch.refuse(
         frame[frame["weights"].notna() & weights.isna()],
         "weights",
@@ -152,9 +153,7 @@ def check_tests(job: Job) -> None:
         untested = frame[(frame["outcome"] == "failed") & (frame[name] == 0)]
         batch.refuse(untested, name, f"an article cannot fail at 0 {name}")
     stored = job.catalog.articles
-    stored = stored.assign(
-        weights=stored["weights"].map(_weights, na_action="ignore").astype("str")
-    )
+    stored = stored.assign(weights=as_text(stored["weights"].map(_weights, na_action="ignore")))
     reconcile(
         batch,
         batch.sound,

@@ -9,13 +9,14 @@ import pandas as pd
 
 from fleetrel.errors import Advice
 from fleetrel.intake.files.faults import Fault
+from fleetrel.intake.files.frames import TEXT, as_text
 from fleetrel.intake.files.spec import Column
 from fleetrel.intake.files.table import Table
 
 Cause = str | Callable[[Any], str]
 """A message, or a function that makes one from a row as `itertuples` gives it."""
 
-_EMPTY = {"text": "str", "date": "datetime64[s]", "number": "float64", "hours": "float64"}
+_EMPTY = {"text": TEXT, "date": "datetime64[s]", "number": "float64", "hours": "float64"}
 
 
 class State(IntEnum):
@@ -41,6 +42,9 @@ class Batch:
         self.warnings: list[Fault] = []
         self.notes = [note for table in tables for note in table.notes]
         self.skippable = True
+        # For each file, the imports and the earlier files that hold records which it needs too.
+        self.relies_on_imports: list[set[int]] = [set() for _ in tables]
+        self.relies_on_files: list[set[int]] = [set() for _ in tables]
         parts = []
         for number, table in enumerate(tables):
             part = table.frame.reset_index().assign(file=np.int32(number))
@@ -48,7 +52,7 @@ class Batch:
                 if column.name not in part:
                     part[column.name] = pd.Series(index=part.index, dtype=_EMPTY[column.type])
                 elif column.type == "text":
-                    part[column.name] = part[column.name].astype("str")
+                    part[column.name] = as_text(part[column.name])
             parts.append(part)
         self.frame = pd.concat(parts, ignore_index=True)
         self.faulty = np.concatenate(
@@ -80,13 +84,20 @@ class Batch:
         self.faults += self._remarks(rows, column, cause, advice)
         self.faulty[rows.index] = True
 
-    def warn(self, rows: pd.DataFrame, column: str | None, cause: Cause) -> None:
-        """Give each of `rows` a warning in `column`, with its `cause`. They are still stored."""
-        self.warnings += self._remarks(rows, column, cause, ())
+    def warn(self, rows: pd.DataFrame, column: str | None, cause: Cause, *advice: Advice) -> None:
+        """Give each of `rows` a warning, as `refuse` gives a fault. They are still stored."""
+        self.warnings += self._remarks(rows, column, cause, advice)
 
     def note(self, rows: pd.DataFrame, cause: Cause) -> None:
         """Tell the user how each of `rows` is taken."""
         self.notes += self._remarks(rows, None, cause, ())
+
+    def rely_on(self, rows: "pd.Series[Any] | pd.Index[Any]", import_ids: pd.Series) -> None:
+        """Note that each of `rows` is left out only because its import has stored a record."""
+        files = self.frame["file"].to_numpy()[rows]
+        pairs = pd.DataFrame({"file": files, "id": import_ids.to_numpy()}).dropna()
+        for file, import_id in pairs.drop_duplicates().to_numpy(np.int64).tolist():
+            self.relies_on_imports[file].add(import_id)
 
     def place(self, at: int, seen_from: int) -> str:
         """Where row `at` of the batch stands, in a message about row `seen_from`."""

@@ -9,7 +9,7 @@ from fleetrel.intake.files.table import Table
 from fleetrel.intake.records.job import Job
 from fleetrel.intake.records.options import ImportOptions
 from fleetrel.intake.records.unsupported import Unsupported
-from fleetrel.store.imports import Target
+from fleetrel.store.imports import Catalog, Target
 
 
 @dataclass(frozen=True)
@@ -19,11 +19,13 @@ class Source:
     Attributes:
         table: Its rows, with the key columns that options give for every row.
         options: Those of the import.
+        catalog: The stored fleets, locations, aircraft and articles.
         warnings: A kind adds here what looks wrong in the file but does not stop it.
     """
 
     table: Table
     options: ImportOptions
+    catalog: Catalog
     warnings: list[Fault] = field(default_factory=list)
 
 

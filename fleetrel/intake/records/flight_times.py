@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fleetrel.intake.files.advice import leave_unread, read_as
+from fleetrel.intake.files.frames import as_text
 from fleetrel.intake.records.batch import Batch, shown
 from fleetrel.intake.records.columns import hint
 from fleetrel.intake.records.draft import Draft
@@ -154,37 +155,74 @@ def label_flights(draft: Draft, times: FlightTimes | None) -> None:
     dates = frame["date"].dropna()
     if len(dates) and dates.iloc[0] > dates.iloc[-1]:
         untimed = untimed[::-1]  # newest first, so that a later export numbers them alike
-    day = [untimed["tail"].astype("str").str.casefold(), untimed["date"]]
+    day = [as_text(untimed["tail"]).str.casefold(), untimed["date"]]
     if evidence == ["pilot"]:  # with nothing else to go by, one pilot's equal rows are repeats
-        whole = untimed.astype("str").assign(pilot=draft.hints["pilot"])
+        whole = untimed.assign(pilot=draft.hints["pilot"])
         contents = pd.util.hash_pandas_object(whole, index=False)
         numbers = (
             (~contents.duplicated()).groupby(day).cumsum().groupby(contents).transform("first")
         )
     else:
         numbers = untimed.groupby(day).cumcount() + 1
-    numbered = numbers.dropna().astype(int).astype("str")
-    frame["flight"] = label.astype("str").fillna(numbered.reindex(frame.index))
+    numbered = as_text(numbers.dropna().astype(int))
+    frame["flight"] = as_text(label).fillna(numbered.reindex(frame.index))
 
 
 def name_flights_of_a_day(batch: Batch, stored: pd.DataFrame) -> None:
     """Give the labelled rows that have no `record` one, except for each day's first flight.
 
-    That keeps the empty record, so it has the same key whether or not others follow it.
+    That keeps the empty record, so it has the same key whether or not others follow it. Every
+    row gains its `start_minute`, by which a later import knows the first flight again.
     """
     frame = batch.frame
+    frame["start_minute"] = np.nan
     if "flight" not in frame:
         return
+    clock = frame["flight"].str.extract(r"^(\d+):(\d\d)$").astype(float)
+    frame["start_minute"] = clock[0] * 60 + clock[1]
     day = ["aircraft_id", "date"]
-    rows = frame.loc[frame["flight"].notna() & (frame["record"] == ""), [*day, "flight"]]
+    rows = frame[frame["flight"].notna() & (frame["record"] == "")]
     first = rows.sort_values("flight").groupby(day)["flight"].transform("first")
     # A file with only a day's later flights must not take the key of the stored first one.
     timed = stored[stored["record"].str.fullmatch(r"\d\d:\d\d")].groupby(day)["record"].min()
-    earliest = timed.reindex(pd.MultiIndex.from_frame(rows[day])).set_axis(rows.index)
-    later = rows["flight"].str.contains(":") & (rows["flight"] >= earliest.fillna("~"))
+    days = pd.MultiIndex.from_frame(rows[day])
+    earliest = timed.reindex(days).set_axis(rows.index)
+    later = rows["start_minute"].notna() & (rows["flight"] >= earliest.fillna("~"))
+    is_first = (rows["flight"] == first.reindex(rows.index)) & ~later
+
+    firsts = stored[stored["record"] == ""].set_index(day).reindex(days).set_axis(rows.index)
+    comparable = rows["start_minute"].notna() & firsts["start_minute"].notna()
+    is_first = is_first.mask(comparable, _is_same_flight(rows, firsts, stored))
+    _warn_if_day_may_be_cut(batch, rows[is_first & ~comparable], firsts)
     _find_first_flights(frame, stored, timed)
-    named = rows.index[(rows["flight"] != first.reindex(rows.index)) | later]
-    frame.loc[named, "record"] = rows.loc[named, "flight"]
+    frame.loc[rows.index[~is_first], "record"] = rows.loc[~is_first, "flight"]
+
+
+def _is_same_flight(rows: pd.DataFrame, firsts: pd.DataFrame, stored: pd.DataFrame) -> pd.Series:
+    """Whether each row is its day's stored first flight, perhaps with its time corrected.
+
+    No other flight can start within half the length of the shorter of the two.
+    """
+    named = pd.MultiIndex.from_frame(rows[["aircraft_id", "date", "flight"]]).isin(
+        pd.MultiIndex.from_frame(stored[["aircraft_id", "date", "record"]])
+    )
+    apart = (rows["start_minute"] - firsts["start_minute"]).abs().mask(named)
+    nearest = apart.groupby([rows["aircraft_id"], rows["date"]]).transform("min")
+    shorter = firsts["flight_hours"].clip(upper=rows["flight_hours"].fillna(HOURS_A_DAY))
+    return (apart == nearest) & (apart <= 30 * shorter)
+
+
+def _warn_if_day_may_be_cut(batch: Batch, rows: pd.DataFrame, firsts: pd.DataFrame) -> None:
+    """An export that begins in mid-day may begin with a flight as long as the stored first one."""
+    frame = batch.frame
+    begins = frame.groupby("aircraft_id")["date"].transform("min")[rows.index]
+    alike = np.isclose(rows["flight_hours"], firsts["flight_hours"][rows.index])
+    batch.warn(
+        rows[alike & (rows["date"] == begins) & rows["start_minute"].notna()],
+        None,
+        "this is taken for the day's stored flight of the same length, which has no time; if it "
+        "is another flight, give it a record",
+    )
 
 
 def _find_first_flights(frame: pd.DataFrame, stored: pd.DataFrame, earliest: pd.Series) -> None:
@@ -196,8 +234,13 @@ def _find_first_flights(frame: pd.DataFrame, stored: pd.DataFrame, earliest: pd.
     rows = frame[frame["record"] == frame["flight"]].sort_values("flight")
     rows = rows.drop_duplicates(key[:2])
     next_time = earliest.reindex(pd.MultiIndex.from_frame(rows[key[:2]])).set_axis(rows.index)
-    firsts = pd.MultiIndex.from_frame(stored.loc[stored["record"] == "", key])
-    same = pd.MultiIndex.from_frame(rows[key]).isin(firsts) & (
+    firsts = stored[stored["record"] == ""]
+    untimed = pd.MultiIndex.from_frame(firsts.loc[firsts["start_minute"].isna(), key])
+    same = pd.MultiIndex.from_frame(rows[key]).isin(untimed) & (
         rows["flight"] < next_time.fillna("")
+    )
+    start = [*key[:2], "start_minute"]
+    same |= pd.MultiIndex.from_frame(rows[start]).isin(
+        pd.MultiIndex.from_frame(firsts[start].dropna())
     )
     frame.loc[rows.index[same], "record"] = ""

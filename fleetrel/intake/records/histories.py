@@ -2,12 +2,15 @@
 
 import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fleetrel.analysis.loads.rainflow import Spectrum, count_cycles
 from fleetrel.intake.files.advice import check_option, give_option, leave_unread, set_option
+from fleetrel.intake.files.frames import TEXT
+from fleetrel.intake.files.hints import CLOCK_FACE
 from fleetrel.intake.files.spec import Column, word_key
 from fleetrel.intake.records import load_factors, sessions
 from fleetrel.intake.records.batch import shown
@@ -31,8 +34,23 @@ CLOCK_COLUMNS = (
     ),
     hint("clock_date", f"lcl date, {_DATES}, {_STAMPS}", "date"),
     hint("boot", "power on"),
+    # Some recorders give the time of day in three columns.
+    hint("clock_hour", "zulu hour, utc hour, gmt hour, gmt hours", "clock"),
+    hint("clock_minute", "zulu min, utc minute, gmt minute, gmt minutes", "clock"),
+    hint("clock_second", "zulu sec, utc second, gmt second, gmt seconds", "clock"),
 )
-_SECONDS_IN = {"ms": 1e-3, "msec": 1e-3, "us": 1e-6, "μs": 1e-6, "min": 60, "h": 3600}
+_SECONDS_IN = {
+    word: seconds
+    for seconds, words in {
+        1e-6: "us, μs",
+        1e-3: "ms, msec",
+        1.0: "s, sec, secs, seconds",
+        60.0: "min, mins, minutes",
+        3600.0: "h, hr, hrs, hours",
+    }.items()
+    for word in names(words)
+}
+_CLOCK_PARTS = {"clock_hour": 3600, "clock_minute": 60, "clock_second": 1}
 _SORTED_SAMPLES = 20  # so many loads that never turn were sorted, not flown
 _MOST_INVALID_SHARE = 0.25
 
@@ -48,16 +66,31 @@ class Histories(Recordings):
         self._as_written = draft.frame["load"].copy()
         unit = load_factors.convert_to_g(draft, self.load_columns)
         self._are_load_factors = load_factors.level_history(draft, unit)
+        unit_seconds = self._seconds_in_unit()
+        self._has_time_unit = unit_seconds is not None
         self._seconds = None
         if "clock" in draft.hints:
-            last_word = re.findall(r"[^\W\d_]+", draft.headers["clock"].lower())[-1:]
-            self._seconds = draft.hints["clock"] * _SECONDS_IN.get(word_key("".join(last_word)), 1)
+            self._seconds = draft.hints["clock"] * (unit_seconds or 1)
+        elif set(_CLOCK_PARTS) <= set(draft.hints):
+            self._seconds = draft.hints[list(_CLOCK_PARTS)].dot(pd.Series(_CLOCK_PARTS))
+            self._has_time_unit = True
+        days = draft.frame.get("log_date", draft.hints.get("clock_date"))
+        self._has_dates = days is not None and bool(days.notna().any())
         self._date_sessions()
+
+    def _seconds_in_unit(self) -> float | None:
+        """Of the clock's readings; None if they are bare numbers and nothing says."""
+        draft = self._draft
+        last_word = re.findall(r"[^\W\d_]+", draft.headers.get("clock", "").lower())[-1:]
+        stated = word_key(draft.units.get("clock") or "".join(last_word))
+        if draft.units.get("clock") == CLOCK_FACE:
+            return 1
+        return _SECONDS_IN.get(draft.options.time_unit or stated)
 
     def _blank_invalid_samples(self) -> None:
         draft, loads = self._draft, self._draft.frame["load"]
         numbers = pd.to_numeric(
-            pd.Series(draft.options.invalid_values, dtype="str").str.replace(",", "."),
+            pd.Series(draft.options.invalid_values, dtype=TEXT).str.replace(",", "."),
             errors="coerce",
         )
         invalid = loads.isin(numbers.dropna())
@@ -113,9 +146,23 @@ class Histories(Recordings):
             draft.warn(dates.index[dates.isna()][0], None, cause)
         frame["date"] = dates.bfill().ffill()
 
-    def _recorded_hours(self, rows: pd.DataFrame) -> float:
-        seconds = self._clock_steps(rows.index)[0].sum()
-        return float(seconds / 3600) if seconds > 0 else np.nan
+    def _sessions(self, rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+        """As `clock_steps`, with the sessions that the recorder itself marks."""
+        steps, begins = self._clock_steps(rows.index)
+        if "boot" in self._draft.hints:
+            begins[1:] |= (self._draft.hints["boot"].loc[rows.index] == "1").to_numpy()[1:]
+        return steps, begins
+
+    def _describe(self, rows: pd.DataFrame) -> dict[str, Any]:
+        steps, begins = self._sessions(rows)
+        hours = sessions.flown_seconds(rows["load"].to_numpy(), steps, begins) / 3600
+        return {
+            "recorded_hours": hours.sum() if hours.sum() > 0 else np.nan,
+            "roughest_hours": hours[0] if hours[0] > 0 else np.nan,
+            "flown_sessions": len(hours),
+            "has_time_unit": self._has_time_unit,
+            "has_dates": self._has_dates,
+        }
 
     def _count(self, rows: pd.DataFrame) -> Spectrum | None:
         draft, loads = self._draft, rows["load"]
@@ -133,9 +180,7 @@ class Histories(Recordings):
             cause = "the loads only rise or only fall; they must be in time order, not sorted"
             draft.refuse_row(rows.index[0], "load", cause)
             return None
-        begins = self._clock_steps(rows.index)[1]
-        if "boot" in draft.hints:
-            begins[1:] |= (draft.hints["boot"].loc[rows.index] == "1").to_numpy()[1:]
+        begins = self._sessions(rows)[1]
         if begins.any():
             cause = (
                 f"the second of {begins.sum() + 1:,} sessions begins here, and all count as one "

@@ -1,7 +1,7 @@
 """Importing files of one kind: all or nothing, in one transaction."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -10,12 +10,15 @@ import pandas as pd
 from sqlalchemy import Engine
 
 from fleetrel.errors import InputError
-from fleetrel.intake.files.faults import Fault, FaultyInputError, quoted
+from fleetrel.intake.files.faults import Fault, FaultyInputError
+from fleetrel.intake.files.frames import copy_on_write
+from fleetrel.intake.files.table import File
 from fleetrel.intake.records.batch import Batch, State
 from fleetrel.intake.records.job import Job
-from fleetrel.intake.records.kinds import KINDS
+from fleetrel.intake.records.kinds import KINDS, kind_named
 from fleetrel.intake.records.names import Names
 from fleetrel.intake.records.options import ImportOptions, Kind
+from fleetrel.intake.records.profiles import save_profile, with_profile
 from fleetrel.intake.records.sources import Progress, read_sources
 from fleetrel.store import imports
 from fleetrel.text import printable
@@ -28,7 +31,7 @@ class FileResult:
     """The counts of one file. For loads, all but `rows_read` count spectra and not rows.
 
     `unchanged` records were stored already or repeat another row. `skipped` ones have a fault or
-    are empty recordings.
+    are empty recordings. `import_id` is the file's number in the history; None in a dry run.
     """
 
     file_name: str
@@ -38,6 +41,7 @@ class FileResult:
     replaced: int
     unchanged: int
     skipped: int
+    import_id: int | None = None
 
 
 @dataclass(frozen=True)
@@ -80,7 +84,7 @@ class ImportResult:
 def import_files(
     engine: Engine,
     kind: Kind | str,
-    paths: Sequence[str | Path],
+    paths: Sequence[File],
     options: ImportOptions | None = None,
     progress: Progress | None = None,
 ) -> ImportResult:
@@ -91,17 +95,24 @@ def import_files(
 
     Raises `FaultyInputError`, an `InputError` that lists every fault, and then stores nothing.
     """
-    if kind not in list(Kind):
-        raise InputError(f"{quoted(kind)} is no kind of record; choose one of {', '.join(Kind)}")
+    kind = kind_named(kind)
     if isinstance(paths, str | Path) or not paths:
         raise InputError("give a list of one or more files to import")
     if list(map(str, paths)).count("-") > 1:
         raise InputError("standard input can be read only once")
-    kind, options = Kind(kind), options or ImportOptions()
+    options = options or ImportOptions()
     progress = progress or (lambda stage, share: None)
-    definition = KINDS[kind]
+    with copy_on_write():
+        return _import(engine, kind, paths, options, progress)
 
-    sources = read_sources(kind, paths, options, _known_names(engine), progress)
+
+def _import(
+    engine: Engine, kind: Kind, paths: Sequence[File], options: ImportOptions, progress: Progress
+) -> ImportResult:
+    definition = KINDS[kind]
+    with imports.import_transaction(engine, commit=False) as store:
+        options, catalog = with_profile(store, kind, options), store.catalog()
+    sources = read_sources(kind, paths, options, catalog, progress)
     if (batch := sources.batch) is None:
         raise FaultyInputError(sources.refusals)
     with imports.import_transaction(engine, commit=not options.dry_run) as store:
@@ -117,28 +128,17 @@ def import_files(
             faults = _in_order(sources.refusals + batch.faults, paths)
             if faults:
                 _refuse_unless_skipping(faults, batch, options, bool(sources.refusals))
-            files = _counts(batch, sources.rows_read)
-            created = _store(job, kind, files, partial(progress, "storing"))
-            if created is not None:
+            counts = _counts(batch, sources.rows_read)
+            if stored := _store(job, kind, counts, partial(progress, "storing")):
                 break
+        save_profile(store, kind, options)
+    files, created = stored
     notes = tuple(batch.notes)
     warnings = _in_order(batch.warnings, paths)
     return ImportResult(kind, options.dry_run, files, created, faults, warnings, notes)
 
 
-def _known_names(engine: Engine) -> set[str]:
-    with imports.import_transaction(engine, commit=False) as store:
-        catalog = store.catalog()
-    return {
-        *catalog.fleets["name"],
-        *catalog.locations["name"],
-        *catalog.aircraft["tail"],
-        *catalog.former_tails["tail"],
-        *catalog.articles["article"],
-    }
-
-
-def _in_order(remarks: list[Fault], paths: Sequence[str | Path]) -> tuple[Fault, ...]:
+def _in_order(remarks: list[Fault], paths: Sequence[File]) -> tuple[Fault, ...]:
     place = {str(path): number for number, path in enumerate(paths)}
     return tuple(sorted(dict.fromkeys(remarks), key=lambda f: (place[f.file], f.row or 0)))
 
@@ -155,22 +155,34 @@ def _refuse_unless_skipping(
 
 def _store(
     job: Job, kind: Kind, files: Sequence[FileResult], progress: Callable[[float], None]
-) -> tuple[str, ...] | None:
-    """Write the accepted rows, and return the new tails. None if the review took it all back."""
+) -> tuple[tuple[FileResult, ...], tuple[str, ...]] | None:
+    """Write the accepted rows. Returns the numbered files and the new tails; None if the kind's
+    review refused some rows, and all was taken back."""
     definition, batch = KINDS[kind], job.batch
     faults, unwritten = len(batch.faults), batch.frame.copy(deep=False)
     with job.store.savepoint() as take_back:
-        for file in files:
-            job.store.log({"kind": kind.value, **asdict(file)})
+        ids = _log(job, kind, files)
+        batch.frame["import_id"] = np.array(ids)[batch.frame["file"]]
         created = () if imports.AIRCRAFT in definition.targets else _create_aircraft(job)
         for target in definition.targets:
             _write(job, target, progress)
         definition.review(job)
         if len(batch.faults) == faults:
-            return created
+            numbered = (replace(file, import_id=id_) for file, id_ in zip(files, ids, strict=True))
+            return tuple(files if job.options.dry_run else numbered), created
         take_back()
     batch.frame = unwritten
     return None
+
+
+def _log(job: Job, kind: Kind, files: Sequence[FileResult]) -> list[int]:
+    ids: list[int] = []
+    for at, file in enumerate(files):
+        earlier = {ids[other] for other in job.batch.relies_on_files[at]}
+        relies_on = sorted(job.batch.relies_on_imports[at] | earlier)
+        entry = {name: value for name, value in asdict(file).items() if name != "import_id"}
+        ids.append(job.store.log({**entry, "kind": kind.value, "relies_on": relies_on}))
+    return ids
 
 
 def _create_aircraft(job: Job) -> tuple[str, ...]:
@@ -178,11 +190,15 @@ def _create_aircraft(job: Job) -> tuple[str, ...]:
     if not job.names.aircraft.created:
         return ()
     frame = job.batch.frame
-    provisional = [int(id_) for id_ in job.batch.accepted["aircraft_id"].unique() if id_ < 0]
+    firsts = job.batch.accepted[["aircraft_id", "import_id"]].drop_duplicates("aircraft_id")
+    firsts = firsts[firsts["aircraft_id"] < 0]
+    provisional = firsts["aircraft_id"].tolist()
     if not provisional:
         return ()
     fleet_ids, tails = zip(*(job.names.aircraft.created[id_] for id_ in provisional), strict=True)
-    ids = pd.Series(job.store.add_aircraft(fleet_ids, tails), provisional)
+    ids = pd.Series(
+        job.store.add_aircraft(fleet_ids, tails, firsts["import_id"].tolist()), provisional
+    )
     frame["aircraft_id"] = frame["aircraft_id"].map(ids).fillna(frame["aircraft_id"]).astype(int)
     return tails
 

@@ -1,5 +1,7 @@
 """The definition of each kind of record, by its name."""
 
+from fleetrel.errors import InputError
+from fleetrel.intake.files.faults import quoted
 from fleetrel.intake.records import (
     aircraft,
     articles,
@@ -23,3 +25,10 @@ KINDS: dict[Kind, RecordKind] = {
     Kind.exceedances: loads.EXCEEDANCES,
     Kind.installations: installations.KIND,
 }
+
+
+def kind_named(name: str) -> Kind:
+    """The kind of this name. Raises `InputError` if there is none."""
+    if name not in list(Kind):
+        raise InputError(f"{quoted(name)} is no kind of record; choose one of {', '.join(Kind)}")
+    return Kind(name)

@@ -7,22 +7,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from fleetrel.analysis.loads.units import PER_G, LoadUnit
 from fleetrel.intake.files.advice import give_option, set_option
 from fleetrel.intake.files.faults import quoted
 from fleetrel.intake.files.spec import word_key
 from fleetrel.intake.files.units import name_and_unit
 from fleetrel.intake.records.columns import names
 from fleetrel.intake.records.draft import Draft
-from fleetrel.intake.records.options import LoadUnit
-
-_GRAVITY = 9.80665  # m/s², by definition
-PER_G = {
-    LoadUnit.g: 1.0,
-    LoadUnit.milli_g: 1000.0,
-    LoadUnit.metres: _GRAVITY,
-    LoadUnit.feet: _GRAVITY / 0.3048,
-}
-"""How many of each unit make 1 g."""
+from fleetrel.store.names import name_key
 
 SPELLINGS = {
     spelling: unit
@@ -48,16 +40,16 @@ _AS_WRITTEN = set_option("load_unit", "other", "takes the values as they are, if
 
 
 def convert_to_g(draft: Draft, columns: Sequence[str]) -> LoadUnit | None:
-    """Convert `columns` to g if the option or a header gives a unit of acceleration.
+    """Convert `columns` to g if the option, a header or the settings give a unit of acceleration.
 
     Returns the unit that they had, or None if nothing says. An acceleration in a unit that is not
     known is refused.
     """
     stated = [draft.units[name] for name in columns if draft.units[name]]
-    unit = None
+    unit, chosen = None, draft.options.load_unit or _unit_of_settings(draft, stated)
     for name in columns:
         written = draft.units[name] or next(iter(stated), "")
-        unit = draft.options.load_unit or _UNIT_OF_KEY.get(word_key(written))
+        unit = chosen or _UNIT_OF_KEY.get(word_key(written))
         if written and not unit:
             if is_acceleration(draft.headers[name]):
                 cause = f"an acceleration in {quoted(written)} cannot be converted to g"
@@ -67,6 +59,29 @@ def convert_to_g(draft: Draft, columns: Sequence[str]) -> LoadUnit | None:
             draft.frame[name] /= PER_G[unit]
             draft.note(name, f"it is converted from {unit} to g")
     return unit
+
+
+def _unit_of_settings(draft: Draft, stated: Sequence[str]) -> LoadUnit | None:
+    """The `load_unit` of the locations that these loads reach, unless the header settles it."""
+
+    def named(known: pd.DataFrame, column: str) -> pd.DataFrame:
+        keys = set(map(name_key, draft.frame[column].dropna().unique()))
+        return known[known["name"].map(name_key).isin(keys)]
+
+    catalog = draft.source.catalog
+    fleets, locations = named(catalog.fleets, "fleet"), catalog.locations
+    locations = locations[locations["has_model"] & locations["fleet_id"].isin(fleets["id"])]
+    if "location" in draft.frame and "tail" not in draft.frame:
+        locations = named(locations, "location")
+    units = {LoadUnit(unit) for unit in locations["load_unit"].fillna(LoadUnit.g.value)}
+    if units == {LoadUnit.other}:
+        return LoadUnit.other
+    if stated or units <= {LoadUnit.g}:
+        return None
+    if len(units) > 1:
+        cause = f"the file states no unit, and its locations expect {' and '.join(sorted(units))}"
+        raise draft.refusal(None, cause, give_option("load_unit", "its unit"))
+    return units.pop()
 
 
 def is_acceleration(header: str) -> bool:

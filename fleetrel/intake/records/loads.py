@@ -1,7 +1,6 @@
 """Load spectra, whether they come as cycles, histories or exceedances."""
 
 import hashlib
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -9,21 +8,24 @@ import numpy as np
 import pandas as pd
 
 from fleetrel.analysis.loads.rainflow import Spectrum
+from fleetrel.analysis.loads.units import PER_G
 from fleetrel.intake.files.advice import give_option, leave_unread
 from fleetrel.intake.files.faults import refusal
+from fleetrel.intake.files.frames import TEXT, as_text
 from fleetrel.intake.files.spec import Column
 from fleetrel.intake.files.table import Table
-from fleetrel.intake.records.batch import State, shown
+from fleetrel.intake.records.batch import State
 from fleetrel.intake.records.columns import KEY_COLUMNS, names, optional
 from fleetrel.intake.records.definition import RecordKind, Source
+from fleetrel.intake.records.durations import check_durations
 from fleetrel.intake.records.histories import CLOCK_COLUMNS, Histories
-from fleetrel.intake.records.job import HOURS_A_DAY, Job
-from fleetrel.intake.records.load_factors import PER_G, SPELLINGS
+from fleetrel.intake.records.job import Job
+from fleetrel.intake.records.load_factors import SPELLINGS
 from fleetrel.intake.records.reconcile import reconcile
 from fleetrel.intake.records.recordings import CountedCycles, Exceedances, Recordings
 from fleetrel.store.imports import ARTICLE_SPECTRA, FLIGHT_SPECTRA
 
-_ARRAYS = list(FLIGHT_SPECTRA.values)
+_ARRAYS = ["ranges", "means", "counts"]
 MOST_LOAD = 1e14
 _PER_G = {spelling: PER_G[unit] for spelling, unit in SPELLINGS.items()}
 _NO_FIX = names("unknown_date_time, no fix, no gps, 0000-00-00, 0000-00-00 00:00:00")
@@ -89,6 +91,7 @@ def check_loads(job: Job) -> None:
     ownerless = frame[batch.faulty & frame["spectrum"].notna()]
     batch.faulty |= frame["spectrum"].isna().to_numpy()
     _refuse_interrupted(job, ownerless)
+    frame["recorded_hours"] = frame.get("recorded_hours", np.nan)
     spectra = batch.sound["spectrum"]
     gaps = batch.sound[np.array([not len(spectrum) for spectrum in spectra], bool)]
     batch.state[gaps.index] = State.GAP
@@ -98,7 +101,10 @@ def check_loads(job: Job) -> None:
         "the recording is empty or flat: it is not stored, and counts as not measured "
         "rather than as harmless",
     )
-    frame["digest"] = spectra.map(_digest).astype("str")
+    if "flown_sessions" in frame:
+        check_durations(batch, job.options.join_sessions)
+    frame.loc[frame["article_id"] > 0, "recorded_hours"] = np.nan  # a rig's time is not flying
+    frame["digest"] = as_text(spectra.map(_digest))
     for name in _ARRAYS:
         frame[name] = pd.Series([getattr(s, name) for s in spectra], spectra.index, dtype=object)
 
@@ -111,34 +117,17 @@ def check_loads(job: Job) -> None:
         stored = job.store.with_keys(target, rows)
         # SQL may have added cycles in any order.
         digests = [_digest(Spectrum(*arrays).merged()) for arrays in stored[_ARRAYS].to_numpy()]
-        stored["digest"] = pd.Series(digests, dtype="str")
+        stored["digest"] = pd.Series(digests, dtype=TEXT)
+        if not job.options.replace:
+            # A spectrum that was stored with no duration is still the same recording.
+            key = list(target.key)
+            timed = pd.MultiIndex.from_frame(stored.dropna(subset="recorded_hours")[key])
+            compared = pd.MultiIndex.from_frame(rows[key]).isin(timed)
+            rows = rows.assign(recorded_hours=rows["recorded_hours"].where(compared))
+        values = ["digest", "recorded_hours"]
         part = "record" if target is FLIGHT_SPECTRA else None
-        reconcile(
-            batch, rows, stored, list(target.key), ["digest"], job.options.replace, words, part
-        )
+        reconcile(batch, rows, stored, list(target.key), values, job.options.replace, words, part)
     _warn_if_unused(job)
-
-
-def check_histories(job: Job) -> None:
-    """Check the spectra, and say where a recording will stand for more hours than it covers."""
-    check_loads(job)
-    rows = job.batch.accepted
-    job.batch.warn(
-        rows[rows["flight_hours"] > HOURS_A_DAY],
-        None,
-        lambda row: (
-            f"this recording will stand for all {shown(row.flight_hours)} h of its usage "
-            "record; if it covers less, log the recorded flight as a record of its own"
-        ),
-    )
-    brief = rows[rows["recorded_hours"] < 0.5 * rows["flight_hours"]]
-    job.batch.note(
-        brief,
-        lambda row: (
-            f"the recording lasts {row.recorded_hours:.3g} h, and will stand for all "
-            f"{shown(row.flight_hours)} h of its usage record"
-        ),
-    )
 
 
 def _refuse_unclear_owners(job: Job) -> None:
@@ -193,20 +182,18 @@ def _digest(spectrum: Spectrum) -> str:
     return hashlib.sha256(arrays.tobytes()).hexdigest()
 
 
-def _kind(
-    columns: tuple[Column, ...], recordings: type[Recordings], check: Callable[[Job], None]
-) -> RecordKind:
+def _kind(columns: tuple[Column, ...], recordings: type[Recordings]) -> RecordKind:
     targets = FLIGHT_SPECTRA, ARTICLE_SPECTRA
     interpret = partial(_spectra, recordings)
     return RecordKind(
-        (*_KEY, *columns), check, targets, interpret, options=("load_offset", "load_unit")
+        (*_KEY, *columns), check_loads, targets, interpret, options=("load_offset", "load_unit")
     )
 
 
-CYCLES = _kind(_CYCLE_COLUMNS, CountedCycles, check_loads)
+CYCLES = _kind(_CYCLE_COLUMNS, CountedCycles)
 HISTORY = replace(
-    _kind(_HISTORY_COLUMNS, Histories, check_histories),
+    _kind(_HISTORY_COLUMNS, Histories),
     inputs=CLOCK_COLUMNS,
-    options=("load_offset", "load_unit", "valid_range", "invalid_values"),
+    options=("load_offset", "load_unit", "valid_range", "invalid_values", "time_unit"),
 )
-EXCEEDANCES = _kind(_EXCEEDANCE_COLUMNS, Exceedances, check_loads)
+EXCEEDANCES = _kind(_EXCEEDANCE_COLUMNS, Exceedances)

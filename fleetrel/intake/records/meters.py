@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fleetrel.intake.files.frames import as_text
 from fleetrel.intake.records.batch import Batch, State, shown
 from fleetrel.intake.records.columns import hours_column, optional
 from fleetrel.intake.records.draft import Draft
@@ -120,13 +121,17 @@ def pass_over_known_balances(batch: Batch, stored: pd.DataFrame) -> None:
     has_earlier = first_dates.to_numpy() <= implied["date"].to_numpy()
     needless = np.where(implied["balance"] == _UNLESS_READ, is_read, has_earlier)
     batch.state[implied.index[needless]] = State.UNCHANGED
+    passed = implied.loc[needless & (implied["balance"] != _UNLESS_READ), columns[:2]]
+    earlier = passed.reset_index(names="at").merge(stored, on="aircraft_id", suffixes=("", "_old"))
+    earlier = earlier[earlier["date_old"] <= earlier["date"]]
+    batch.rely_on(earlier["at"], earlier["import_id"])
 
 
 def _in_order(draft: Draft, meter: str, reading: str) -> pd.DataFrame:
     """The rows by date and `reading`, with the meter's first reading moved to them as `out`."""
     frame = draft.frame.rename(columns={f"{meter}_out": "out"})
     del draft.frame[f"{meter}_out"]
-    aircraft = frame["fleet"].astype("str") + "\n" + frame["tail"].astype("str")
+    aircraft = as_text(frame["fleet"]) + "\n" + as_text(frame["tail"])
     rows = frame.assign(aircraft=aircraft.str.casefold()).dropna(subset=["aircraft", "date"])
     return rows.sort_values(["date", reading])
 

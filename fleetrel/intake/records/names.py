@@ -11,6 +11,7 @@ import pandas as pd
 from fleetrel.errors import Advice, InputError, Remedy
 from fleetrel.intake.files.advice import set_option
 from fleetrel.intake.files.faults import quoted
+from fleetrel.intake.files.frames import as_text
 from fleetrel.intake.files.spec import word_key
 from fleetrel.intake.records.batch import Batch
 from fleetrel.intake.records.columns import SAYS_NOTHING
@@ -73,7 +74,7 @@ class Directory:
 
     def spelled(self, ids: pd.Series) -> pd.Series:
         """The present name of each of `ids`."""
-        return ids.map(self.names).astype("str")
+        return as_text(ids.map(self.names))
 
     def suggestion(self, owner: int, name: str) -> str:
         """The words that offer the nearest name within `owner`; empty if there is none."""

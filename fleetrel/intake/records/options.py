@@ -4,6 +4,7 @@ import datetime
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from fleetrel.analysis.loads.units import LoadUnit
 from fleetrel.intake.files.options import FileOptions
 
 
@@ -21,14 +22,14 @@ class Kind(StrEnum):
     installations = "installations"
 
 
-class LoadUnit(StrEnum):
-    """The unit of a file's loads. Accelerations are stored in g, and `other` loads as written."""
+class TimeUnit(StrEnum):
+    """The unit of the times in a history."""
 
-    g = "g"
-    milli_g = "milli-g"
-    metres = "m/s2"
-    feet = "ft/s2"
-    other = "other"
+    us = "us"
+    ms = "ms"
+    s = "s"
+    min = "min"
+    h = "h"
 
 
 @dataclass(frozen=True)
@@ -44,11 +45,16 @@ class ImportOptions:
         create_aircraft: Create the aircraft of an unknown tail.
         load_offset: Is added to every load, mean or level. Default: 1 for `NormAc`, else 0.
         steady_load: The load in level flight, which parts exceedances into peaks and valleys.
+            Default: 1.
         load_unit: The unit of the loads, in place of what the header says.
         valid_range: The lowest and highest true sample of a history, in the file's unit. Samples
             outside it are missing, and those inside it are not questioned.
         invalid_values: The numbers or words that a recorder writes in place of a sample.
+        time_unit: The unit of a history's times, where they are bare numbers.
+        join_sessions: All the power-on sessions of a history belong to its usage record.
         file: How the files are written.
+        profile: The name of saved options, which fill in those that are not given here.
+        save_profile: A name under which to keep the options, if the import succeeds.
     """
 
     fleet: str | None = None
@@ -62,8 +68,12 @@ class ImportOptions:
     location: str | None = None
     article: str | None = None
     load_offset: float | None = None
-    steady_load: float = 1.0
+    steady_load: float | None = None
     load_unit: LoadUnit | None = None
     valid_range: tuple[float, float] | None = None
     invalid_values: tuple[str, ...] = ()
     file: FileOptions = field(default_factory=FileOptions)
+    time_unit: TimeUnit | None = None
+    join_sessions: bool = False
+    profile: str | None = None
+    save_profile: str | None = None

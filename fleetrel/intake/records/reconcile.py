@@ -37,17 +37,23 @@ def reconcile(
     sharing = rows[rows.duplicated(key, keep=False)]
     repeats = sharing.duplicated()
     batch.state[sharing.index[repeats]] = State.REPEAT
+    if len(batch.tables) > 1:
+        files = batch.frame["file"][sharing.index]
+        firsts = files.groupby([sharing[name] for name in key]).transform("first")
+        for file, first_file in set(zip(files[repeats], firsts[repeats], strict=True)):
+            batch.relies_on_files[file] |= {first_file} - {file}
 
     places = stored[key].assign(stored_at=np.arange(len(stored)))
     matches = rows[key].reset_index(names="at").merge(places, on=key)
     stored_at = np.full(len(batch.frame), -1)
     stored_at[matches["at"]] = matches["stored_at"]
     batch.frame["stored_at"] = stored_at
-    matches = matches[batch.state[matches["at"]] != State.REPEAT]
     same = np.ones(len(matches), bool)
     for name in values:
         same &= _same(rows.loc[matches["at"], name], stored[name].iloc[matches["stored_at"]])
-    batch.state[matches["at"]] = np.where(same, State.UNCHANGED, State.CHANGED)
+    is_first = batch.state[matches["at"]] != State.REPEAT
+    batch.state[matches["at"][is_first]] = np.where(same[is_first], State.UNCHANGED, State.CHANGED)
+    batch.rely_on(matches["at"][same], stored["import_id"].iloc[matches["stored_at"][same]])
 
     rivals = sharing[~repeats]
     rivals = rivals[rivals.duplicated(key, keep=False)]

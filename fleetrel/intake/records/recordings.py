@@ -35,7 +35,7 @@ class Recordings(ABC):
     def as_table(self) -> Table:
         """A row for each spectrum, numbered as its first, with its key and `spectrum`.
 
-        Each also has its `last_row`, and its `recorded_hours` where the file has times.
+        Each also has its `last_row`, and whatever `_describe` says of it.
         A spectrum that lost a row would understate damage, so one faulty row spoils it: None.
         """
         self._prepare()
@@ -43,17 +43,17 @@ class Recordings(ABC):
         key = [name for name in KEY_NAMES if name in frame]
         spoilt = self._spoilt_rows(frame, key)
         spectra: dict[Any, Spectrum | None] = {}
-        last_rows, hours = [], []
+        last_rows, descriptions = [], []
         values = frame.drop(columns=key)
         for places in rows_by_key(frame, key):
             rows = values.iloc[places]
             spectrum = None if spoilt[places].any() else self._count(rows)
             spectra[rows.index[0]] = None if spectrum is None else spectrum.merged()
             last_rows.append(rows.index[-1])
-            hours.append(self._recorded_hours(rows))
+            descriptions.append(self._describe(rows))
         firsts = frame.loc[list(spectra), key].assign(last_row=np.array(last_rows, np.int64))
         firsts["spectrum"] = pd.Series(spectra, index=firsts.index, dtype=object)
-        self._draft.frame = firsts.assign(recorded_hours=np.array(hours, float))
+        self._draft.frame = firsts.join(pd.DataFrame(descriptions, firsts.index))
         return self._draft.as_table()
 
     def _spoilt_rows(self, frame: pd.DataFrame, key: list[str]) -> np.ndarray:
@@ -80,9 +80,9 @@ class Recordings(ABC):
         if offset := self._draft.options.load_offset:
             self._draft.frame[self.load_columns[-1]] += offset
 
-    def _recorded_hours(self, rows: pd.DataFrame) -> float:
-        """How long the recording in `rows` lasts; NaN if the file does not tell."""
-        return np.nan
+    def _describe(self, rows: pd.DataFrame) -> dict[str, Any]:
+        """Further columns for the spectrum of `rows`."""
+        return {}
 
 
 class CountedCycles(Recordings):
@@ -100,7 +100,8 @@ class Exceedances(Recordings):
     load_columns = ("level",)
 
     def _count(self, rows: pd.DataFrame) -> Spectrum | None:
-        steady = self._draft.options.steady_load
+        given = self._draft.options.steady_load
+        steady = 1.0 if given is None else given
         rows = rows.drop_duplicates()
         counts = list(zip(rows["level"], rows["count"], rows.index, strict=True))
         refuse, faults = self._draft.refuse_row, len(self._draft.faults)

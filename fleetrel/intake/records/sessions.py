@@ -10,6 +10,8 @@ _DAY_SECONDS = 86_400
 _PAUSE_SECONDS = 1800
 _CLOCK_CORRECTION_SECONDS = 60
 _UNSET_CLOCK_SAMPLES = 120  # a receiver sets the clock within about two minutes
+_DROPOUT_SECONDS = 60
+_IDLE_SHARE = 0.25  # of the log's range of loads; taxiing and ground runs stay below it
 
 
 def clock_steps(seconds: Floats) -> tuple[Floats, NDArray[np.bool_]]:
@@ -32,6 +34,27 @@ def clock_steps(seconds: Floats) -> tuple[Floats, NDArray[np.bool_]]:
     begins[known[1:]] = restarts | pauses | (step < -_CLOCK_CORRECTION_SECONDS)
     steps[known[1:]] = step
     return np.where(begins, 0, steps), begins
+
+
+def flown_seconds(loads: Floats, steps: Floats, begins: NDArray[np.bool_]) -> Floats:
+    """The seconds recorded in each session that shows flying, the widest range of loads first.
+
+    `steps` and `begins` are from `clock_steps`, and `loads` is NaN where a sample is missing.
+    Sessions whose loads hardly vary are left out, as are long stretches with no sample.
+    """
+    known = ~np.isnan(loads)
+    if not known.any():
+        return np.zeros(1)
+    clock, loads = np.cumsum(steps)[known], loads[known]
+    starts = np.flatnonzero(np.diff(np.cumsum(begins)[known], prepend=-1))
+    gaps = np.diff(clock, prepend=0.0)
+    gaps[starts] = 0
+    usual = float(np.median(gaps[gaps > 0])) if (gaps > 0).any() else 0.0
+    gaps[gaps > max(_DROPOUT_SECONDS, 100 * usual)] = 0
+    spans = np.maximum.reduceat(loads, starts) - np.minimum.reduceat(loads, starts)
+    order = np.argsort(-spans, kind="stable")
+    flown = order[spans[order] >= _IDLE_SHARE * spans.max()]
+    return np.asarray(np.add.reduceat(gaps, starts)[flown])
 
 
 def flight_dates(days: "pd.Series[pd.Timestamp]", begins: NDArray[np.bool_]) -> pd.Series:

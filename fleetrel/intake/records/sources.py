@@ -3,7 +3,6 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 from typing import Any, NoReturn, cast
 
 import numpy as np
@@ -14,7 +13,7 @@ from fleetrel.intake.files.advice import Option, check_option, give_option
 from fleetrel.intake.files.cells import trimmed
 from fleetrel.intake.files.faults import Fault, FaultyInputError, quoted, refusal
 from fleetrel.intake.files.spec import Column
-from fleetrel.intake.files.table import Table, read_table
+from fleetrel.intake.files.table import File, Table, read_table
 from fleetrel.intake.records.batch import Batch, shown
 from fleetrel.intake.records.columns import KEY_NAMES
 from fleetrel.intake.records.definition import RecordKind, Source
@@ -23,6 +22,7 @@ from fleetrel.intake.records.kinds import KINDS
 from fleetrel.intake.records.loads import MOST_LOAD
 from fleetrel.intake.records.options import ImportOptions, Kind
 from fleetrel.intake.records.unsupported import refuse_unsupported
+from fleetrel.store.imports import Catalog
 from fleetrel.store.names import name_key
 
 Progress = Callable[[str, float], None]
@@ -43,19 +43,26 @@ class Sources:
 
 def read_sources(
     kind: Kind,
-    paths: Sequence[str | Path],
+    paths: Sequence[File],
     options: ImportOptions,
-    known_names: Collection[str],
+    catalog: Catalog,
     progress: Progress,
 ) -> Sources:
     """Read each of `paths` as records of `kind`, and gather those that can be read in a batch.
 
-    `known_names` are the stored names, which may settle a code page. Raises `InputError` for an
-    option that does not apply.
+    The `catalog` has names that may settle a code page, and the locations' units of load.
+    Raises `InputError` for an option that does not apply.
     """
     definition = KINDS[kind]
     given = _given_values(kind, options)
     columns = _columns(definition, given, options)
+    known_names = {
+        *catalog.fleets["name"],
+        *catalog.locations["name"],
+        *catalog.aircraft["tail"],
+        *catalog.former_tails["tail"],
+        *catalog.articles["article"],
+    }
     tables, rows_read = [], []
     refusals: list[Fault] = []
     warnings: list[Fault] = []
@@ -64,7 +71,7 @@ def read_sources(
             report = partial(progress, f"reading {path}")
             table = read_table(path, columns, options.file, known_names, report)
             count = len(table.frame)
-            table = _interpreted(definition, table, given, options, warnings)
+            table = _interpreted(definition, Source(table, options, catalog, warnings), given)
         except FaultyInputError as error:
             refusals += error.faults
             continue
@@ -121,20 +128,15 @@ def _given_values(kind: Kind, options: ImportOptions) -> dict[str, Any]:
     return given
 
 
-def _interpreted(
-    definition: RecordKind,
-    table: Table,
-    given: dict[str, Any],
-    options: ImportOptions,
-    warnings: list[Fault],
-) -> Table:
+def _interpreted(definition: RecordKind, source: Source, given: dict[str, Any]) -> Table:
     """The file's records. If it is refused as a whole, the faults of its cells are listed too."""
+    table = source.table
     try:
         if "fleet" not in {*table.frame, *given}:
             advice = [give_option("fleet", "the fleet")]
             raise refusal(table.file, "the file has no column fleet", advice=advice)
         refuse_unsupported(table, definition.unsupported)
-        return definition.interpret(Source(_with_given(table, given), options, warnings))
+        return definition.interpret(replace(source, table=_with_given(table, given)))
     except FaultyInputError as error:
         raise FaultyInputError([*error.faults, *table.faults]) from None
 

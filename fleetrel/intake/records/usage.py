@@ -180,12 +180,12 @@ def _timeline(batch: Batch, stored: pd.DataFrame, doubted: pd.DataFrame) -> pd.D
 
     `at` is a row's place in the batch. `doubted` readings are only there to be compared.
     """
-    columns = list(USAGE.columns)
+    columns = [*FLIGHT_KEY, *TOTAL_OF, *TOTAL_OF.values()]
     accepted = batch.accepted
     kept = stored.drop(index=accepted.loc[accepted["stored_at"] >= 0, "stored_at"].tolist())
     line = pd.concat(
         [
-            kept.assign(at=STORED, doubted=False),
+            kept[columns].assign(at=STORED, doubted=False),
             accepted[columns].assign(at=accepted.index, doubted=False),
             doubted[columns].assign(at=doubted.index, doubted=True),
         ],

@@ -1,4 +1,5 @@
 -- Fleets, locations and their records.
+-- A record's import_id is the row of import_log that last wrote it. A foreign key would slow imports.
 -- NaN sorts above every number in PostgreSQL, so each BETWEEN refuses it along with infinity.
 
 CREATE TABLE fleet (
@@ -26,6 +27,7 @@ CREATE TABLE aircraft (
     -- Above 0 only where tails that name_key takes for one were stored before it was the rule.
     namesake integer NOT NULL DEFAULT 0,
     observed_from_hours float8 CHECK (observed_from_hours BETWEEN 0 AND 1e12),
+    import_id bigint,
     CONSTRAINT aircraft_retires_after_entering_service CHECK (retired_on >= entered_service)
 );
 CREATE UNIQUE INDEX aircraft_tail_key ON aircraft (fleet_id, name_key(tail), namesake);
@@ -50,6 +52,10 @@ CREATE TABLE usage (
     flights integer CHECK (flights >= 0),
     total_hours float8 CHECK (total_hours BETWEEN 0 AND 1e12),
     total_flights integer CHECK (total_flights >= 0),
+    -- The minute of the day at which a flight began, where a logbook gave it. By this an import
+    -- tells a day's first flight, whose record is empty, from a later one.
+    start_minute integer,
+    import_id bigint,
     PRIMARY KEY (aircraft_id, date, record),
     CONSTRAINT usage_hours_key UNIQUE (aircraft_id, date, record, flight_hours)
 );
@@ -72,6 +78,7 @@ CREATE TABLE damage (
     location_id integer NOT NULL REFERENCES location,
     flight_hours float8 NOT NULL,
     damage float8 NOT NULL CHECK (damage BETWEEN 0 AND 1e100),
+    import_id bigint,
     PRIMARY KEY (aircraft_id, date, record, location_id),
     CONSTRAINT damage_usage_fkey FOREIGN KEY (aircraft_id, date, record, flight_hours)
         REFERENCES usage (aircraft_id, date, record, flight_hours)
@@ -91,6 +98,7 @@ CREATE TABLE test_article (
     -- Numbers in (0, 1] between semicolons.
     weights text CHECK (';' || weights ~ '^(; *(1(\.0*)?|0?\.0*[1-9][0-9]*) *)+$'),
     configuration text NOT NULL DEFAULT '' CHECK (configuration = btrim(configuration)),
+    import_id bigint,
     UNIQUE (location_id, article),
     CONSTRAINT test_article_fails_after_some_testing
         CHECK (outcome <> 'failed' OR (hours > 0 AND flights > 0 AND damage > 0))
@@ -110,6 +118,7 @@ CREATE TABLE finding (
         CHECK (action IN ('none', 'repaired', 'replaced', 'modified')),
     position text NOT NULL DEFAULT '',
     modification text CHECK (modification <> '' AND modification = btrim(modification)),
+    import_id bigint,
     PRIMARY KEY (aircraft_id, location_id, date, detail, position),
     CONSTRAINT finding_names_a_modification_only_if_modified
         CHECK (modification IS NULL OR action = 'modified'),
@@ -130,6 +139,7 @@ CREATE TABLE installation (
     prior_flights integer CHECK (prior_flights >= 0),
     prior_damage float8 CHECK (prior_damage BETWEEN 0 AND 1e100),
     in_service_since date CHECK (in_service_since >= '1900-01-01'),
+    import_id bigint,
     PRIMARY KEY (location_id, serial, installed_on),
     CONSTRAINT installation_follows_entry_into_service CHECK (in_service_since <= installed_on)
 );
@@ -162,6 +172,8 @@ CREATE TABLE load_spectrum (
     ranges float8[] NOT NULL CHECK (0 < ALL (ranges) AND 1e15 > ALL (ranges)),
     means float8[] NOT NULL CHECK (-1e15 < ALL (means) AND 1e15 > ALL (means)),
     counts float8[] NOT NULL CHECK (0 < ALL (counts) AND 1e15 > ALL (counts)),
+    recorded_hours float8 CHECK (recorded_hours > 0 AND recorded_hours <= 1e12),
+    import_id bigint,
     UNIQUE (aircraft_id, date, record),
     CONSTRAINT load_spectrum_usage_fkey FOREIGN KEY (aircraft_id, date, record) REFERENCES usage
         MATCH FULL ON UPDATE CASCADE ON DELETE CASCADE,
@@ -186,7 +198,24 @@ CREATE TABLE import_log (
     added bigint NOT NULL,
     replaced bigint NOT NULL,
     unchanged bigint NOT NULL,
-    skipped bigint NOT NULL
+    skipped bigint NOT NULL,
+    is_traced boolean NOT NULL DEFAULT false,  -- whether its records have its id
+    relies_on bigint[] NOT NULL DEFAULT '{}'  -- the imports that had already stored some of them
+);
+
+CREATE TABLE import_undo (
+    import_id bigint PRIMARY KEY REFERENCES import_log,
+    undone_at timestamptz NOT NULL DEFAULT now(),
+    undone_by text NOT NULL DEFAULT session_user,
+    client text NOT NULL DEFAULT ''
+);
+
+CREATE TABLE import_profile (
+    name text PRIMARY KEY CHECK (name <> '' AND name = btrim(name)),
+    kind text NOT NULL,
+    options jsonb NOT NULL CHECK (jsonb_typeof(options) = 'object'),
+    saved_at timestamptz NOT NULL DEFAULT now(),
+    saved_by text NOT NULL DEFAULT session_user
 );
 
 -- Names, not ids: an entry outlives the rows that it speaks of.
@@ -201,7 +230,8 @@ CREATE TABLE record_change (
     location text,
     tail text,
     old_values jsonb NOT NULL,
-    new_values jsonb
+    new_values jsonb,
+    old_ids jsonb  -- what the names in old_values stood for, so that an undo can restore the row
 );
 
 -- A change that no assessment has taken in yet. With no location it concerns the whole fleet,

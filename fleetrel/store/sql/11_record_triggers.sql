@@ -258,7 +258,8 @@ CREATE FUNCTION keep_old_values() RETURNS trigger
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = fleetrel_store, pg_temp
 SET extra_float_digits = 1 AS $$
 DECLARE
-    old_values jsonb := named_values(TG_RELID, to_jsonb(OLD));
+    stored jsonb := to_jsonb(OLD);
+    old_values jsonb := named_values(TG_RELID, stored);
     new_values jsonb;
 BEGIN
     IF TG_OP = 'UPDATE' THEN
@@ -278,11 +279,11 @@ BEGIN
         END IF;
     END IF;
     IF old_values IS DISTINCT FROM new_values THEN
-        INSERT INTO record_change
-            (changed_by, client, kind, operation, fleet, location, tail, old_values, new_values)
+        INSERT INTO record_change (changed_by, client, kind, operation, fleet, location, tail,
+            old_values, new_values, old_ids)
         VALUES (acting_user(), current_setting('application_name'), TG_ARGV[0], lower(TG_OP),
             old_values ->> 'fleet', old_values ->> 'location', old_values ->> 'tail',
-            old_values, new_values);
+            old_values, new_values, stored - ARRAY(SELECT jsonb_object_keys(old_values)));
     END IF;
     RETURN NULL;
 END $$;
@@ -334,17 +335,6 @@ EXECUTE FUNCTION refuse('an aircraft cannot move to another fleet');
 CREATE TRIGGER stays_in_its_fleet BEFORE UPDATE OF fleet_id, id ON location FOR EACH ROW
 WHEN ((OLD.fleet_id, OLD.id) <> (NEW.fleet_id, NEW.id))
 EXECUTE FUNCTION refuse('a location cannot move to another fleet');
-
--- The server, not the client, says who imported and when.
-CREATE FUNCTION sign_import() RETURNS trigger
-LANGUAGE plpgsql SET search_path = fleetrel_store, pg_temp AS $$
-BEGIN
-    NEW.imported_at := now();
-    NEW.imported_by := acting_user();
-    NEW.client := current_setting('application_name');
-    RETURN NEW;
-END $$;
-CREATE TRIGGER sign_import BEFORE INSERT ON import_log FOR EACH ROW EXECUTE FUNCTION sign_import();
 
 -- PostgreSQL writes through a simple view with the rights of the view's owner, so a grant on the
 -- view would be enough. This asks for the writer's own right to the table, which a role gives.

@@ -85,7 +85,7 @@ FROM location;
 
 
 CREATE VIEW public.aircraft AS
-SELECT f.name AS fleet, a.tail, a.entered_service, a.retired_on, a.observed_from_hours
+SELECT f.name AS fleet, a.tail, a.entered_service, a.retired_on, a.observed_from_hours, a.import_id
 FROM aircraft a JOIN fleet f ON f.id = a.fleet_id;
 
 CREATE FUNCTION write_aircraft() RETURNS trigger
@@ -116,7 +116,7 @@ END $$;
 
 CREATE VIEW public.usage_records AS
 SELECT f.name AS fleet, a.tail, u.date, u.record, u.flight_hours, u.flights,
-    u.total_hours, u.total_flights
+    u.total_hours, u.total_flights, u.import_id
 FROM usage u JOIN aircraft a ON a.id = u.aircraft_id JOIN fleet f ON f.id = a.fleet_id;
 
 CREATE FUNCTION write_usage() RETURNS trigger
@@ -170,7 +170,7 @@ END $$;
 
 
 CREATE VIEW public.damage_records AS
-SELECT f.name AS fleet, a.tail, d.date, d.record, l.name AS location, d.damage
+SELECT f.name AS fleet, a.tail, d.date, d.record, l.name AS location, d.damage, d.import_id
 FROM damage d
 JOIN aircraft a ON a.id = d.aircraft_id
 JOIN fleet f ON f.id = a.fleet_id
@@ -233,7 +233,7 @@ END $$;
 
 CREATE VIEW public.test_articles AS
 SELECT f.name AS fleet, l.name AS location, t.article, t.outcome, t.hours, t.flights, t.damage,
-    t.weights, t.configuration
+    t.weights, t.configuration, t.import_id
 FROM test_article t JOIN location l ON l.id = t.location_id JOIN fleet f ON f.id = l.fleet_id;
 
 CREATE FUNCTION write_test_article() RETURNS trigger
@@ -268,7 +268,7 @@ END $$;
 
 CREATE VIEW public.findings AS
 SELECT f.name AS fleet, a.tail, l.name AS location, n.date, n.detail, n.result, n.flight_hours,
-    n.flights, n.crack_mm, n.details_inspected, n.action, n.position, n.modification
+    n.flights, n.crack_mm, n.details_inspected, n.action, n.position, n.modification, n.import_id
 FROM finding n
 JOIN aircraft a ON a.id = n.aircraft_id
 JOIN fleet f ON f.id = a.fleet_id
@@ -324,7 +324,7 @@ END $$;
 
 CREATE VIEW public.load_cycles AS
 SELECT f.name AS fleet, a.tail, s.date, s.record, l.name AS location, t.article,
-    c.range, c.mean, c.count
+    c.range, c.mean, c.count, s.recorded_hours, s.import_id
 FROM load_spectrum s
 LEFT JOIN aircraft a ON a.id = s.aircraft_id
 LEFT JOIN test_article t ON t.id = s.article_id
@@ -390,14 +390,18 @@ BEGIN
     END IF;
     s := spectrum_of(NEW);
     IF s.id IS NULL THEN
-        INSERT INTO load_spectrum (aircraft_id, date, record, article_id, ranges, means, counts)
+        INSERT INTO load_spectrum
+            (aircraft_id, date, record, article_id, ranges, means, counts, recorded_hours)
         VALUES (s.aircraft_id, s.date, s.record, s.article_id,
-            ARRAY[NEW.range], ARRAY[NEW.mean], ARRAY[NEW.count])
+            ARRAY[NEW.range], ARRAY[NEW.mean], ARRAY[NEW.count], NEW.recorded_hours)
         ON CONFLICT DO NOTHING;
         PERFORM require_unchanged(FOUND);  -- another writer has stored the first cycle
     ELSE
+        -- Added cycles leave no history, so the spectrum stops being its import's, which does.
         UPDATE load_spectrum SET ranges = ranges || NEW.range, means = means || NEW.mean,
-            counts = counts || NEW.count
+            counts = counts || NEW.count, import_id = NULL,
+            recorded_hours = CASE WHEN NEW.recorded_hours IS DISTINCT FROM OLD.recorded_hours
+                THEN NEW.recorded_hours ELSE recorded_hours END
         WHERE id = s.id;
     END IF;
     RETURN NEW;
@@ -427,11 +431,6 @@ BEGIN
     END LOOP;
 END $$;
 
-
-CREATE VIEW public.import_history AS
-SELECT id AS import_id, imported_at, imported_by, client, kind, file_name, sha256, rows_read,
-    added, replaced, unchanged, skipped
-FROM import_log;
 
 CREATE VIEW public.record_history AS
 SELECT id AS change_id, changed_at, changed_by, client, kind, operation, fleet, location, tail,

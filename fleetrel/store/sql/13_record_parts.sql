@@ -3,7 +3,7 @@
 CREATE VIEW public.installations AS
 SELECT f.name AS fleet, l.name AS location, i.serial, i.installed_on, a.tail, i.position,
     i.removed_on, i.flight_hours, i.part_number, i.prior_hours, i.prior_flights, i.prior_damage,
-    i.in_service_since
+    i.in_service_since, i.import_id
 FROM installation i
 JOIN aircraft a ON a.id = i.aircraft_id
 JOIN fleet f ON f.id = a.fleet_id

@@ -1,6 +1,8 @@
 -- What the views of records and settings mean. docs/sql.md is made from these, in this order.
 
-COMMENT ON VIEW public.import_history IS 'A row per imported file.';
+COMMENT ON VIEW public.import_history IS 'A row per imported file or logged record.';
+COMMENT ON VIEW public.import_profiles IS
+    'A row per saved set of import options. Takes DELETE.';
 COMMENT ON VIEW public.record_history IS
     'A row per correction or deletion of a record or setting, from any client.';
 COMMENT ON VIEW public.former_tails IS 'A row per tail that an aircraft had before a renaming.';
@@ -69,8 +71,10 @@ INSERT INTO column_meaning (name, meaning) VALUES
 ('range', 'Peak less valley, in the unit of load.'),
 ('mean', 'Mean of peak and valley, in the unit of load.'),
 ('count', 'Number of cycles; a half cycle is 0.5.'),
+('recorded_hours', 'How long the recording lasts, in hours; NULL means all of its usage record.'),
 
-('import_id', 'Number of the import.'),
+('import_id', 'Number of the import that last wrote it; NULL if it came by SQL or an earlier release.'),
+('import_history.import_id', 'Number of the import.'),
 ('imported_at', 'When the import began.'),
 ('imported_by', 'The database user.'),
 ('client', 'The program, by its own account; fleetrel adds the login name.'),
@@ -82,6 +86,12 @@ INSERT INTO column_meaning (name, meaning) VALUES
 ('replaced', 'Number of records replaced.'),
 ('unchanged', 'Number of records already stored.'),
 ('skipped', 'Number of invalid rows left out.'),
+('undone_at', 'When the import was taken back; NULL if it stands.'),
+('undone_by', 'The database user who took it back.'),
+('profile', 'Name of the profile.'),
+('import_profiles.options', 'The options, as JSON, named as in Python.'),
+('saved_at', 'When it was last saved.'),
+('saved_by', 'The database user.'),
 ('change_id', 'Number of the change.'),
 ('changed_at', 'When its transaction began.'),
 ('changed_by', 'The database user.'),
