@@ -144,7 +144,7 @@ def test_a_dry_run_shows_lives_and_states_and_stores_nothing(apply, sql, status,
         line.split() for line in cli("apply", tmp_path / "f.toml", "--dry-run").out.splitlines()
     ]
     assert ["test_only", "flight_hours", "5,086.8", "3,429.1"] in lines
-    assert [line[:3] for line in lines if "exceeded" in line] == [["NEAR", "ok", "exceeded"]]
+    assert [line[:3] for line in lines if "ok" in line] == [["NEAR", "ok", "exceeded"]]
     assert count(sql, "assessment_status WHERE is_stale") == count(sql, "record_history") == 0
     assert status() == before
 

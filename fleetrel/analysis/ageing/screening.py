@@ -22,7 +22,7 @@ FIRST_FLIGHT = dt.date(1903, 12, 17)
 MANY_HOURS_FACTOR = 3.0
 HIGH_RATE_FACTOR = 3.5
 LOW_RATE_FACTOR = 5.0
-_FEW_HOURS_FACTOR = 6.0
+_FEW_HOURS_FACTOR = 7.5
 _REPEAT_FACTOR = 1.5
 # Records that make less than this share of difference to an aircraft's total are left alone.
 _LEAST_SHARE = 0.02

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from fleetrel.analysis.ageing.exposure import Tally
-from fleetrel.analysis.ageing.rates import Change, OtherReadings
+from fleetrel.analysis.ageing.rates import Ageing, Change, OtherReadings
 from fleetrel.analysis.ageing.screening import (
     HIGH_RATE_FACTOR,
     HOURS_A_DAY,
@@ -28,9 +28,13 @@ _DATES_OF_A_ROLE = 3
 # A lost digit makes a rate a tenth. A gentle role seldom makes it less than this share.
 _GENTLEST_SHARE = 1 / 6.5
 _FEWEST_FOR_A_NORM = 3
+# How many times the next oldest's age is far older, and how many if one record is most of it.
+_FAR_OLDER, _FAR_FOR_ONE_FIGURE = 2.0, 1.25
 # Where no aircraft shows a pace, a log may be behind by this much a day.
 _HOURS_PER_DAY_UNKNOWN = 2.5
 _LEAST_HOURS_WITHOUT_FLIGHTS = 5.0
+# A gentle month is common, and makes little difference unless it is this share of the hours.
+_LEAST_LOW_SHARE = 0.05
 
 Code = Literal[
     "future_usage",
@@ -91,7 +95,7 @@ def find_suspects(
         found: list[Suspect] = []
         for stretch in totals.odd_stretches:
             if stretch.oddity.endswith("_rate"):
-                found += _odd_rate(place, stretch, norms, gap_factor)
+                found += _odd_rate(place, stretch, totals, norms, gap_factor)
             else:
                 found += _odd_hours(place, stretch, totals, basis, norms)
         yield from found
@@ -159,7 +163,9 @@ def _rate_if_ordinary(stretch: Stretch, totals: Totals, basis: Basis) -> float:
     return rest.rate if basis != "flight_hours" and rest.measured_hours >= HOURS_A_DAY else math.nan
 
 
-def _odd_rate(place: int, stretch: Stretch, norms: Norms, gap_factor: float) -> Iterator[Suspect]:
+def _odd_rate(
+    place: int, stretch: Stretch, totals: Totals, norms: Norms, gap_factor: float
+) -> Iterator[Suspect]:
     flying, usual = stretch.flying, stretch.usual
     hours, amount = flying.measured_hours, flying.measured
     record = (stretch.first, stretch.last, hours, amount)
@@ -175,7 +181,7 @@ def _odd_rate(place: int, stretch: Stretch, norms: Norms, gap_factor: float) -> 
     if stretch.oddity == "low_rate":
         factor = _BLATANT_FACTOR if is_role else LOW_RATE_FACTOR
         is_low = amount * factor < usual * hours and not amount * 4 > norms.low_rate * hours
-        if is_low and hours >= HOURS_A_DAY:
+        if is_low and hours >= max(HOURS_A_DAY, _LEAST_LOW_SHARE * totals.now.flight_hours):
             yield Suspect("low_rate", more, record, True, facts)
         return
     factor = _BLATANT_FACTOR if is_role else HIGH_RATE_FACTOR
@@ -226,34 +232,36 @@ def _fleet_far_from_reference(fleet: Sequence[Totals], norms: Norms) -> Iterator
     yield Suspect("fleet_far_from_reference", readings, record, True, {"severity": severity})
 
 
-def oldest_by_far(
-    fleet: Sequence[Totals], ages: Sequence[float], has_failed: Sequence[bool]
-) -> Iterator[Suspect]:
+def oldest_by_far(fleet: Sequence[Totals], ageing: Sequence[Ageing]) -> Iterator[Suspect]:
     """The one, two or three aircraft that are far older than all the others, or one that is alone.
 
-    `ages` are the airframes' credited ages, and `has_failed` marks those with a crack or failure.
+    `ageing` should read every other suspect the lesser way, so that one slip hides no other.
     """
+    pairs = list(zip(ageing, fleet, strict=True))
+    ages = [own.credited(totals.now) for own, totals in pairs]
+    hours = [own.readings.least(totals.now).flight_hours for own, totals in pairs]
     order = sorted((p for p, age in enumerate(ages) if age > 0), key=lambda place: -ages[place])
     for count in range(min(max(len(order) // 4, 1), 3, len(order)), 0, -1):
         oldest, rest = order[:count], order[count:]
         next_age = ages[rest[0]] if rest else 0.0
-        most_hours = max((fleet[place].now.flight_hours for place in rest), default=0.0)
+        most_hours = max((hours[place] for place in rest), default=0.0)
         # One wrong figure can make an opening balance so large. Many flights seldom err together.
-        is_one_figure = count == 1 and _rests_on_opening(fleet[oldest[0]], 1.25 * most_hours)
-        if ages[oldest[-1]] > next_age * (1.25 if is_one_figure else 2):
+        is_one_figure = count == 1 and hours[oldest[0]] > _FAR_FOR_ONE_FIGURE * most_hours
+        is_one_figure &= _rests_on_opening(fleet[oldest[0]])
+        if ages[oldest[-1]] > next_age * (_FAR_FOR_ONE_FIGURE if is_one_figure else _FAR_OLDER):
             usual = statistics.median(ages[place] for place in rest) if rest else 0.0
             for place in oldest:
-                if not has_failed[place]:
+                if not any(visit.cracks for visit in fleet[place].visits):
                     yield _old(place, fleet[place], usual / ages[place], ages[place], next_age)
-                elif rest and _rests_on_opening(fleet[place], 0):
+                elif rest and _rests_on_opening(fleet[place]):
                     share = 1 / _digits_too_many(ages[place] / usual)
                     yield _old(place, fleet[place], share, ages[place], next_age, opening_only=True)
             return
 
 
-def _rests_on_opening(totals: Totals, least_hours: float) -> bool:
+def _rests_on_opening(totals: Totals) -> bool:
     hours, opening = totals.now.flight_hours, totals.opening
-    return bool(opening and opening.flying.flight_hours > hours / 2 and hours > least_hours)
+    return bool(opening and opening.flying.flight_hours > hours / 2)
 
 
 def _old(

@@ -130,11 +130,8 @@ def aged_fleet(evaluation: Evaluation) -> AgedFleet:
         trial_parts = histories.parts(histories.chains, basis, trial)
         return _trial_life(FittedLives(inputs, tests, trial_parts, names, unclean), model)
 
-    # An aircraft is the oldest by far only if no suspect record explains its age.
-    least = account.ageing(account.unsettled).aircraft if account.unsettled else ageing.aircraft
-    ages = [own.credited(totals.now) for own, totals in zip(least, account.fleet, strict=True)]
-    has_failed = [any(visit.cracks for visit in totals.visits) for totals in account.fleet]
-    account.consider(oldest_by_far(account.fleet, ages, has_failed))
+    least = account.ageing(account.unsettled) if account.unsettled else ageing
+    account.consider(oldest_by_far(account.fleet, least.aircraft))
     model = _life_model(inputs, account, histories, register)
     if account.unsettled and uses_computed_life(inputs):
         account.weigh(life_with)

@@ -131,13 +131,13 @@ class Histories:
         days = (opening.date - entered).days
         later_days = ((totals.last_logged or opening.date) - opening.date).days
         hours = opening.flying.flight_hours
-        own_pace = (totals.now.flight_hours - hours) / later_days if later_days > 0 else math.nan
+        logged = (totals.now.logged or totals.now).flight_hours
+        own_pace = (logged - hours) / later_days if later_days > 0 else math.nan
         # A few busy weeks say little of the years before, so then the fleet's pace tempers its own.
         paces = [own_pace] if later_days > _YEAR_DAYS / 2 else [own_pace, usual_pace]
         pace = min((pace for pace in paces if pace >= 0), default=0.0)
         expected = days * max(min(pace, HOURS_A_DAY / 2), _LEAST_HOURS_A_YEAR / _YEAR_DAYS)
-        # Totals on a finding make up for what the log lacks.
-        known = hours + totals.unlogged_hours * (totals.now.logged is None or not hours)
+        known = hours + totals.unlogged_hours  # totals on a finding make up for what the log lacks
         if days <= _YEAR_DAYS or known >= _LEAST_OPENING_SHARE * expected:
             return 0.0
         record = entered, opening.date, hours
