@@ -86,6 +86,7 @@ def test_a_flight_is_logged_listed_and_undone(cli, listed, sql):
         (["flight", "--hours=1", "--date=2199-01-01"], "--date: 2199-01-01 is in the future"),
         (["flight", "--hours=1", "--tail=A9"], "fleetrel rename"),
         (["flight", "--hours=1", "--takeoff=noon"], "takes a time of day"),
+        (["flight", "--hours=1", "--tail=Total"], "a row of totals"),
         (["flight", "--flights=1"], "give --hours"),
         (["finding", "--location=wing", "--result=pass"], "none of no_crack, crack, failed"),
         (["finding", "--location=wing", "--result=ok", "--crack-mm=2"], "size, but no crack"),

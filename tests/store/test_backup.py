@@ -7,10 +7,16 @@ import pytest
 
 from fleetrel.store import backup
 from fleetrel.store.access import VIEWS
+from tests.assess.test_crack_risk import RISK
 from tests.fleets import CHEN, EQUIVALENT_HOURS, PLAN, count, find, fly, load_he
 from tests.servers import sql_client
 from tests.service.live import eventually, running
 
+FIN = f"""
+[[location]]
+name = "fin"
+modification = [{{ name = "cold-work", age_retained = 1.0, damage_factor = 0.5 }}]
+{RISK}"""
 IN_THIS_DATABASE = "database = (SELECT oid FROM pg_database WHERE datname = current_database())"
 
 
@@ -31,7 +37,7 @@ def saved(apply, sql, cli, tmp_path):
 def test_from_the_embedded_server_to_an_outside_one(empty_database_url, monkeypatch, cli, tmp_path):
     monkeypatch.delenv("FLEETREL_DATABASE_URL")
     with running(monkeypatch) as live:
-        live.apply(EQUIVALENT_HOURS + CHEN + PLAN)
+        live.apply(EQUIVALENT_HOURS + CHEN + PLAN + FIN)
         with sql_client(live.url) as sql:
             load_he(sql)
             find(sql, "A1", "2020-01-01", "crack", detail="tab\there\n\\N 穴")
@@ -47,10 +53,12 @@ def test_from_the_embedded_server_to_an_outside_one(empty_database_url, monkeypa
             assert cli("log", "flight", "--fleet=f", "--tail=0012", "--hours=1").status == 0
             assert cli("undo", 2).status == 0
             assert cli("assess").status == 0
+            assert cli("approve", "f", "wing", "--reason", "reviewed").status == 0
+            assert cli("assess").status == 0
             sql("UPDATE usage_records SET flight_hours = 800.1 WHERE tail = 'A2'")  # stays pending
             before = everything(sql)
         assert cli("backup", tmp_path / "backup.zip").status == 0
-    assert all(before.values())
+    assert [view for view, rows in before.items() if not rows] == []
     assert (tmp_path / "backup.zip").stat().st_mode & 0o077 == 0
 
     monkeypatch.setenv("FLEETREL_DATABASE_URL", empty_database_url)
@@ -60,9 +68,9 @@ def test_from_the_embedded_server_to_an_outside_one(empty_database_url, monkeypa
         assert cli("undo", 1).status == 0
         sql("INSERT INTO aircraft VALUES ('f', 'new')")
         assert cli("assess").status == cli("verify").status == 0
-        assert count(sql, "assessments") == 2
+        assert count(sql, "assessments") == len(before["assessments"]) + 2
         fly(sql, "new", "2020-01-01", 1)
-        assert count(sql, "assessment_status WHERE is_stale") == 1
+        assert count(sql, "assessment_status WHERE is_stale") == 2
 
 
 def test_data_is_overwritten_only_when_asked(saved, sql, cli):

@@ -12,7 +12,9 @@ TEXT: str = "object" if _BEFORE_3 else "str"
 
 def as_text(values: pd.Series) -> pd.Series:
     """`values` as text. A missing one stays missing, where pandas 2.2 would make it "nan"."""
-    return values.astype("str").where(values.notna()) if _BEFORE_3 else values.astype("str")
+    if _BEFORE_3:
+        return values.astype(object).astype("str").where(values.notna())
+    return values.astype("str")
 
 
 def copy_on_write() -> AbstractContextManager[object]:

@@ -13,7 +13,7 @@ from fleetrel.intake.files.advice import Option, check_option, give_option
 from fleetrel.intake.files.cells import trimmed
 from fleetrel.intake.files.faults import Fault, FaultyInputError, quoted, refusal
 from fleetrel.intake.files.spec import Column
-from fleetrel.intake.files.table import File, Table, read_table
+from fleetrel.intake.files.table import File, FileInMemory, Table, read_table
 from fleetrel.intake.records.batch import Batch, shown
 from fleetrel.intake.records.columns import KEY_NAMES
 from fleetrel.intake.records.definition import RecordKind, Source
@@ -75,6 +75,8 @@ def read_sources(
         except FaultyInputError as error:
             refusals += error.faults
             continue
+        if not count and isinstance(path, FileInMemory):
+            raise InputError("the values read as a heading or a row of totals, not as a record")
         if not count:
             warnings.append(Fault(table.file, None, None, "the file has a header but no rows"))
         tables.append(table)
