@@ -21,13 +21,15 @@ TARGET_SECONDS = 10
 
 
 class Timing(NamedTuple):
+    """The wall and CPU time of one report, and the size of its file."""
+
     seconds: float
     cpu_seconds: float
     megabytes: float
 
 
 def grow_the_fleet(engine: Engine) -> None:
-    """The demo's synthetic fleet and its three locations, with more aircraft flown for a year."""
+    """The demo's synthetic fleet and its four locations, with more aircraft flown for a year."""
     load_fleets(engine)
     values = {"fleet": SYNTHETIC, "aircraft": AIRCRAFT}
     with engine.begin() as connection:
@@ -86,7 +88,8 @@ def time_the_command(home: Path) -> Timing:
 
 
 def main() -> None:
-    fleet = f"{AIRCRAFT:,} synthetic aircraft, three locations"
+    """Print the timings as a Markdown table."""
+    fleet = f"{AIRCRAFT:,} synthetic aircraft, four locations"
     timings = {}
     with scratch_database() as (environment, engine):
         grow_the_fleet(engine)

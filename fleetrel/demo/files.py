@@ -10,7 +10,8 @@ from fleetrel.settings import load_settings
 
 HE = "demo-he"
 SYNTHETIC = "demo-synthetic"
-KINDS = ("aircraft", "usage", "damage", "cycles", "tests", "findings")  # in the order of import
+# In the order of import.
+KINDS = ("aircraft", "usage", "damage", "cycles", "tests", "installations", "findings")
 
 _HE_DAMAGES = (0.12, 0.14, 0.145, 0.152, 0.16, 0.168, 0.19, 0.2, 0.21)  # He, table 1
 
@@ -18,10 +19,10 @@ _HE_DAMAGES = (0.12, 0.14, 0.145, 0.152, 0.16, 0.168, 0.19, 0.2, 0.21)  # He, ta
 def write_files(directory: Path, today: dt.date) -> list[Path]:
     """Write a folder for each fleet, with `fleet.toml` and a CSV file for each kind of record."""
     here = Path(__file__).parent
-    holes = next(x.economy for x in load_settings(here / "synthetic.toml").locations if x.economy)
+    synthetic = synthetic_records(today, load_settings(here / "synthetic.toml"))
     fleets = {
         directory / HE: ("he.toml", _he_records(today)),
-        directory / SYNTHETIC: ("synthetic.toml", synthetic_records(today, holes)),
+        directory / SYNTHETIC: ("synthetic.toml", synthetic),
     }
     for folder in fleets:
         if folder.exists():

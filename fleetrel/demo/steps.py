@@ -11,6 +11,7 @@ from fleetrel.intake.apply import apply_settings
 from fleetrel.intake.records.importer import import_files
 from fleetrel.intake.records.options import ImportOptions
 from fleetrel.settings import load_settings
+from fleetrel.store.decisions import Decided, approve
 from fleetrel.store.removal import remove_fleet
 
 FLEETS = [HE, SYNTHETIC]
@@ -32,14 +33,33 @@ FROM latest_economic_lives WHERE fleet = '{SYNTHETIC}'"""
 
 GOVERNING_LIVES = f"""\
 SELECT location, safe_life, unit, n_failures, n_survivors, is_stale
-FROM latest_safe_lives WHERE fleet = '{SYNTHETIC}' AND is_governing ORDER BY location"""
+FROM latest_safe_lives
+WHERE fleet = '{SYNTHETIC}' AND is_governing AND location <> 'wing-splice'
+ORDER BY location"""
+
+LIMITS_OF_THE_WING = f"""\
+SELECT source, name, value, unit, note
+FROM latest_limits WHERE fleet = '{SYNTHETIC}' AND location = 'wing-root'"""
+
+RISKS = f"""\
+SELECT tail, sfpof, definition, flight_hours_to_risk_limit, risk_limit_date
+FROM latest_aircraft_risk WHERE fleet = '{SYNTHETIC}' ORDER BY flight_hours_to_risk_limit LIMIT 3"""
+
+DOUBTS = f"SELECT location, doubt, message FROM latest_doubts WHERE fleet = '{SYNTHETIC}'"
 
 LOG_A_CRACK = f"""\
-INSERT INTO findings (fleet, tail, location, date, result, crack_mm)
-VALUES ('{SYNTHETIC}', 'SYN-003', 'wing-root', current_date, 'crack', 2.5)"""
+INSERT INTO findings (fleet, tail, location, position, date, result, crack_mm)
+VALUES ('{SYNTHETIC}', 'SYN-003', 'wing-root', 'left', current_date, 'crack', 2.5)"""
+
+
+def approve_the_wing(engine: Engine) -> Decided:
+    """Approve a limit for the synthetic wing, just below its computed life, which must be fresh."""
+    with engine.begin() as connection:
+        return approve(connection, SYNTHETIC, "wing-root", 5200, "Synthetic report SR-1")
 
 
 def remove_fleets(engine: Engine) -> list[str]:
+    """Remove the demo fleets with all their records and results. Returns those that there were."""
     with engine.begin() as connection:
         return [fleet for fleet in FLEETS if remove_fleet(connection, fleet)]
 

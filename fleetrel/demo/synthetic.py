@@ -3,11 +3,12 @@
 import datetime as dt
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
+from fleetrel.settings import Settings
 from fleetrel.settings.economy import EconomySettings
 
 Records = dict[str, list[dict[str, Any]]]
@@ -17,17 +18,24 @@ _AIRCRAFT = 60
 _TEST_DAMAGE_PER_HOUR = 7e-5
 _INSPECTION_HOURS = 1000
 _TRUE_OVER_DESIGN_INITIATION = 0.8  # what the findings should reveal
+_POSITIONS = "left", "right"
+_COLD_WORKED = 4, 6, 7, 8  # the aircraft whose wings were modified at their last inspection
 
 
-def synthetic_records(today: dt.date, holes: EconomySettings) -> Records:
-    """Rows by kind of record."""
+def synthetic_records(today: dt.date, settings: Settings) -> Records:
+    """Rows by kind of record, ending on the day before `today`. They suit the `settings`."""
+    holes = next(each.economy for each in settings.locations if each.economy)
+    splice = next(each.risk for each in settings.locations if each.risk).inspections or []
     rng = np.random.default_rng(_SEED)
     records: Records = defaultdict(list)
     for number in range(1, _AIRCRAFT + 1):
-        _add_aircraft(records, rng, f"SYN-{number:03}", number, today, holes)
+        _add_aircraft(records, rng, f"SYN-{number:03}", number, today, holes, splice)
+    records["installations"] += _wing_changes(today)
     records["tests"] = [
         _article("wing-root", "W1", "failed", 14_600, damage=14_600 * _TEST_DAMAGE_PER_HOUR),
         _article("wing-root", "W2", "failed", 16_300, damage=16_300 * _TEST_DAMAGE_PER_HOUR),
+        _article("wing-root", "W3", "failed", 29_000, damage=29_000 * _TEST_DAMAGE_PER_HOUR)
+        | {"configuration": "cold-work"},
         _article("gear-lug", "G1", "failed", 15_000, flights=19_400, weights="1"),
         _article("gear-lug", "G2", "failed", 17_500, flights=22_900, weights="0.9;0.9"),
         _article("gear-lug", "G3", "runout", 18_500, flights=24_000),
@@ -38,7 +46,29 @@ def synthetic_records(today: dt.date, holes: EconomySettings) -> Records:
 
 def _article(location: str, name: str, outcome: str, hours: int, **more: Any) -> dict[str, Any]:
     row = {"location": location, "article": name, "outcome": outcome, "hours": hours}
-    return row | {"flights": None, "damage": None, "weights": None} | more
+    return row | {"flights": None, "damage": None, "weights": None, "configuration": None} | more
+
+
+def _wing_changes(today: dt.date) -> list[dict[str, Any]]:
+    """Two aircraft swap their left wings, and a new spare sends a third's to the shelf."""
+    swapped, changed = today - dt.timedelta(weeks=60), today - dt.timedelta(weeks=20)
+    return [
+        _fitting("WL-040", "SYN-010", "left", swapped),
+        _fitting("WL-010", "SYN-040", "left", swapped),
+        _fitting("WR-101", "SYN-009", "right", changed) | {"prior_hours": 0},
+    ]
+
+
+def _fitting(serial: str, tail: str, position: str, date: dt.date) -> dict[str, Any]:
+    return {
+        "location": "wing-root",
+        "serial": serial,
+        "part_number": f"57-100-{position[0].upper()}",
+        "tail": tail,
+        "position": position,
+        "installed_on": date,
+        "prior_hours": None,
+    }
 
 
 def _add_aircraft(
@@ -48,6 +78,7 @@ def _add_aircraft(
     number: int,
     today: dt.date,
     holes: EconomySettings,
+    splice: Sequence[float],
 ) -> None:
     weeks = 640 - 8 * number
     entered = today - dt.timedelta(weeks=weeks, days=1)
@@ -58,6 +89,10 @@ def _add_aircraft(
     records["aircraft"].append(
         {"tail": tail, "entered_service": entered, "retired_on": dates[-1] if retired else None}
     )
+    records["installations"] += [
+        _fitting(f"W{side[0].upper()}-{number:03}", tail, side, entered) | {"prior_hours": 0}
+        for side in _POSITIONS
+    ]
 
     flights = rng.poisson(rng.uniform(7.5, 10.0), weeks)
     hours = np.round(flights * rng.uniform(0.65, 0.85, weeks), 1)
@@ -76,10 +111,21 @@ def _add_aircraft(
             records["damage"].append(key | {"location": "wing-root", "damage": damage})
 
     totals = np.cumsum(hours)
-    due = np.arange(_INSPECTION_HOURS, totals[-1], _INSPECTION_HOURS)
-    visits = [(dates[week], round(totals[week], 1)) for week in np.searchsorted(totals, due)]
+
+    def visits_at(due: Iterable[float]) -> list[tuple[dt.date, float]]:
+        weeks_due = np.searchsorted(totals, [age for age in due if age < totals[-1]])
+        return [(dates[week], round(totals[week], 1)) for week in weeks_due]
+
+    records["findings"] += [_finding(tail, "wing-splice", *visit) for visit in visits_at(splice)]
+    visits = visits_at(np.arange(_INSPECTION_HOURS, totals[-1], _INSPECTION_HOURS))
     for date, age in visits:
-        records["findings"].append(_finding(tail, "wing-root", date, age))
+        work = {}
+        if number in _COLD_WORKED and date == visits[-1][0]:
+            work = {"action": "modified", "modification": "cold-work"}
+        records["findings"] += [
+            _finding(tail, "wing-root", date, age) | {"position": side} | work
+            for side in _POSITIONS
+        ]
     records["findings"] += _inspect_holes(rng, tail, visits, holes)
 
 
@@ -111,9 +157,11 @@ def _finding(tail: str, location: str, date: dt.date, flight_hours: float) -> di
         "tail": tail,
         "location": location,
         "date": date,
+        "position": None,
         "detail": None,
         "result": "no_crack",
         "flight_hours": flight_hours,
         "crack_mm": None,
         "action": "none",
+        "modification": None,
     }

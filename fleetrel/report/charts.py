@@ -15,6 +15,7 @@ from fleetrel.views.fleet import LocationResults
 from fleetrel.views.numbers import at_most, percent, state_name, words
 
 _SEPARATE_BARS = 100  # with more aircraft than this, bars touch and points shrink
+MOST_LIFE_DRAWN = 8  # as a share; a taller bar would flatten those near the limit
 
 
 def life_used(location: LocationResults) -> Figure:
@@ -23,7 +24,7 @@ def life_used(location: LocationResults) -> Figure:
     figure, axes = new_chart(
         "Aircraft in service, ranked by life used", "Life used, %", 2.3, wide=True
     )
-    used = _column(aircraft, "life_used")
+    used = [min(share, MOST_LIFE_DRAWN) for share in _column(aircraft, "life_used")]
     top = 110 * max(1, used[0])
     half = 0.4 if len(aircraft) <= _SEPARATE_BARS else 0.5
     for state, colour in drawing.STATE_COLOURS.items():
@@ -36,7 +37,7 @@ def life_used(location: LocationResults) -> Figure:
         if state == "cracked" and bars:
             above = [bar[3] + top / 25 for bar in bars]
             axes.plot(ranks, above, "x", color=colour)
-    axes.axhline(100, color=INK, linestyle="--", linewidth=1.2, label="Governing life")
+    axes.axhline(100, color=INK, linestyle="--", linewidth=1.2, label="Limit")
     edge = 0.5 + len(aircraft) / 200
     axes.set_xlim(1 - edge, max(len(aircraft), 5) + edge)
     axes.set_ylim(0, top)
@@ -126,10 +127,11 @@ def economic_window(assessment: Assessment, life: EconomicLife) -> Figure:
     axes.set(xlim=(0, right), ylim=(0, 1.08 * max(cost, min(gain, 3 * cost)) or 1))
     if curve[-1].exceedance_probability > most:
         axes.axvspan(_too_late(curve, most), right, color=GREY, alpha=0.18, lw=0, label="Too late")
-    if (safe_life := assessment.governing.safe_life) and safe_life < right:
+    safe_life, unit = assessment.brief.headline.figure
+    if safe_life and unit == assessment.unit and safe_life < right:
         axes.axvline(safe_life, color=INK, linestyle=":", linewidth=1)
         top = safe_life, axes.get_ylim()[1]
-        axes.annotate("Safe life", top, (3, -4), textcoords="offset points", va="top", size=8.5)
+        axes.annotate("Limit", top, (3, -4), textcoords="offset points", va="top", size=8.5)
     add_legend(axes)
     return figure
 

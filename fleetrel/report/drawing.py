@@ -111,7 +111,7 @@ def add_legend(axes: Axes) -> None:
     axes.legend(
         loc="lower left",
         bbox_to_anchor=(0, 1),
-        ncols=5,
+        ncols=6,
         frameon=False,
         fontsize=8.5,
         borderaxespad=0.1,

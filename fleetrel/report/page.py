@@ -13,32 +13,35 @@ from sqlalchemy import Engine
 
 from fleetrel.analysis.notes import note_of
 from fleetrel.analysis.safe_life.evidence import METHODS
-from fleetrel.assess.states import STATES
+from fleetrel.assess.states import GROUNDED, STATES
 from fleetrel.errors import InputError
-from fleetrel.report import charts, drawing
+from fleetrel.report import charts, drawing, risk_charts
 from fleetrel.report.history_chart import life_history
 from fleetrel.report.probability_plot import can_be_plotted, probability_plot
-from fleetrel.settings.changes import flatten
-from fleetrel.text import printable
+from fleetrel.text import listed, printable
 from fleetrel.version import program_version
-from fleetrel.views import history, methods, numbers
+from fleetrel.views import doubts, history, methods, numbers, risk, settings
 from fleetrel.views.fleet import FleetResults, read_fleet
 from fleetrel.views.footnotes import Footnotes
 
 _FILTERS = (
     numbers.about,
     numbers.at_most,
+    numbers.chance,
     numbers.change,
     numbers.count,
+    numbers.life,
     numbers.moment,
     numbers.percent,
     numbers.percent_at_least,
     numbers.percent_at_most,
     numbers.probability_at_most,
+    numbers.share,
     numbers.state_name,
     numbers.words,
     note_of,
-    flatten,
+    listed,
+    settings.brief_settings,
     shlex.quote,
 )
 
@@ -74,10 +77,15 @@ def render(fleet: FleetResults) -> str:
     environment.filters["css_string"] = _css_string
     environment.globals |= {
         "STATES": STATES,
+        "GROUNDED": GROUNDED,
+        "by_kind": doubts.by_kind,
+        "confirm_command": doubts.confirm_command,
         "Footnotes": Footnotes,
         "colours": drawing,
         "svg": drawing.Canvas().svg,
         "charts": charts,
+        "risk_charts": risk_charts,
+        "SEVERITY": risk.SEVERITY,
         "life_history": life_history,
         "probability_plot": probability_plot,
         "can_be_plotted": can_be_plotted,

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from fleetrel.assess.analyses.life_data import LifeRow
 from fleetrel.report.drawing import BLUE, GREY, INK, RUST, add_bars, add_legend, new_chart, tick
 from fleetrel.views.assessment import Assessment
-from fleetrel.views.numbers import at_most, percent, words
+from fleetrel.views.numbers import at_most, is_next_to_zero, percent, words
 
 _SHARES = (0.99, 0.9, 0.5, *(10.0**-power for power in range(1, 17)))
 _MOST_INTERVALS = 200
@@ -49,7 +49,7 @@ def probability_plot(assessment: Assessment) -> Figure:
     allowed = 1 - assessment.reliability
     label = f"Reliability {percent(assessment.reliability)}"
     axes.axhline(float(paper(allowed)), color=INK, linestyle=":", linewidth=1, label=label)
-    if life := assessment.governing.safe_life:
+    if (life := assessment.governing.safe_life) and not is_next_to_zero(life):
         axes.axvline(life, color=RUST, linewidth=1.2, label=f"Governing life, {at_most(life)}")
         strip.axvline(life, color=RUST, linewidth=1.2)
 
@@ -74,6 +74,8 @@ def _span(assessment: Assessment) -> tuple[float, float]:
     failures = [life.upper for life in assessment.life_data if life.upper]
     survivors = [life.lower for life in assessment.life_data if life.upper is None and life.lower]
     lines = [*plot.bound[:1], *plot.fitted[:1], assessment.governing.safe_life]
+    # A bound next to zero would squeeze all the data into one corner.
+    lines = [age for age in lines if not is_next_to_zero(age)]
     essential = [*failures, *filter(None, lines), *sorted(survivors)[-1:]]
     low = max(min(essential + survivors), min(essential) / 4)
     high = max(*essential, min(max([0, *plot.bound, *plot.fitted]), 4 * max(essential)))

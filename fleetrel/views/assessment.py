@@ -18,12 +18,16 @@ from fleetrel.analysis.safe_life.outputs import (
 )
 from fleetrel.assess import definitions
 from fleetrel.assess.analyses.life_data import LifeRow
+from fleetrel.assess.analyses.wording import RecordNote
 from fleetrel.assess.storage import AssessmentKey
 from fleetrel.errors import FleetrelError
 from fleetrel.store.connection import SCHEMA
 from fleetrel.store.queries import fetch
-from fleetrel.views.notices import Notice
+from fleetrel.views.decisions import Decision, read_decisions
+from fleetrel.views.notices import Notice, exclusions
 from fleetrel.views.numbers import percent, probability_at_most
+from fleetrel.views.risk import CrackRisk, read_risk
+from fleetrel.views.status import Brief, read_briefs
 
 Result = TypeVar("Result")
 
@@ -40,6 +44,11 @@ class Assessment:
         governing_method: The method that limited the aircraft. It may differ from the setting.
         safe_lives: By method, in display order.
         economy: None if the location had no economy settings.
+        risk: None if it had no risk settings.
+        brief: Its limits, doubts and modifications.
+        decisions: Those that it obeyed.
+        life_without_exclusions: The governing life if nothing were excluded from the fit. None if
+            nothing is, or if there would be no life.
     """
 
     id: int
@@ -63,10 +72,14 @@ class Assessment:
     economy: EconomyAssessment | None
     life_data: tuple[LifeRow, ...]
     plot: ProbabilityPlot
+    risk: CrackRisk | None
+    brief: Brief
+    decisions: tuple[Decision, ...]
+    life_without_exclusions: float | None
 
     @property
     def governing(self) -> SafeLife:
-        """The life that limits the aircraft."""
+        """The computed life that applies. Another of the limits may be nearer."""
         return self.safe_lives[self.governing_method]
 
     def falls_short(self, life: SafeLife) -> bool:
@@ -75,8 +88,20 @@ class Assessment:
         return achieved is not None and achieved < self.confidence - CONFIDENCE_SHORTFALL
 
     @property
+    def shown_warnings(self) -> list[Note]:
+        """The stored warnings, for a reader who is shown the doubts themselves.
+
+        Where no computed life applies, the warnings about it are left out.
+        """
+        if not self.brief.has_computed_life:
+            return exclusions(self.brief)
+        return [note for note in self.warnings if note.code != RecordNote.OPEN_DOUBTS.code]
+
+    @property
     def life_warnings(self) -> list[Note]:
-        """One notice on the governing life, if it needs one, and then the stored warnings."""
+        """One notice on the governing life, if it needs one, and then the `shown_warnings`."""
+        if not self.brief.has_computed_life:
+            return self.shown_warnings
         life = self.governing
         note = note_of(life.notes) or ""
         if life.safe_life is None:
@@ -87,7 +112,7 @@ class Assessment:
             first = [Notice.LOW_CONFIDENCE(achieved=achieved, asked=asked, note=note)]
         else:
             first = [Notice.LIFE_NOTE(note=note)] if note else []
-        return [*first, *self.warnings]
+        return [*first, *self.shown_warnings]
 
 
 def read_assessment(connection: Connection, key: AssessmentKey) -> Assessment:
@@ -103,8 +128,14 @@ def read_assessment(connection: Connection, key: AssessmentKey) -> Assessment:
         """,
         id=key.assessment_id,
     )
+    brief = read_briefs(connection, [key.assessment_id])[key.assessment_id]
+    confirmed = {doubt.doubt for doubt in brief.doubts if doubt.is_confirmed}
     return Assessment(
         **row,
+        risk=read_risk(connection, key, row["unit"]),
+        brief=brief,
+        decisions=read_decisions(connection, key, confirmed),
+        life_without_exclusions=definitions.WITHOUT_EXCLUSIONS.storage.load(connection, key),
         warnings=load(connection, key, definitions.WARNINGS),
         safe_lives={life.method: life for life in load(connection, key, definitions.SAFE_LIVES)},
         forecasts=load(connection, key, definitions.FORECASTS),

@@ -13,14 +13,18 @@ from sqlalchemy import Connection, Engine
 
 from fleetrel.analysis.notes import Note
 from fleetrel.assess.analyses.aircraft import AircraftStatus
-from fleetrel.assess.definitions import AIRCRAFT_STATUSES
+from fleetrel.assess.analyses.crack_risk import RiskOfPart
+from fleetrel.assess.analyses.part_status import PartStatus
+from fleetrel.assess.definitions import AIRCRAFT_STATUSES, PARTS
 from fleetrel.assess.states import ALARMING, GROUNDED, STATES, State
 from fleetrel.assess.storage import AssessmentKey
 from fleetrel.store.connection import one_snapshot
 from fleetrel.store.queries import fetch
 from fleetrel.views import notices
 from fleetrel.views.assessment import Assessment, load, read_assessment
+from fleetrel.views.doubts import SharedDoubt, open_doubts
 from fleetrel.views.history import HistoryEntry, read_history
+from fleetrel.views.risk import read_part_risks
 from fleetrel.views.status import LocationStatus, read_statuses
 
 # The fields of `AircraftStatus` by which aircraft can be ranked.
@@ -39,13 +43,16 @@ class LocationResults:
     """All that is shown of one location. `assessment` is None until there is one.
 
     `aircraft` has every aircraft of the fleet, the gravest first; one that was added after the
-    assessment is unknown. `history` has the governing lives, the oldest first.
+    assessment is unknown. `history` has the governing lives, the oldest first. `parts` and
+    `part_risks` are as `read_parts` and `read_part_risks` give them.
     """
 
     status: LocationStatus
     assessment: Assessment | None
     aircraft: Sequence[AircraftStatus]
     history: Sequence[HistoryEntry]
+    parts: Sequence[PartStatus] = ()
+    part_risks: Sequence[RiskOfPart] = ()
 
     @property
     def name(self) -> str:
@@ -100,13 +107,24 @@ class AircraftLimit:
 
 @dataclass(frozen=True)
 class FleetResults:
-    """A fleet at `read_at`: its locations by name, and its aircraft's limits, the gravest first."""
+    """A fleet at `read_at`: its locations by name, and its aircraft's limits, the gravest first.
+
+    With `as_of`, it is what was believed at the end of that day, and `not_yet_assessed` names the
+    locations that are left out for having had no assessment by then.
+    """
 
     name: str
     read_at: dt.datetime
     last_flown: dt.date | None
     locations: Sequence[LocationResults]
     limits: Sequence[AircraftLimit]
+    as_of: dt.date | None = None
+    not_yet_assessed: Sequence[str] = ()
+
+    @cached_property
+    def doubts(self) -> list[SharedDoubt]:
+        """The open doubts, each once."""
+        return open_doubts(location.status for location in self.locations)
 
     @property
     def stale(self) -> list[LocationResults]:
@@ -151,24 +169,37 @@ def read_fleet(engine: Engine, fleet: str) -> FleetResults:
             fleet=fleet,
         )
         locations = [_location(connection, status, row["tails"]) for status in statuses]
-        limits = sorted(_limits(connection, fleet, locations), key=lambda x: _gravity(x.status))
+        limits = sorted(_limits(connection, fleet, locations), key=lambda x: gravity(x.status))
         return FleetResults(fleet, row["read_at"], row["last_flown"], locations, limits)
 
 
-def _gravity(aircraft: AircraftStatus) -> tuple[int, float]:
+def read_parts(connection: Connection, key: AssessmentKey) -> list[PartStatus]:
+    """The parts of the latest assessment, fitted or on the shelf, the gravest first.
+
+    Empty where each aircraft has one nameless part, whose status is the aircraft's own.
+    """
+    return sorted(PARTS.storage.load(connection, key) or (), key=gravity)
+
+
+def gravity(aircraft: AircraftStatus | PartStatus) -> tuple[int, float]:
     """The key that sorts by state, the gravest first, and then by margin."""
     margin = aircraft.remaining_flight_hours
     return STATES.index(aircraft.state), math.inf if margin is None else margin
 
 
 def _location(connection: Connection, status: LocationStatus, tails: list[str]) -> LocationResults:
-    assessment, history, assessed = None, [], {}
-    if status.assessment_id is not None:
-        key = AssessmentKey(status.location_id, status.assessment_id)
-        assessment, history = read_assessment(connection, key), read_history(connection, key)
-        assessed = {each.tail: each for each in load(connection, key, AIRCRAFT_STATUSES)}
-    aircraft = [assessed.get(tail) or _not_assessed(tail) for tail in tails]
-    return LocationResults(status, assessment, sorted(aircraft, key=_gravity), history)
+    if status.assessment_id is None:
+        return LocationResults(status, None, [_not_assessed(tail) for tail in tails], [])
+    key = AssessmentKey(status.location_id, status.assessment_id)
+    assessed = {each.tail: each for each in load(connection, key, AIRCRAFT_STATUSES)}
+    return LocationResults(
+        status,
+        read_assessment(connection, key),
+        sorted((assessed.get(tail) or _not_assessed(tail) for tail in tails), key=gravity),
+        read_history(connection, key),
+        read_parts(connection, key),
+        read_part_risks(connection, key),
+    )
 
 
 def _not_assessed(tail: str) -> AircraftStatus:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from fleetrel.analysis.safe_life.evidence import METHODS
 from fleetrel.analysis.safe_life.outputs import SafeLife
 from fleetrel.views.assessment import Assessment
-from fleetrel.views.numbers import at_most, count, percent, probability_at_most
+from fleetrel.views.numbers import count, life, percent, probability_at_most
 
 _AGREEMENT = 0.01
 
@@ -52,4 +52,4 @@ def _described(given: _Given) -> str:
     does = METHODS[method]
     if method in ("fused", "calibrated") and not given.result.n_survivors:
         does = "rests on the failures alone"
-    return f"{method} ({at_most(given.life)}), {does}"
+    return f"{method} ({life(given.life)}), {does}"

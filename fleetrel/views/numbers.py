@@ -6,11 +6,28 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from fleetrel.text import counted
 
 MISSING = "–"
+# A life below this, in hours or flights, says that the records bound nothing: its digits are noise.
+NEXT_TO_ZERO = 0.01
 
 
 def at_most(value: float | None) -> str:
     """A limit or a margin, rounded down to three figures, or to the unit from 100 up."""
     return _figures(value, ROUND_FLOOR)
+
+
+def at_least(value: float | None) -> str:
+    """A rate or an amount used, rounded up to three figures, or to the unit from 100 up."""
+    return _figures(value, ROUND_CEILING)
+
+
+def life(value: float | None) -> str:
+    """A life as `at_most` gives it, or "next to 0" for one below `NEXT_TO_ZERO`."""
+    return "next to 0" if is_next_to_zero(value) else at_most(value)
+
+
+def is_next_to_zero(value: float | None) -> bool:
+    """Whether `value` is a life above 0 and below `NEXT_TO_ZERO`."""
+    return value is not None and 0 < value < NEXT_TO_ZERO
 
 
 def about(value: float | None) -> str:
@@ -31,6 +48,20 @@ def percent_at_least(share: float | None) -> str:
 def probability_at_most(share: float | None) -> str:
     """As `percent_at_most`, but a probability is never certain."""
     return ">99.9%" if share is not None and share > 0.999 else percent_at_most(share)
+
+
+def chance(probability: float | None) -> str:
+    """A small probability, such as 1.2e-07, rounded up to two figures."""
+    if not probability:
+        return MISSING if probability is None else "0"
+    exact = _exact(probability)
+    rounded = exact.quantize(Decimal(1).scaleb(exact.adjusted() - 1), ROUND_CEILING)
+    return f"{float(rounded):.1e}" if rounded < Decimal("0.001") else f"{float(rounded):g}"
+
+
+def share(part: float | None) -> str:
+    """A part of a whole, from 0 to 1, as the nearest whole percentage."""
+    return MISSING if part is None else f"{part:.0%}"
 
 
 def percent(share: float) -> str:
@@ -87,6 +118,8 @@ def _percent(share: float | None, rounding: str) -> str:
         return MISSING
     if 0 < share < 0.001:
         return "<0.1%"
+    if share >= 100:
+        return ">9,999%"
     if share >= 10:
         return f"{_figures(100 * share, rounding)}%"
     return f"{(100 * _exact(share)).quantize(Decimal('0.1'), rounding)}%"

@@ -5,7 +5,6 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from fleetrel.assess.run import assess_pending
-from fleetrel.report.page import write_report
 
 
 @pytest.fixture(scope="module")
@@ -27,14 +26,15 @@ def assess(engine):
 
 
 @pytest.fixture
-def report(engine, browser, tmp_path):
+def report(engine, cli, browser, tmp_path):
     """Writes a fleet's report and opens it. Any request, dialog or console message fails."""
     context = browser.new_context(viewport={"width": 1280, "height": 800}, offline=True)
     context.set_default_timeout(10_000)
     path, surprises = tmp_path / "report.html", []
 
-    def run(fleet="f"):
-        write_report(engine, fleet, path)
+    def run(fleet="f", as_of=None):
+        written = cli("report", "-o", path, *(["--as-of", as_of] if as_of else []), "--", fleet)
+        assert written.status == 0, written.err
         page = context.new_page()
         page.on("request", lambda sent: sent.url == path.as_uri() or surprises.append(sent.url))
         page.on("console", lambda message: surprises.append(message.text))

@@ -37,6 +37,11 @@ def labels(page, chart):
     return page.locator(f"[aria-label='{chart}'] text").all_text_contents()
 
 
+def on_first_screen(page, *parts):
+    boxes = [page.locator(part).bounding_box() for part in parts]
+    return all(box["y"] + box["height"] <= 800 for box in boxes)
+
+
 def overflowing(page):
     """Whatever sticks out on a desktop, on paper or on a phone."""
     found = []

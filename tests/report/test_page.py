@@ -9,9 +9,9 @@ import pytest
 from sqlalchemy import text as statement
 
 from fleetrel.analysis.safe_life.evidence import METHODS
-from fleetrel.demo.steps import LOG_A_CRACK, SYNTHETIC, load_fleets
-from tests.fleets import EQUIVALENT_HOURS, ONE_LOCATION, find, fly, load_he
-from tests.report.pages import charts, labels, overflowing, rows, text
+from fleetrel.demo.steps import LOG_A_CRACK, SYNTHETIC, approve_the_wing, load_fleets
+from tests.fleets import EQUIVALENT_HOURS, ONE_LOCATION, add_aircraft, find, fly, load_he
+from tests.report.pages import charts, labels, on_first_screen, overflowing, rows, text
 
 ECONOMY = """
 [location.economy]
@@ -37,6 +37,24 @@ def he(apply, sql):
 def test_the_demo_fleet_has_every_part_and_agrees_with_the_views(engine, sql, assess, report):
     load_fleets(engine)
     assess()
+    assert sql("SELECT * FROM latest_doubts") == []
+    approve_the_wing(engine)
+    assess()
+    page = report(SYNTHETIC)
+    assert rows(page, "#limits")[2][1] == "5,200 equivalent hours"
+    assert "manufacturer): 6,000 flight hours or 30 years, nearer for" in text(page, "#limits")
+    assert page.locator("#verdict, #doubts").count() == 0
+    assert on_first_screen(page, "#due-first table", "#warnings li >> nth=-1")
+    fitted = {row[0].split()[0]: row for row in rows(page, ".fitted")}
+    assert (fitted["WL-010"][1], fitted["WL-040"][1]) == ("SYN-040 left", "SYN-010 left")
+    assert fitted["WR-004"][8] == "cold-work"
+    assert [row[0] for row in rows(page, ".shelf")] == ["WR-009 57-100-R"]
+    assert "The test of W3" in text(page, ".modifications")
+    assert "Synthetic report SR-1" in text(page, ".decisions")
+    assert charts(page, "#location-4") == [
+        *("Life used", "Risk against age", "Crack growth", "Residual strength")
+    ]
+
     sql(LOG_A_CRACK)
     assess()
     page = report(SYNTHETIC)
@@ -44,31 +62,33 @@ def test_the_demo_fleet_has_every_part_and_agrees_with_the_views(engine, sql, as
     def stored(view, where="true"):
         return sql(f"SELECT * FROM {view} WHERE fleet = %s AND {where}", SYNTHETIC)
 
-    lives = stored("latest_safe_lives", "is_governing ORDER BY location")
-    assert [[row[0], row[1].split()[0]] for row in rows(page, "#limits")] == [
+    lives = stored("latest_safe_lives", "is_governing ORDER BY location")[:3]
+    assert [[row[0].split()[0], row[1].split()[0]] for row in rows(page, "#limits")[:3]] == [
         [life["location"], floored(life["safe_life"])] for life in lives
     ]
     statuses = stored("latest_aircraft_status", "location = 'wing-root'")
-    listed = {row[0]: row for row in rows(page, "#location-3 .aircraft")}
+    listed = {row[0].split()[0]: row for row in rows(page, "#location-3 .aircraft")}
     assert len(listed) == len(statuses)
     for status in statuses:
         if abs(status["remaining_flight_hours"] or 0) >= 100:
             expected = [floored(status["remaining_flight_hours"]), str(status["limit_date"])]
+            expected[1] += f" {status['limit_name']}"
             assert listed[status["tail"]][7:9] == expected
     stopped = stored("latest_aircraft_limits", "state IN ('cracked', 'exceeded')")
     assert text(page, "#verdict").startswith(f"{len(stopped)} of ")
     due = rows(page, "#due-first")
-    assert due[0][:3] == ["SYN-003", "Cracked", "wing-root"]
+    assert due[0][:3] == ["SYN-003", "Cracked", "wing-root left"]
     assert due[3][0].startswith(f"{len(stopped) - 3} more cracked or exceeded")
     assert due[-1][1] == "Due soon"
     assert {row[1] for row in rows(page, "details .aircraft")} == {"OK", "Retired"}
 
     warnings = [w for a in stored("assessments", "superseded_at IS NULL") for w in a["warnings"]]
     assert warnings
-    assert all(warning in text(page, "#warnings") for warning in warnings)
-    for part in "#freshness", "#limits", "#due-first table", "#warnings li >> nth=-1":
-        box = page.locator(part).bounding_box()
-        assert box["y"] + box["height"] <= 800, f"{part} is not on the first screen"
+    (doubt,) = stored("latest_doubts")
+    assert doubt["code"] == "early_service_failures"
+    assert all((w in text(page, "#warnings")) != (doubt["doubt"] in w) for w in warnings)
+    assert "no longer supports the approved 5,200" in text(page, "#warnings")
+    assert on_first_screen(page, "#freshness", "#doubts", "#limits", "#due-first tbody >> nth=0")
 
     assert charts(page, "#location-3") == [
         *("Probability plot", "Life used", "Severity", "Coverage", "Governing life"),
@@ -175,6 +195,7 @@ def test_no_failures_no_economic_life_and_an_aircraft_with_no_log(apply, sql, as
     apply(ONE_LOCATION + ECONOMY % 1)
     sql("INSERT INTO aircraft VALUES ('f', 'flown'), ('f', 'new'), ('f', 'unlogged')")
     fly(sql, "flown", "2020-01-01", 1000)
+    add_aircraft(sql, "also flown", ("2020-01-01", 900))  # a lone survivor would be in doubt
     fly(sql, "new", "2020-01-01", 0)
     assess()
     page = report()
@@ -249,8 +270,8 @@ def test_users_text_stays_text(apply, sql, assess, report):
 @pytest.mark.parametrize("hours", [1e-3, 1e6])
 def test_extreme_ages_stay_within_their_charts(apply, sql, assess, report, hours):
     apply(ONE_LOCATION + 'distribution = "weibull"\nshape = 0.5\nreliability = 0.999999')
-    sql("INSERT INTO aircraft VALUES ('f', 'A')")
-    fly(sql, "A", "2020-01-01", hours)
+    for tail in "AB":
+        add_aircraft(sql, tail, ("2020-01-01", hours))
     assess()
     page = report()
     assert "Probability plot" in charts(page)
