@@ -63,7 +63,8 @@ def _table(title: str, table: type[BaseModel]) -> Iterator[str]:
             inner[name] = held
     yield from _rows(table, "", skip=set(inner))
     for name, held in inner.items():
-        yield from _table(f"[location.{name}]", held)
+        is_list = get_origin(table.model_fields[name].annotation) is list
+        yield from _table(f"[[location.{name}]]" if is_list else f"[location.{name}]", held)
 
 
 def _rows(table: type[BaseModel], prefix: str, skip: set[str]) -> Iterator[str]:
@@ -73,7 +74,7 @@ def _rows(table: type[BaseModel], prefix: str, skip: set[str]) -> Iterator[str]:
         meaning, _, default = (field.description or "").partition(" Default: ")
         if field.is_required():
             default = "required"
-        elif field.default is not None:
+        elif field.default not in (None, []):
             default = f"`{json.dumps(field.default)}`"
         if get_origin(field.annotation) is Literal:
             meaning += f" One of {', '.join(f'`{word}`' for word in get_args(field.annotation))}."

@@ -62,7 +62,7 @@ def store_assessment(
         news += events.life_events(events.Life(latest.safe_life, latest.unit), now)
     before = [events.Alarm(*alarm) for alarm in assessments.alarms(connection, location_id)]
     alarms, changes = events.alarms_and_events(evaluation, before)
-    if set(alarms) != set(before):
+    if {alarm[:3] for alarm in alarms} != {alarm[:3] for alarm in before}:
         assessments.replace_alarms(connection, location_id, alarms)
     assessments.add_events(connection, key.assessment_id, news + changes)
     return key.assessment_id

@@ -64,11 +64,12 @@ def spectrum_damages(
 
 def same_totals(one: Any, other: Any) -> bool:
     """Whether two totals are equal but for rounding, which differs between machines."""
+    if one == other:
+        return True
     if isinstance(one, tuple) and isinstance(other, tuple):
         return len(one) == len(other) and all(map(same_totals, one, other))
-    if isinstance(one, float) and isinstance(other, float):
-        return math.isclose(one, other, rel_tol=1e-12)
-    return bool(one == other)
+    is_number = isinstance(one, float) and isinstance(other, float)
+    return is_number and math.isclose(one, other, rel_tol=1e-12)
 
 
 def _by_aircraft(rows: _Rows) -> defaultdict[int, list[Row[Any]]]:

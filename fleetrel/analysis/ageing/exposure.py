@@ -22,8 +22,7 @@ class Tally(NamedTuple):
     @property
     def gap_hours(self) -> float:
         """The flight hours with nothing recorded."""
-        gap = self.flight_hours - self.measured_hours
-        return gap if gap > _ROUNDING * self.flight_hours else 0.0
+        return gap_hours(self)
 
     @property
     def rate(self) -> float:
@@ -50,6 +49,12 @@ class Exposure(NamedTuple):
     def written(self) -> Tally:
         """The flying if every record is right."""
         return Tally(self.flight_hours, self.measured_hours, self.measured)
+
+
+def gap_hours(flying: Tally | Exposure) -> float:
+    """The flight hours of `flying` with nothing recorded, as it is written."""
+    gap = flying.flight_hours - flying.measured_hours
+    return gap if gap > _ROUNDING * flying.flight_hours else 0.0
 
 
 NO_FLYING = Tally(0.0, 0.0, 0.0)

@@ -6,11 +6,11 @@ a life in neither way. These rules are fleetrel's own.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from fleetrel.analysis.ageing.exposure import NEW, NO_FLYING, Exposure, Tally
+from fleetrel.analysis.ageing.exposure import NEW, NO_FLYING, Exposure, Tally, gap_hours
 
 # So many measured hours make bad news fully believed.
 CONVINCING_HOURS = 50.0
@@ -68,7 +68,9 @@ def _once_for_each_span(changes: tuple[Change, ...]) -> tuple[Change, ...]:
     return tuple(Change(*span, difference) for span, difference in spans.items())
 
 
-def _changed(flying: Tally, changes: Iterable[Change]) -> Tally:
+def _changed(flying: Tally, changes: Sequence[Change]) -> Tally:
+    if not changes:
+        return flying
     hours = flying.flight_hours
     for start, span, difference in changes:
         share = min(max((hours - start) / span, 0.0), 1.0) if span else float(hours >= start)
@@ -92,11 +94,14 @@ class Ageing:
 
     def charged(self, at: Exposure, since: Exposure = NEW) -> float:
         """The age gained from `since` to `at`, on the reading that makes it the most."""
-        return max(self._age(*span, self.charged_rate) for span in self._long_spans(at, since))
+        age = self._age(at, since, self.charged_rate)
+        for read in self._longer_readings():
+            age = max(age, self._age(read(at), read(since), self.charged_rate))
+        return age
 
     def credited(self, at: Exposure, since: Exposure = NEW) -> float:
         """The age gained from `since` to `at`, on the reading that makes it the least."""
-        age = self._age(at.written, since.written, self.credited_rate)
+        age = self._age(at, since, self.credited_rate)
         if self.readings is AS_WRITTEN:
             return age
         least = self.readings.least
@@ -104,8 +109,10 @@ class Ageing:
 
     def hours(self, at: Exposure, since: Exposure = NEW) -> float:
         """The flight hours from `since` to `at`, on the reading that makes them the most."""
-        spans = self._long_spans(at, since)
-        return max(0.0, *(end.flight_hours - start.flight_hours for end, start in spans))
+        hours = max(at.flight_hours - since.flight_hours, 0.0)
+        for read in self._longer_readings():
+            hours = max(hours, read(at).flight_hours - read(since).flight_hours)
+        return hours
 
     def severity(self, now: Exposure) -> float:
         """Charged age per flight hour so far; that of a gap for an aircraft with no age yet."""
@@ -118,17 +125,12 @@ class Ageing:
         """The severity of the `recent` flying, as far as it is believed beside the `lifetime`'s."""
         return believed_rate(lifetime * self.unit, recent, for_charge=True) / self.unit
 
-    def _long_spans(self, at: Exposure, since: Exposure) -> list[tuple[Tally, Tally]]:
-        spans = [(at.written, since.written)]
-        if self.readings is not AS_WRITTEN:
-            spans += [
-                (read(at), read(since)) for read in (self.readings.most, self.readings.logged)
-            ]
-        return spans
+    def _longer_readings(self) -> tuple[Callable[[Exposure], Tally], ...]:
+        return () if self.readings is AS_WRITTEN else (self.readings.most, self.readings.logged)
 
-    def _age(self, at: Tally, since: Tally, gap_rate: float) -> float:
+    def _age(self, at: Tally | Exposure, since: Tally | Exposure, gap_rate: float) -> float:
         amount = at.measured - since.measured
-        if gap := at.gap_hours - since.gap_hours:
+        if gap := gap_hours(at) - gap_hours(since):
             amount += gap * gap_rate
         return 0.0 if amount < 0 else amount / self.unit
 
@@ -177,8 +179,8 @@ def fleet_ageing(
     rate ÷ `gap_factor`.
     """
     pairs = list(zip(fleet, readings, strict=True))
-    most = [now.written if other is AS_WRITTEN else other.most(now) for now, other in pairs]
-    least = [now.written if other is AS_WRITTEN else other.least(now) for now, other in pairs]
+    most = [other.most(now) for now, other in pairs]
+    least = [other.least(now) for now, other in pairs]
     charged = believed_rate(reference_rate, total_of(most), for_charge=True)
     credited = believed_rate(reference_rate, total_of(least), for_charge=False)
     aircraft = [
