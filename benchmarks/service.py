@@ -34,7 +34,13 @@ FLIGHT = "INSERT INTO usage_records VALUES ('big', %s, current_date, %s, 1.5)"
 DAMAGE = """
     INSERT INTO damage_records
     SELECT fleet, %s, current_date, %s, location, 1.5e-4 FROM location_settings"""
-RESULT_TABLES = "assessment", "safe_life", "fleet_forecast", "aircraft_history", "assessment_document"
+RESULT_TABLES = (
+    "assessment",
+    "safe_life",
+    "fleet_forecast",
+    "aircraft_history",
+    "assessment_document",
+)
 _numbers = count()
 
 

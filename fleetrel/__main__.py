@@ -1,3 +1,5 @@
+"""`python -m fleetrel`."""
+
 from fleetrel.cli.main import main
 
 main()

@@ -44,4 +44,5 @@ def listed(names: Sequence[str], most: int = 3) -> str:
 
 
 def counted(count: float, noun: str) -> str:
+    """A count with its noun, such as `1 flight` or `1,200 flights`."""
     return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"

@@ -22,7 +22,10 @@ log = logging.getLogger("fleetrel")
 
 @dataclass(frozen=True)
 class Attempt:
-    """`assessment_id` is None if it failed, or if the latest assessment already said the same."""
+    """One try at a location.
+
+    `assessment_id` is None if it failed, or if the latest assessment already said the same.
+    """
 
     fleet: str
     location: str
@@ -32,13 +35,14 @@ class Attempt:
 
     @property
     def outcome(self) -> str:
+        """How it ended, in a few words."""
         if self.error:
             return f"failed: {self.error}"
         return f"assessment {self.assessment_id}" if self.assessment_id else "unchanged"
 
 
 def assess_location(engine: Engine, location_id: int, *, by_hand: bool = False) -> Attempt | None:
-    """None if there was nothing to do, or another worker is doing it.
+    """Do a location's pending work. None if there was none, or another worker is doing it.
 
     `by_hand` waits for that other worker, and tries even a location that keeps failing.
     """
@@ -49,8 +53,8 @@ def assess_location(engine: Engine, location_id: int, *, by_hand: bool = False) 
                 return None
             with connection.begin():
                 schema.require_current(connection)
-                place = work.begin_attempt(connection, location_id, capped=not by_hand)
-            attempt = _attempt(connection, place) if place else None
+                location = work.begin_attempt(connection, location_id, capped=not by_hand)
+            attempt = _attempt(connection, location) if location else None
         with connection.begin():
             work.leave_queue(connection, location_id)
         return attempt
@@ -79,25 +83,28 @@ def assess_pending(
 
 
 def require_success(attempts: list[Attempt]) -> None:
+    """Raise, with a line for each, if any of `attempts` failed."""
     if failed := [attempt for attempt in attempts if attempt.error]:
         raise FleetrelError("\n".join(f"{a.fleet}/{a.location} {a.outcome}" for a in failed))
 
 
-def _attempt(connection: Connection, place: work.NamedLocation) -> Attempt:
+def _attempt(connection: Connection, location: work.NamedLocation) -> Attempt:
     started = time.perf_counter()
     assessment_id = error = None
     try:
-        assessment_id = _assess(connection, place.location_id)
+        assessment_id = _assess(connection, location.location_id)
     except Exception as failure:
         if connection.invalidated:
             raise  # the lock went with the connection, so nothing more may be written
         known = failure if isinstance(failure, FleetrelError) else explain_failure(failure)
         if known is None:
-            log.exception("fleet=%r location=%r crashed", place.fleet, place.location)
+            log.exception("fleet=%r location=%r crashed", location.fleet, location.location)
         error = str(known) if known else f"{type(failure).__name__}: {failure}"
         with connection.begin():
-            work.record_failure(connection, place.location_id, error)
-    return Attempt(place.fleet, place.location, assessment_id, error, time.perf_counter() - started)
+            work.record_failure(connection, location.location_id, error)
+    return Attempt(
+        location.fleet, location.location, assessment_id, error, time.perf_counter() - started
+    )
 
 
 def _assess(connection: Connection, location_id: int) -> int | None:

@@ -181,7 +181,10 @@ def _with_log(
         hours_per_day=_pace(days, within, past - 1),
         # Every assessment stores these, and the last digits of a sum are noise that does not pack.
         recent=Tally(
-            *(float(f"{x[recent].sum():.9g}") for x in (days.hours, days.measured_hours, days.measured))
+            *(
+                float(f"{x[recent].sum():.9g}")
+                for x in (days.hours, days.measured_hours, days.measured)
+            )
         ),
         opening=Opening(
             first.first, first.flying, bool((usage.days[usage.reads_hours] > days.day[0]).any())
