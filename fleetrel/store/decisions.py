@@ -94,14 +94,16 @@ def approve(
     _begin(connection, fleet, reason)
     location_id = find_location(connection, fleet, location)
     query = """
-        SELECT safe_life, unit, is_stale FROM public.latest_safe_lives
-        WHERE fleet = :fleet AND location = :location AND is_governing"""
+        SELECT max(value) FILTER (WHERE source = 'computed' AND name = method) AS safe_life,
+            s.unit, s.is_stale
+        FROM public.latest_safe_lives s JOIN public.latest_limits USING (fleet, location)
+        WHERE fleet = :fleet AND location = :location AND is_governing GROUP BY 2, 3"""
     (governing,) = _rows(connection, query, fleet=fleet, location=location)
     if governing.is_stale:
         cause = f"the life of {fleet}/{location} is stale, so it cannot be approved"
         raise FleetrelError(cause, advice=[Advice(Remedy.ASSESS)])
     if not governing.safe_life:
-        raise InputError(f"{fleet}/{location} has no governing life to approve")
+        raise InputError(f"{fleet}/{location} has no computed limit to approve")
     if life is not None and not 0 < life < math.inf:
         raise InputError(f"a limit must be a number above 0, not {life}")
     if life is not None and life > governing.safe_life:

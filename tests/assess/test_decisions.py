@@ -172,3 +172,10 @@ def test_an_overdue_inspection_is_an_event_until_it_is_done(apply, sql, news):
     assert news() == {("inspection_overdue", tail) for tail in "ABC"}
     find(sql, "A", "2025-11-30", "no_crack")
     assert ("cleared", "A") in news()
+
+
+def test_a_life_that_binds_nothing_cannot_be_approved(apply, sql, assessed, cli):
+    sql("DELETE FROM test_articles")
+    apply(ONE_LOCATION + '[[location.limit]]\nname = "maker"\nflight_hours = 6000')
+    assessed()
+    assert "no computed limit" in cli("approve", "f", "wing", *WHY).err

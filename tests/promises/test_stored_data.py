@@ -41,6 +41,11 @@ def assert_usable(live, cli, tmp_path):
         assert done.status == 0, done.err
     assert cli("report", "demo-synthetic", "-o", tmp_path / "stored.html").status == 0
     assert "SYN-003" in (tmp_path / "stored.html").read_text()
+    assert cli("verify", "--fleet", "demo-he").status == 0
+    # The synthetic fleet has gaps, whose rule has been corrected since.
+    verified = cli("verify", "--format", "json")
+    assert verified.status == 1
+    assert {row["outcome"] for row in json.loads(verified.out)} == {"computed_differently"}
     assert cli("assess").status == 0
     assert cli("verify", "--latest").status == 0
     lives = json.loads(cli("status", "--fleet", "demo-he", "--format", "json").out)

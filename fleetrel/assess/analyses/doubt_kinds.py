@@ -141,7 +141,7 @@ class DoubtKind(Enum):
         False,
     )
     UNKNOWN_MODIFICATION = (
-        "{tail} was modified on {date}, but the settings have no modification {name!r}.",
+        "{tail} was modified on {date}, but the settings do not have that modification ({name}).",
         "It earns no more life.",
         "Give the finding a modification that the settings have, or confirm that it earns none.",
     )

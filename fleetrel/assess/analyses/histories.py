@@ -162,7 +162,8 @@ class Histories:
                         done.append(name)
                         if name not in self._effects:
                             kind, record = DoubtKind.UNKNOWN_MODIFICATION, (visit.date, name)
-                            self._doubt(kind, stint.aircraft, record, date=visit.date, name=name)
+                            shown = finding.modification or "none is named"
+                            self._doubt(kind, stint.aircraft, record, date=visit.date, name=shown)
 
     def _check_overlaps(self, chain: list[Stint]) -> None:
         for earlier, later in pairwise(chain):

@@ -1,4 +1,4 @@
-"""Doubts, decisions and limits."""
+"""Documents, coded notes and alarms."""
 
 from fleetrel.migrations.scripts import run_revision
 
