@@ -98,10 +98,8 @@ def _damage(
         damage[at] = _miners_sum(spectrum, model)
         recorded[at] = spectrum.recorded_hours or math.nan
         each_flight[at] = ground_air_ground_damage(spectrum.ranges, spectrum.means, model)
-    covered = covered_hours(hours, recorded)
-    # The hours that are not covered get their share of these cycles through the rate of a gap.
-    share = np.divide(covered, hours, out=np.ones_like(hours), where=hours > 0)
-    return damage + each_flight * flights_or_estimate(hours, flights) * share, covered
+    damage += each_flight * flights_or_estimate(hours, flights)
+    return damage, covered_hours(hours, recorded)
 
 
 def _entries(location_id: int, findings: _Rows, installations: _Rows) -> Iterator[Entry]:

@@ -145,3 +145,9 @@ def test_locations_that_expect_different_units_settle_nothing(apply, refused):
     apply(SETTINGS.format(', load_unit = "m/s2"') + fin)
     (fault,) = refused("cycles", "range,mean,count\n1,1,1\n", **FLIGHT)
     assert "expect g and m/s2" in fault.cause
+
+
+def test_a_clock_in_three_columns(load, rows):
+    text = "zulu hour,zulu min,zulu sec,gz\n9,50,0,1\n10,5,0,2\n10,20,0,1\n"
+    load("history", text, **FLIGHT)
+    assert recorded(rows) == 0.5

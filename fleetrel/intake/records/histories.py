@@ -71,7 +71,7 @@ class Histories(Recordings):
         self._seconds = None
         if "clock" in draft.hints:
             self._seconds = draft.hints["clock"] * (unit_seconds or 1)
-        elif set(_CLOCK_PARTS) <= set(draft.hints):
+        elif set(_CLOCK_PARTS) <= set(draft.hints) and "clock" not in draft.options.file.columns:
             self._seconds = draft.hints[list(_CLOCK_PARTS)].dot(pd.Series(_CLOCK_PARTS))
             self._has_time_unit = True
         days = draft.frame.get("log_date", draft.hints.get("clock_date"))
