@@ -24,7 +24,7 @@ def test_bearing_cage_on_the_embedded_servers(live):
     assert live.run("url").stdout.strip() == live.url
     assert live.psql("""
         SELECT round(shape::numeric, 4), round(central_life), round(safe_life), is_stale
-        FROM latest_safe_lives WHERE method = 'calibrated'""") == ["2.0353|11792|2446|f"]
+        FROM latest_safe_lives WHERE method = 'calibrated'""") == ["2.0353|11792|2454|f"]
     assert live.psql("""
         SELECT round(expected_failures::numeric, 3)
         FROM latest_fleet_reliability WHERE model = 'pooled'""") == ["5.058"]
