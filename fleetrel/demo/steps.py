@@ -45,7 +45,7 @@ RISKS = f"""\
 SELECT tail, sfpof, definition, flight_hours_to_risk_limit, risk_limit_date
 FROM latest_aircraft_risk WHERE fleet = '{SYNTHETIC}' ORDER BY flight_hours_to_risk_limit LIMIT 3"""
 
-DOUBTS = f"SELECT location, doubt, message FROM latest_doubts WHERE fleet = '{SYNTHETIC}'"
+DOUBTS = f"SELECT doubt, location, message FROM latest_doubts WHERE fleet = '{SYNTHETIC}'"
 
 LOG_A_CRACK = f"""\
 INSERT INTO findings (fleet, tail, location, position, date, result, crack_mm)

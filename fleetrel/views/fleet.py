@@ -4,7 +4,7 @@ import datetime as dt
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import attrgetter
 from typing import Literal
@@ -103,6 +103,17 @@ class AircraftLimit:
     status: AircraftStatus
     is_stale: bool
     notes: tuple[Note, ...]
+
+    def due_soon(self) -> "AircraftLimit":
+        """This limit, for an aircraft that is due soon here or at another location.
+
+        The nearest limit need not be the one that is due soon: a short inspection interval can be
+        half used, and still end before a life that is nearly over.
+        """
+        if self.status.state != "ok":
+            return self
+        notes = (*self.notes, notices.Notice.DUE_SOON_ELSEWHERE())
+        return replace(self, status=replace(self.status, state="due_soon"), notes=notes)
 
 
 @dataclass(frozen=True)
@@ -212,6 +223,7 @@ def _limits(
 ) -> Iterator[AircraftLimit]:
     statuses = {(each.name, status.tail): status for each in locations for status in each.aircraft}
     unknown = {tail for each in locations for tail in each.status.with_no_limit}
+    due_soon = {tail for (_, tail), status in statuses.items() if status.state == "due_soon"}
     query = """
         SELECT location, tail, is_stale FROM public.latest_aircraft_limits
         WHERE fleet = :fleet ORDER BY tail"""
@@ -220,4 +232,5 @@ def _limits(
         notes = status.notes
         if status.state != "unknown" and status.tail in unknown:
             notes += (notices.Notice.UNKNOWN_ELSEWHERE(),)
-        yield AircraftLimit(row["location"], status, row["is_stale"], notes)
+        limit = AircraftLimit(row["location"], status, row["is_stale"], notes)
+        yield limit.due_soon() if status.tail in due_soon else limit

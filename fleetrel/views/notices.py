@@ -60,6 +60,7 @@ class Notice(Wording):
     NO_KNOWN_LIMIT = "No limit is known for {tails}."
     PAST_ECONOMIC_LIFE = "Past the economic life: {tails}."
     INSPECTION_OVERDUE = "Inspection overdue: {tails}."
+    DUE_SOON_ELSEWHERE = "It is due soon at another location, though this limit comes first."
     UNKNOWN_ELSEWHERE = "Another location has no known limit."
 
     def __call__(self, **values: object) -> Note:

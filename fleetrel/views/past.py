@@ -91,4 +91,8 @@ def _limits(locations: list[LocationResults]) -> Iterator[AircraftLimit]:
             limit = AircraftLimit(location.name, status, is_stale=False, notes=())
             everywhere.setdefault(status.tail, []).append(limit)
     for limits in everywhere.values():
-        yield min(limits, key=lambda limit: gravity(limit.status))
+        gravest = min(limits, key=lambda limit: gravity(limit.status))
+        if gravest.status.state == "due_soon":
+            known = [limit for limit in limits if limit.status.state != "unknown"]
+            gravest = min(known, key=lambda limit: gravity(limit.status)[1]).due_soon()
+        yield gravest

@@ -12,7 +12,8 @@ from fleetrel.assess.analyses.wording import StatusNote
 from fleetrel.report.page import render
 from fleetrel.views.fleet import read_fleet
 from fleetrel.views.footnotes import Footnotes
-from tests.fleets import CHEN, EQUIVALENT_HOURS, ONE_LOCATION, PLAN, fly, load_he
+from fleetrel.views.past import read_fleet_as_of
+from tests.fleets import CHEN, EQUIVALENT_HOURS, ONE_LOCATION, PLAN, add_aircraft, fly, load_he
 
 
 @pytest.fixture
@@ -89,6 +90,20 @@ def test_the_aircraft_are_those_of_the_views_even_while_stale(engine, apply, sql
     stored = sql("SELECT tail, location, state, coalesce(note, '') FROM latest_aircraft_limits")
     assert shown == {tuple(row.values()) for row in stored}
     assert (limits[0].status.tail, limits[0].notes[-1].code) == ("A1", "unknown_elsewhere")
+
+
+def test_a_nearer_limit_does_not_hide_that_an_aircraft_is_due_soon(engine, apply, sql, cli):
+    limit = '[[location.limit]]\nname = "maker"\nflight_hours = %s\n'
+    apply(ONE_LOCATION + limit % 10_000 + '[[location]]\nname = "strut"\n' + limit % 500)
+    add_aircraft(sql, "A", ("2020-01-01", 9400), ("2023-01-01", 100))
+    sql("""INSERT INTO findings (fleet, location, tail, date, result, action)
+        VALUES ('f', 'strut', 'A', '2020-01-01', 'no_crack', 'replaced')""")
+    cli("assess")
+    (today,) = sql("SELECT current_date")[0].values()
+    for fleet in read_fleet(engine, "f"), read_fleet_as_of(engine, "f", today):
+        (first,) = fleet.limits
+        assert (first.location, first.status.remaining_flight_hours) == ("strut", 400)
+        assert fleet.states == {"due_soon": 1}
 
 
 def test_footnotes_are_shared_and_a_gap_is_left_out_by_its_code():
