@@ -180,7 +180,8 @@ def _odd_rate(
     is_role = stretch.dates >= _DATES_OF_A_ROLE
     if stretch.oddity == "low_rate":
         factor = _BLATANT_FACTOR if is_role else LOW_RATE_FACTOR
-        is_low = amount * factor < usual * hours and not amount * 4 > norms.low_rate * hours
+        is_gentle = not amount > _GENTLEST_SHARE * norms.low_rate * hours
+        is_low = is_gentle and amount * factor < usual * hours
         if is_low and hours >= max(HOURS_A_DAY, _LEAST_LOW_SHARE * totals.now.flight_hours):
             yield Suspect("low_rate", more, record, True, facts)
         return

@@ -13,6 +13,7 @@ from fleetrel.analysis.ageing.rates import Ageing, FleetAgeing, total_of
 from fleetrel.analysis.ageing.suspects import oldest_by_far
 from fleetrel.analysis.ageing.totals import Totals
 from fleetrel.analysis.economy.inspections import PartHistory
+from fleetrel.analysis.fitting.fit import fit_life
 from fleetrel.analysis.fitting.life_data import LifeData
 from fleetrel.analysis.fitting.profile import life_bound
 from fleetrel.analysis.guards import NoEstimateError
@@ -33,6 +34,8 @@ from fleetrel.settings.location import SIGMA_WITH_LOADS_KNOWN, SIGMA_WITH_LOADS_
 
 _LEAST_MEASURED_SHARE = 0.5
 _FARTHEST_DAYS = 100 * 365
+# With so many failures, the fitted scatter shows what a record does to the life at far less cost.
+_FAILURES_FOR_A_QUICK_TRIAL = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -198,8 +201,11 @@ def _trial_life(lives: FittedLives, model: LifeModel) -> float:
     """The life that would govern by default, or 0."""
     tests, service = lives.tests.merged(), lives.service.merged()
     levels = 1 - model.reliability, model.confidence
+    pooled = LifeData.join(tests, service)
     try:
-        bounds = [life_bound(LifeData.join(tests, service), model.distribution, model.scatter)]
+        if model.scatter is None and pooled.n_failures >= _FAILURES_FOR_A_QUICK_TRIAL:
+            model = replace(model, scatter=fit_life(pooled, model.distribution).scatter)
+        bounds = [life_bound(pooled, model.distribution, model.scatter)]
         if LifeNote.EARLY_SERVICE_FAILURES.is_among(model_warnings(tests, service, model)):
             evidence = Evidence.from_lives(tests, service)
             bounds.append(SharedEstimates(evidence, model).service_bound()[0])
