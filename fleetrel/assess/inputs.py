@@ -42,11 +42,15 @@ class Airframe(NamedTuple):
 
 
 class Approval(NamedTuple):
-    """An approved life in `unit`, and the decision that approved it."""
+    """An approved life in `unit`, and the decision that approved it.
+
+    `damage_per_hour` is what an equivalent hour then stood for, if that was known.
+    """
 
     decision_id: int
     life: float
     unit: str
+    damage_per_hour: float | None = None
 
 
 class Decisions(NamedTuple):
@@ -75,6 +79,12 @@ class Inputs:
     airframes: tuple[Airframe, ...]
     format: int = 1
     decisions: Decisions = NO_DECISIONS
+
+    @property
+    def crack_records(self) -> list[tuple[object, ...]]:
+        """The values of every crack and failure, which identify a doubt about them all."""
+        visits = ((a.tail, visit) for a in self.airframes for visit in a.totals.visits)
+        return [(tail, visit.record) for tail, visit in visits if visit.cracks]
 
     def pack(self) -> bytes:
         """As the assessment stores them."""

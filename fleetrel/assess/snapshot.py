@@ -57,7 +57,11 @@ def read_inputs(connection: Connection, location_id: int) -> Snapshot:
 
 def _decisions(connection: Connection, fleet_id: int, location_id: int) -> Decisions:
     rows = decisions.in_force(connection, fleet_id, location_id)
-    approvals = [Approval(row.id, row.life, row.unit) for row in rows if row.kind == "approve"]
+    approvals = [
+        Approval(row.id, row.life, row.unit, row.damage_per_hour)
+        for row in rows
+        if row.kind == "approve"
+    ]
     exclusions = [row for row in rows if row.kind == "exclude"]
     return Decisions(
         confirmed=tuple(sorted({row.doubt for row in rows if row.kind == "confirm"})),

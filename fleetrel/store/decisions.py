@@ -93,12 +93,15 @@ def approve(
     """
     _begin(connection, fleet, reason)
     location_id = find_location(connection, fleet, location)
-    query = """
-        SELECT max(value) FILTER (WHERE source = 'computed' AND name = method) AS safe_life,
-            s.unit, s.is_stale
-        FROM public.latest_safe_lives s JOIN public.latest_limits USING (fleet, location)
-        WHERE fleet = :fleet AND location = :location AND is_governing GROUP BY 2, 3"""
-    (governing,) = _rows(connection, query, fleet=fleet, location=location)
+    # The first limit is the governing life, where a computed life binds at all.
+    query = f"""
+        SELECT s.unit, s.is_stale, (result #>> '{{0,damage_per_hour}}')::float8 AS damage_per_hour,
+            CASE result #>> '{{0,source}}' WHEN 'computed' THEN (result #>> '{{0,value}}')::float8
+            END AS safe_life
+        FROM {SCHEMA}.latest_assessment s
+        LEFT JOIN {SCHEMA}.document_of d ON d.assessment_id = s.assessment_id AND analysis = 'limits'
+        WHERE s.location_id = :location_id"""
+    (governing,) = _rows(connection, query, location_id=location_id)
     if governing.is_stale:
         cause = f"the life of {fleet}/{location} is stale, so it cannot be approved"
         raise FleetrelError(cause, advice=[Advice(Remedy.ASSESS)])
@@ -112,6 +115,7 @@ def approve(
             f"{life:,.10g} is above the governing life of {most:,.10g} {governing.unit}"
         )
     values = {"location_id": location_id, "life": life or governing.safe_life}
+    values["damage_per_hour"] = governing.damage_per_hour
     subject = f"A limit of {values['life']:,.6g} {governing.unit} at {location}."
     return _add(connection, fleet, "approve", reason, subject, unit=governing.unit, **values)
 

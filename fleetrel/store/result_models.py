@@ -220,3 +220,4 @@ class DecisionRow(Base):
     withdraws: Mapped[int | None] = mapped_column(
         BigInteger, ForeignKey("decision.id"), unique=True
     )
+    damage_per_hour: Mapped[float | None]

@@ -179,3 +179,21 @@ def test_a_life_that_binds_nothing_cannot_be_approved(apply, sql, assessed, cli)
     apply(ONE_LOCATION + '[[location.limit]]\nname = "maker"\nflight_hours = 6000')
     assessed()
     assert "no computed limit" in cli("approve", "f", "wing", *WHY).err
+
+
+def test_another_tests_spectrum_moves_neither_an_approval_nor_an_excluded_fit(
+    apply, sql, status, decide
+):
+    apply(ONE_LOCATION + 'basis = "equivalent_hours"\nsigma = 0.12')
+    sql("UPDATE test_articles SET damage = 3")
+    sql(
+        "INSERT INTO damage_records SELECT fleet, tail, date, '', 'wing', flight_hours / 1e4"
+        " FROM usage_records"
+    )
+    status()
+    decide("approve", "wing", "--life", 3900)
+    used = status()["A"]["life_used"]
+    add_test(sql, 10000, "T2", damage=3)
+    assert (status()["A"]["part_age"], status()["A"]["life_used"]) == approx((4000 / 1.5, used))
+    decide("exclude", "wing", "--article", "T2")
+    assert (status()["A"]["part_age"], status()["A"]["life_used"]) == approx((4000, used))

@@ -240,7 +240,7 @@ def test_service_governs_while_it_contradicts_the_tests(apply, sql, assessed, st
     assert status()["T00"]["state"] == "exceeded"
     confirm("early_service_failures")
     assert assessed()["calibrated"]["is_governing"]
-    find(sql, "T14", "2025-11-30", "crack")
+    sql("UPDATE findings SET result = 'failed'")
     assert assessed()["service_only"]["is_governing"]
 
 
@@ -288,3 +288,50 @@ def test_a_lost_digit_is_seen_by_the_flights(apply, sql, status, doubts):
     fly(sql, "A", "2025-11-30", 300, flights=600)
     assert status()["A"]["part_age"] == approx(4300)
     assert ("few_hours", "A") in doubts()
+
+
+def test_the_same_where_the_hours_are_a_gap(apply, sql, status):
+    apply(EQUIVALENT_HOURS)
+    add_aircraft(sql, "A")
+    fly(sql, "A", "2024-11-30", 400, flights=8000)
+    fly(sql, "A", "2025-11-30", 300, flights=600)
+    assert status()["A"]["part_age"] == approx(1.5 * 4300)
+
+
+def test_years_of_silence_do_not_explain_a_teardowns_extra_digit(fleet, sql, life):
+    add_aircraft(sql, "R", ("2004-01-01", 1000), ("2005-01-01", 300), retired_on="2005-02-01")
+    find(sql, "R", "2025-01-01", "crack", flight_hours=1300)
+    right = life()
+    sql("UPDATE findings SET flight_hours = 13000")
+    assert life() == right
+
+
+@pytest.mark.parametrize("early", ["flight", "finding"])
+def test_one_early_record_is_no_opening_balance(apply, sql, status, early):
+    apply(ONE_LOCATION)
+    add_test(sql, 30000)
+    add_aircraft(sql, "B", ("2025-05-31", 150), ("2025-11-30", 150), entered_service="2010-05-01")
+    if early == "flight":
+        fly(sql, "B", "2010-05-02", 2)
+    else:
+        find(sql, "B", "2013-01-01", "no_crack", flight_hours=1100)
+    assert status()["B"]["state"] == "unknown"
+
+
+def test_a_fleet_leader_whose_years_bear_it_out_is_no_doubt(apply, sql, doubts):
+    apply(ONE_LOCATION)
+    add_test(sql, 15000)
+    for tail, hours, year in ("A", 4300, 2010), ("B", 3000, 2014), ("C", 2700, 2015):
+        records = ("2024-11-30", hours), ("2025-11-30", 300)
+        add_aircraft(sql, tail, *records, entered_service=f"{year}-11-30")
+    find(sql, "A", "2025-11-30", "crack")
+    assert {code for code, _ in doubts()} <= {"early_service_failures"}
+
+
+def test_a_confirmed_gentle_role_stays_confirmed_as_it_goes_on(apply, sql, doubts, confirm):
+    apply(EQUIVALENT_HOURS + "reference_damage_per_hour = 1")
+    months = [(f"2025-0{month}-28", 30, 1.2) for month in range(1, 5)]
+    add_aircraft(sql, "A", ("2024-12-28", 1000, 1000), *months)
+    confirm("low_rate", "A")
+    fly(sql, "A", "2025-05-28", 30, 1.2)
+    assert doubts() == {}

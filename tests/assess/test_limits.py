@@ -56,12 +56,15 @@ def test_the_lesser_of_a_fixed_and_a_computed_limit_binds(apply, sql, status):
     assert (status()["A"]["limit_source"], status()["A"]["life_used"]) == ("fixed", 4000 / 6000)
 
 
-def test_a_crack_is_evidence_against_a_fixed_limit_that_has_no_test(apply, sql, status):
+def test_a_crack_is_evidence_against_a_fixed_limit_that_has_no_test(apply, sql, status, cli):
     apply(ONE_LOCATION + MAKER + "flight_hours = 6000")
     flown(sql, "A", 4000, None)
     flown(sql, "B", 3900, None)
     find(sql, "B", TODAY, "crack")
     assert (status()["A"]["limit_source"], status()["A"]["state"]) == ("computed", "exceeded")
+    assert cli("exclude", "f", "wing", "--tail=B", f"--date={TODAY}", "--reason=Dent").status == 0
+    add_test(sql, 60000, configuration="cold-work")
+    assert (status()["A"]["limit_source"], status()["A"]["state"]) == ("fixed", "ok")
 
 
 def test_an_unknown_margin_is_unknown_unless_another_limit_is_passed(apply, sql, status):
@@ -165,3 +168,12 @@ def test_what_was_believed_on_a_past_day_follows_a_rename(apply, sql, status, cl
         [("C-GXYZ", "N401", approx(243, abs=1))],
         [("C-GXYZ", "C-GXYZ", 94)],
     ]
+
+
+def test_a_calendar_limit_counts_from_the_first_record_at_the_latest(apply, sql, status):
+    apply(ONE_LOCATION + MAKER + "years = 25")
+    records = ("1999-01-01", 300), ("2024-01-01", 5000), ("2025-01-01", 0)
+    add_aircraft(sql, "A", *records, entered_service="2018-01-01")
+    assert status()["A"]["state"] == "exceeded"
+    apply(ONE_LOCATION + MAKER + "years = 100")
+    assert (status()["A"]["state"], status()["A"]["remaining_flight_hours"]) == ("ok", None)

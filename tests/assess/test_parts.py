@@ -270,3 +270,53 @@ def test_every_part_has_the_sum_of_its_own_flights(seed, apply, sql, database_ur
         2 * sum(flown for flown, _ in flights.values())
     )
     assert [attempt.outcome for attempt in assess_pending(engine, rebuild=True)] == ["unchanged"]
+
+
+def test_a_modification_within_an_opening_balance_discounts_none_of_it(two, apply, sql, status):
+    apply(ONE_LOCATION + COLD_WORK)
+    find(sql, "A", "2024-10-01", "no_crack", action="modified", modification="cold-work")
+    assert status()["A"]["part_age"] == 4600 + 0.4 * 300
+    sql("UPDATE findings SET flight_hours = 4500")
+    assert status()["A"]["part_age"] == 4500 + 0.4 * 400
+
+
+def test_an_unknown_modification_hides_no_failure(two, sql, assessed):
+    find(sql, "B", "2025-11-30", "failed")
+    before = assessed()["calibrated"]["safe_life"]
+    find(sql, "B", "2024-11-30", "no_crack", action="modified", modification="paint")
+    assert assessed()["calibrated"]["safe_life"] == before
+
+
+@pytest.mark.parametrize("way", ["fitted later", "delivery flight", "called new"])
+def test_no_other_way_makes_a_worn_part_new(two, sql, status, way):
+    first = {"flight_hours": 100, "prior_hours": 0} if way == "fitted later" else {}
+    fit(sql, "W", "A", "2010-01-01", removed_on="2024-10-01", **first)
+    fit(sql, "W", "B", SWAP, prior_hours=0 if way == "called new" else None)
+    if way == "delivery flight":
+        fly(sql, "A", "2010-01-02", 2)
+    assert status()["B"]["state"] == "unknown"
+
+
+def test_giving_the_fitted_part_its_serial_does_not_clear_its_crack(two, sql, status, cli):
+    find(sql, "A", "2024-11-30", "crack")
+    fit(sql, "W", "A", SWAP, prior_hours=4800)
+    row = status()["A"]
+    assert (row["state"], row["serial"], row["part_age"]) == ("cracked", "W", 4900)
+    assert set(life_data(cli)) == {"T1", "W", "B"}
+
+
+@pytest.mark.parametrize(
+    ("priors", "age"),
+    [
+        ({"prior_hours": 5000, "prior_damage": 0.05}, 7600),
+        ({"prior_hours": 0, "prior_flights": 12000}, None),
+    ],
+)
+def test_prior_totals_at_odds_are_read_the_worse_way(apply, sql, status, confirm, priors, age):
+    apply(EQUIVALENT_HOURS)
+    add_test(sql, 10000, damage=1)
+    add_aircraft(sql, "A", ("2024-11-30", 1000, 0.1), ("2025-11-30", 100, 0.01))
+    fit(sql, "S", "A", "2024-11-30", **priors)
+    assert status()["A"]["part_age"] == approx(age)
+    confirm("prior_too_low", "A")
+    assert status()["A"]["part_age"] == approx(100 + priors.get("prior_damage", 0) * 10000)

@@ -16,8 +16,9 @@ from fleetrel.analysis.economy.inspections import Crack, Inspection
 
 # Logbooks round, so a part's prior total may be this far from the sum of its flights.
 _ROUNDING_HOURS, _ROUNDING_SHARE = 1.0, 0.001
-# A prior damage or count of flights below this share of what the prior hours suggest is a slip.
-_LEAST_PRIOR_SHARE = 0.05
+# A prior damage or count of flights below this share of what a gap would be charged is a slip.
+_LEAST_PRIOR_SHARE = 0.1
+_MOST_FLIGHTS_AN_HOUR = 20
 
 
 class Effect(NamedTuple):
@@ -64,7 +65,8 @@ class Part:
 
     `age` is the charged one, with any credit for modifications, and grows by `damage_factor` of
     the flying. `credited` and `hours` have no such credit. Unless `is_age_known`, or
-    `are_hours_known`, they leave out flying that nobody recorded. `stint_hours` has the part's
+    `are_hours_known`, they leave out flying that nobody recorded. It `is_modified` once it has had
+    one of its `modifications` that the settings know. `stint_hours` has the part's
     hours at the start of each stint, and those flown in it.
     """
 
@@ -81,12 +83,12 @@ class Part:
     entries: list[float] = field(default_factory=list)
     looks: list[Look] = field(default_factory=list)
     stint_hours: list[tuple[float, float]] = field(default_factory=list)
-    doubted_priors: list[Stint] = field(default_factory=list)
+    is_modified: bool = False
 
     @property
     def serial(self) -> str | None:
         """None for a part that no installation names."""
-        installation = self.stints[0].installation
+        installation = self.stints[-1].installation
         return installation.serial if installation else None
 
     @property
@@ -113,6 +115,8 @@ class Part:
         Looks whose keys are in `excluded` are left out; a crack among them ends its survival.
         """
         clean = [(0.0, 0.0)]
+        modified = self.credited_when_modified
+        last_as_baseline = math.inf if modified is None else modified
         for look in self.looks:
             visit, age = look.visit, look.credited
             if look.is_modified:
@@ -127,13 +131,13 @@ class Part:
                 # An inspection at the very age of the crack missed it, and bounds nothing.
                 lower = max((before for before, _ in clean if before < age), default=0.0)
                 return Life(max(lower, entry), age, entry, 0.0)
-            elif visit.covers(details) and look.key not in unclean:
+            elif visit.covers(details) and look.key not in unclean and age <= last_as_baseline:
                 clean.append((age, look.charged))
         survived, sound_age = self.credited, self.age
         if needs_inspection:
             survived, sound_age = max(clean)
-        elif self.credited_when_modified is not None:
-            survived = self.credited_when_modified
+        elif modified is not None:
+            survived = modified
         entry = min(max(self.entries, default=0.0), survived)
         return Life(survived, math.inf, entry, min(sound_age, self.age))
 
@@ -177,8 +181,13 @@ def chains(stints: Sequence[Stint]) -> list[list[Stint]]:
             found.append(by_serial.setdefault(stint.installation.serial, [stint]))
         else:
             chain.append(stint)
+    joined = set()
     for chain in by_serial.values():
         chain.sort(key=lambda stint: (stint.fitted_on, stint.removed_on or dt.date.max))
+        if nameless := chain[0].names:
+            chain.insert(0, nameless)
+            joined.add(id(nameless))
+    found = [chain for chain in found if len(chain) > 1 or id(chain[0]) not in joined]
     for chain in found:
         if (whole := chain[0].remnant_of) and whole.installation:
             past = by_serial[whole.installation.serial]
@@ -192,7 +201,8 @@ class PartAgeing:
 
     `effect_of` gives what a logged modification earns. `has_known_start` says whether
     a stint's start accounts for all before it, where no prior total does. `has_known_end` says
-    whether all of its flying is on record. `observed_from` is each aircraft's first airframe
+    whether all of its flying is on record. `is_prior_in_doubt` is asked of prior totals that
+    are at odds with the record or each other. `observed_from` is each aircraft's first airframe
     total, in hours, at which a failure would have come to be known.
     """
 
@@ -201,6 +211,7 @@ class PartAgeing:
     effect_of: Callable[[Finding], Effect | None]
     has_known_start: Callable[[Stint], bool]
     has_known_end: Callable[[Stint], bool]
+    is_prior_in_doubt: Callable[[Stint], bool]
     observed_from: Sequence[float]
 
     def part(self, stints: list[Stint]) -> Part:
@@ -225,32 +236,44 @@ class PartAgeing:
             "equivalent_hours": fitted.prior_damage,
             "flights": fitted.prior_flights,
         }[self.basis]
-        hours = 0.0
-        if fitted.prior_hours is not None:
-            hours = fitted.prior_hours - part.hours
-            rounding = max(_ROUNDING_HOURS, _ROUNDING_SHARE * part.hours)
-            least = _LEAST_PRIOR_SHARE * fitted.prior_hours * outside.credited_rate
-            if self.basis == "flights":
-                least = max(fitted.prior_hours / HOURS_A_DAY, least)
-            is_too_low = amount is not None and hours > HOURS_A_DAY and amount < least
-            if is_too_low or hours < -rounding:
-                part.doubted_priors.append(stint)
-            amount, hours = None if is_too_low else amount, max(hours, 0.0)
+        prior_hours, is_first = fitted.prior_hours, stint is part.stints[0]
+        if self._are_hours_too_few(part, fitted, is_first) and self.is_prior_in_doubt(stint):
+            prior_hours = None
+            amount = None if self.basis == "flight_hours" else amount
+        hours = max((prior_hours or 0.0) - part.hours, 0.0)
+        least = hours * max(
+            (self.basis == "flights") / HOURS_A_DAY, _LEAST_PRIOR_SHARE * outside.charged_rate
+        )
+        is_too_low = amount is not None and amount - part.credited * outside.unit < least
+        if is_too_low and hours > HOURS_A_DAY and self.is_prior_in_doubt(stint):
+            amount = None
+
         if amount is not None:
             charged = max(amount / outside.unit - part.unmodified_age, 0.0) if amount else 0.0
             credited = charged
         else:
             flown = Exposure(hours, 0.0, 0.0)
             charged, credited = outside.charged(flown), outside.credited(flown)
-        if fitted.prior_hours is not None or (stint is part.stints[0] and fitted.priors == {0}):
+        if prior_hours is not None or (is_first and fitted.priors == {0}):
             part.is_age_known = part.are_hours_known = True
-        elif amount:
-            part.is_age_known, part.are_hours_known = True, part.are_hours_known and not charged
-        elif fitted.priors and stint is part.stints[0]:
+        elif amount and charged:
+            part.is_age_known, part.are_hours_known = True, False
+        elif is_first and fitted.priors:
             part.is_age_known = part.are_hours_known = False  # it is used, by some other measure
         _grow(part, charged, credited, hours)
         if charged > _ROUNDING_SHARE * part.unmodified_age:
             part.entries.append(part.credited)  # it is here only because it survived so far
+
+    @staticmethod
+    def _are_hours_too_few(part: Part, fitted: Installation, is_first: bool) -> bool:
+        """Whether the prior hours are at odds with the part's record or its other prior totals."""
+        if fitted.prior_hours is None:
+            return False
+        rounding = max(_ROUNDING_HOURS, _ROUNDING_SHARE * part.hours)
+        # Where some earlier flying is not on record, the total has to be more than the rest.
+        least = part.hours + (-rounding if part.are_hours_known or is_first else rounding)
+        least = max(least, (fitted.prior_flights or 0) / _MOST_FLIGHTS_AN_HOUR - rounding)
+        return fitted.prior_hours < least or (not fitted.prior_hours and bool(fitted.prior_damage))
 
     def _add_stint(self, part: Part, stint: Stint) -> None:
         ageing, start = self.ageing.aircraft[stint.aircraft], stint.start
@@ -258,10 +281,19 @@ class PartAgeing:
         for visit in stint.visits:
             pending.append(visit)
             if modified := [f for f in visit.findings if f.action == "modified"]:
-                _fly(part, stint.aircraft, ageing, start, visit.at, pending)
-                start, pending = visit.at, []
-                for finding in modified:
-                    _modify(part, finding, self.effect_of(finding))
+                if part.credited_when_modified is None:
+                    part.credited_when_modified = part.credited + ageing.credited(visit.at, start)
+                effects = [self.effect_of(finding) for finding in modified]
+                if any(effects):
+                    # Within a long record, the credit begins only where that record ends.
+                    at = (
+                        Exposure(*visit.at.written.plus(visit.within)) if visit.within else visit.at
+                    )
+                    at = min(max(at, start, key=_hours), stint.end, key=_hours)
+                    _fly(part, stint.aircraft, ageing, start, at, pending)
+                    start, pending = at, []
+                for finding, effect in zip(modified, effects, strict=True):
+                    _modify(part, finding, effect)
         _fly(part, stint.aircraft, ageing, start, stint.end, pending)
 
         unseen = self.observed_from[stint.aircraft] - stint.start.flight_hours
@@ -284,7 +316,11 @@ def _fly(
             max(part.unmodified_age - since, 0.0),
         )
         then = credited + ageing.credited(visit.at, start)
-        part.looks.append(Look(aircraft, visit, *charged, then, bool(part.modifications)))
+        part.looks.append(Look(aircraft, visit, *charged, then, part.is_modified))
+
+
+def _hours(at: Exposure) -> float:
+    return at.flight_hours
 
 
 def _grow(part: Part, charged: float, credited: float, hours: float) -> None:
@@ -295,13 +331,12 @@ def _grow(part: Part, charged: float, credited: float, hours: float) -> None:
 
 
 def _modify(part: Part, finding: Finding, effect: Effect | None) -> None:
-    if part.credited_when_modified is None:
-        part.credited_when_modified = part.credited
     name = (finding.modification or "").casefold()
     # The same work logged for several details, or twice, earns its credit once.
     if name not in part.modifications:
         part.modifications.append(name)
         if effect:
+            part.is_modified = True
             # Its inspections move back with it, or the next would be put off by as much again.
             gained = part.age * (1 - effect.age_retained)
             part.looks = [

@@ -1,6 +1,7 @@
 """From an aircraft's visits to the spells that parts have spent at each of its positions."""
 
 import datetime as dt
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -26,7 +27,9 @@ class Stint:
     """One part at one position of the aircraft at place `aircraft` in the fleet.
 
     It ran from the airframe's flying `start` to `end`. `removed_on` is None while it is fitted.
-    A stint with a `remnant_of` is what a replacement may have left of that earlier stint.
+    `is_end_placed` is false if it ended at some unknown point of a long record. A stint with a
+    `remnant_of` is what a replacement may have left of that earlier stint. One that `names` an
+    earlier stint only gives a serial to the part that was already there.
     """
 
     aircraft: int
@@ -38,7 +41,9 @@ class Stint:
     removed_on: dt.date | None = None
     installation: Installation | None = None
     visits: list[Visit] = field(default_factory=list)
+    is_end_placed: bool = True
     remnant_of: "Stint | None" = None
+    names: "Stint | None" = None
 
     @property
     def is_empty(self) -> bool:
@@ -95,7 +100,7 @@ def _walk(current: Stint, visits: Sequence[Visit], is_in_doubt: IsInDoubt) -> li
 
     def change(visit: Visit, origin: Origin, installation: Installation | None = None) -> Stint:
         last = stints[-1]
-        last.end, last.removed_on = visit.at, visit.date
+        last.end, last.removed_on, last.is_end_placed = visit.at, visit.date, not visit.within
         fitted = Stint(last.aircraft, last.position, origin, visit.at, now, visit.date)
         fitted.installation = installation
         stints.append(fitted)
@@ -114,7 +119,9 @@ def _walk(current: Stint, visits: Sequence[Visit], is_in_doubt: IsInDoubt) -> li
         if visit.findings:
             current.visits.append(visit)
         if installation:
-            current = change(visit, "installed", installation)
+            is_same = not replaced and _has_the_hours_of(installation, current, visit)
+            named, current = current, change(visit, "installed", installation)
+            current.names = named if is_same else None
         elif replaced and not _may_be_its_own_fitting(current, visit, is_in_doubt):
             left = _cracks_left(current.visits, replaced)
             if left and is_in_doubt("replacement_scope", visit.date, list(visit.findings)):
@@ -124,6 +131,14 @@ def _walk(current: Stint, visits: Sequence[Visit], is_in_doubt: IsInDoubt) -> li
         if current.installation and current.installation.removed_on == visit.date:
             current = change(visit, "unknown")
     return stints + [remnant for remnant, _ in remnants]
+
+
+def _has_the_hours_of(installation: Installation, stint: Stint, visit: Visit) -> bool:
+    """Whether the part "fitted" has just the hours of the nameless one that is there."""
+    flown = visit.at.flight_hours - stint.start.flight_hours
+    if stint.origin not in ("original", "new") or not (installation.prior_hours and flown):
+        return False
+    return math.isclose(installation.prior_hours, flown, rel_tol=0.001, abs_tol=1)
 
 
 def _may_be_its_own_fitting(stint: Stint, visit: Visit, is_in_doubt: IsInDoubt) -> bool:

@@ -32,6 +32,8 @@ _FEWEST_FOR_A_NORM = 3
 _FAR_OLDER, _FAR_FOR_ONE_FIGURE = 2.0, 1.25
 # Where no aircraft shows a pace, a log may be behind by this much a day.
 _HOURS_PER_DAY_UNKNOWN = 2.5
+# After a longer silence, an aircraft has more likely stopped than flown on unlogged.
+_MOST_DAYS_BEHIND = 550
 _LEAST_HOURS_WITHOUT_FLIGHTS = 5.0
 # A gentle month is common, and makes little difference unless it is this share of the hours.
 _LEAST_LOW_SHARE = 0.05
@@ -113,7 +115,9 @@ def _odd_totals(place: int, totals: Totals, norms: Norms) -> Iterator[Suspect]:
             rates = (totals.now.logged or totals.now.written).rate, norms.high_rate
             per_hour = next((rate for rate in rates if rate > 0), 1.0)
         # The log may be behind, by up to twice the usual pace.
-        allowed = odd.logged + 2 * hours_per_day * per_hour * odd.days_unlogged
+        allowed = odd.logged + 2 * hours_per_day * per_hour * min(
+            odd.days_unlogged, _MOST_DAYS_BEHIND
+        )
         if not odd.logged <= odd.written <= allowed:
             readings = {place: OtherReadings(totals_doubted=True)}
             yield Suspect("finding_totals", readings, odd[:3], True, odd._asdict())
@@ -135,8 +139,11 @@ def _odd_hours(
         yield suspect("future_usage", True, _scaled(stretch, 0))
     elif stretch.oddity == "few_hours":
         more = (usual or 0) - hours
-        change = Change(stretch.start_hours, stretch.span_hours, Tally(more, more, more))
-        yield Suspect("few_hours", {place: OtherReadings(greater=(change,))}, record, True, facts)
+        added = Tally(more, more, more) if basis == "flight_hours" else Tally(more, 0, 0)
+        readings = OtherReadings(greater=(Change(stretch.start_hours, stretch.span_hours, added),))
+        # Damage that is recorded is charged whatever the hours.
+        if basis == "flight_hours" or not flying.measured:
+            yield Suspect("few_hours", {place: readings}, record, True, facts)
     elif stretch.oddity == "repeated":
         yield suspect("repeated_period", False, _scaled(stretch, (usual or 0) / hours))
     elif stretch.oddity == "impossible" or (
@@ -168,7 +175,7 @@ def _odd_rate(
 ) -> Iterator[Suspect]:
     flying, usual = stretch.flying, stretch.usual
     hours, amount = flying.measured_hours, flying.measured
-    record = (stretch.first, stretch.last, hours, amount)
+    record: tuple[object, ...] = (stretch.first, stretch.last, hours, amount)
     facts = {"dates": _dates(stretch), "hours": hours, "amount": amount}
     as_gap = Change(stretch.start_hours, stretch.span_hours, Tally(0, -hours, -amount))
     more = {place: OtherReadings(greater=(as_gap,))}
@@ -178,6 +185,8 @@ def _odd_rate(
         return
     facts["usual"] = usual * hours
     is_role = stretch.dates >= _DATES_OF_A_ROLE
+    if is_role:  # it may go on, and each new record should not lapse its confirmation
+        record = stretch.first, _magnitude(flying.rate)
     if stretch.oddity == "low_rate":
         factor = _BLATANT_FACTOR if is_role else LOW_RATE_FACTOR
         is_gentle = not amount > _GENTLEST_SHARE * norms.low_rate * hours
@@ -261,8 +270,13 @@ def oldest_by_far(fleet: Sequence[Totals], ageing: Sequence[Ageing]) -> Iterator
 
 
 def _rests_on_opening(totals: Totals) -> bool:
+    """Whether most of its hours are one figure, which its years and later pace do not bear out."""
     hours, opening = totals.now.flight_hours, totals.opening
-    return bool(opening and opening.flying.flight_hours > hours / 2)
+    if opening is None or opening.flying.flight_hours <= hours / 2:
+        return False
+    has_own_pace = totals.hours_per_day is not None and totals.last_logged != opening.date
+    usual = (totals.hours_per_day or 0) * (opening.days or 0) * has_own_pace
+    return opening.flying.flight_hours > 1.5 * usual
 
 
 def _old(

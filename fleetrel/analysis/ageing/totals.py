@@ -23,15 +23,20 @@ Basis = Literal["flight_hours", "equivalent_hours", "flights"]
 RECENT_DAYS = 365
 # After a pause, flying over a shorter time than this is too little to give a pace.
 _LEAST_PACE_DAYS = 28
+# A yearly record may come a little late. Anything longer is a balance brought forward.
+_LONGEST_PERIOD_DAYS = 400
 
 
 class Opening(NamedTuple):
-    """The records of an aircraft's first date. `is_complete` if a later reading of total hours
-    makes up for whatever they lack."""
+    """The first flying in an aircraft's log, up to `date`, in `days` since it entered service.
+
+    It `is_complete` if a later reading of total hours makes up for whatever it lacks.
+    """
 
     date: dt.date
     flying: Tally
     is_complete: bool
+    days: float | None = None
 
 
 class Totals(NamedTuple):
@@ -121,12 +126,28 @@ def _totals(logbook: Logbook, basis: Basis, today: dt.date) -> Totals:
         )
     )
     visits = tuple(
-        Visit(entry.date, mark, entry.findings, entry.installations)
+        Visit(entry.date, mark, entry.findings, entry.installations, _long_record(usage, entry))
         for entry, mark in zip(logbook.entries, marks, strict=True)
         if entry.is_here
     )
     totals = Totals(now, None, None, visits, written.unlogged_hours, odd_totals=tuple(odd_totals))
     return _with_log(totals, logbook, usage, basis, today) if usage.days.size else totals
+
+
+def _long_record(usage: Usage, entry: Entry) -> Tally | None:
+    """The opening balance or record of years within which an entry with no totals lies, if any."""
+    day = entry.date.toordinal()
+    rows = slice(usage.count_to(day), usage.count_spanning(day))
+    if entry.flight_hours is not None or usage.hours[rows].sum() <= HOURS_A_DAY:
+        return None
+    if rows.start and (
+        usage.days[rows.start - 1] == day
+        or usage.days[rows.start] - usage.days[rows.start - 1] <= _LONGEST_PERIOD_DAYS
+    ):
+        return None
+    return Tally(
+        *(float(x[rows].sum()) for x in (usage.hours, usage.measured_hours, usage.measured))
+    )
 
 
 def _usage(logbook: Logbook, basis: Basis) -> Usage:
@@ -165,7 +186,7 @@ def _with_log(
     odd = list(screening.odd_hours(days, tomorrow))
     if basis != "flight_hours":
         odd += screening.odd_rates(days, counts_flights=basis == "flights")
-    elif not logbook.reads_flights.any():
+    if basis != "flights" and not logbook.reads_flights.any():
         odd += screening.few_hours(days, logbook.flights)
 
     # A date in the future would put off every date that counts from the last record.
@@ -174,7 +195,10 @@ def _with_log(
     within = min(int(days.day.searchsorted(last - RECENT_DAYS, side="right")), past - 1)
     # An opening balance is not recent flying.
     recent = slice(within or int(days.hours[0] > HOURS_A_DAY and days.day.size > 1), None)
-    first = days.stretch("many_hours", [0])
+    # A delivery flight years before the log really begins is part of its opening.
+    is_lone = days.hours[0] <= HOURS_A_DAY and (days.period[1:2] > _LONGEST_PERIOD_DAYS).any()
+    first = days.stretch("many_hours", [0, 1] if is_lone else [0])
+    is_complete = (usage.days[usage.reads_hours] > first.last.toordinal()).any()
     flown = usage.days[(usage.hours > 0) & ~usage.reads_hours]
     return totals._replace(
         last_logged=dt.date.fromordinal(int(last)),
@@ -186,9 +210,7 @@ def _with_log(
                 for x in (days.hours, days.measured_hours, days.measured)
             )
         ),
-        opening=Opening(
-            first.first, first.flying, bool((usage.days[usage.reads_hours] > days.day[0]).any())
-        ),
+        opening=Opening(first.last, first.flying, bool(is_complete), first.period_days),
         last_flown=dt.date.fromordinal(int(flown[-1])) if flown.size else None,
         measured_dates=int(np.count_nonzero(days.measured_hours)),
         odd_stretches=tuple(odd),

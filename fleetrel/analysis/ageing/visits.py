@@ -8,7 +8,7 @@ import datetime as dt
 import math
 from typing import NamedTuple
 
-from fleetrel.analysis.ageing.exposure import Exposure
+from fleetrel.analysis.ageing.exposure import Exposure, Tally
 
 
 class Finding(NamedTuple):
@@ -21,6 +21,11 @@ class Finding(NamedTuple):
     details_inspected: int | None
     position: str = ""
     modification: str | None = None
+
+    @property
+    def record(self) -> tuple[object, ...]:
+        """The values whose correction lapses a confirmation."""
+        return self.detail, self.result, self.action, self.crack_mm, self.position
 
 
 class Installation(NamedTuple):
@@ -46,13 +51,20 @@ class Installation(NamedTuple):
 class Visit(NamedTuple):
     """One day's findings and installations, and the airframe's flying `at` that time.
 
-    A day on which a part was only removed has neither.
+    A day on which a part was only removed has neither. A day with no airframe totals may lie
+    `within` an opening balance, or a record of several years; `at` is then only where that begins.
     """
 
     date: dt.date
     at: Exposure
     findings: tuple[Finding, ...]
     installations: tuple[Installation, ...] = ()
+    within: Tally | None = None
+
+    @property
+    def record(self) -> tuple[object, ...]:
+        """The values whose correction lapses a confirmation. Later flying changes none of them."""
+        return self.date, self.at.flight_hours, [finding.record for finding in self.findings]
 
     @property
     def cracks(self) -> list[Finding]:

@@ -127,7 +127,6 @@ def aged_fleet(evaluation: Evaluation) -> AgedFleet:
     ageing = account.ageing()
     parts = histories.parts(histories.chains, basis, ageing)
     names, unclean = part_names(inputs, parts), histories.unclean_looks(parts)
-    histories.check_priors(parts)
 
     def life_with(trial: FleetAgeing) -> float:
         trial_parts = histories.parts(histories.chains, basis, trial)

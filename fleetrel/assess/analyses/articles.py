@@ -32,12 +32,19 @@ def is_baseline(article: Article) -> bool:
     return article.configuration.casefold() in ("", "baseline")
 
 
+def fitted_articles(inputs: Inputs) -> list[Article]:
+    """The articles of the baseline that are not excluded."""
+    excluded = inputs.decisions.excluded_articles
+    return [a for a in inputs.articles if is_baseline(a) and a.name not in excluded]
+
+
 def reference_damage_per_hour(inputs: Inputs) -> float | None:
     """The damage of one equivalent hour: as set, or else the mean rate of the test articles."""
     if inputs.location.reference_damage_per_hour is not None:
         return inputs.location.reference_damage_per_hour
-    with_damage = [article for article in inputs.articles if article.damage is not None]
-    articles = list(filter(is_baseline, with_damage)) or with_damage
+    # The others still say what damage a test hour does, if no fitted article has any.
+    articles = [a for a in fitted_articles(inputs) if a.damage is not None]
+    articles = articles or [a for a in inputs.articles if a.damage is not None]
     damage = math.fsum(article.damage or 0 for article in articles)
     hours = math.fsum(article.hours for article in articles)
     return damage / hours if damage > 0 and hours > 0 else None
@@ -50,12 +57,16 @@ def uses_computed_life(inputs: Inputs) -> bool:
     evidence against a fixed limit, and brings the computed life in. The risk model expects some.
     """
     location = inputs.location
-    if inputs.articles or inputs.decisions.approval or not (location.limit or location.risk):
+    has_tests = any(map(is_baseline, inputs.articles))
+    if has_tests or inputs.decisions.approval or not (location.limit or location.risk):
         return True
     if location.governing != "calibrated" or location.required_factor:
         return True
-    visits = (visit for airframe in inputs.airframes for visit in airframe.totals.visits)
-    return not location.risk and any(visit.cracks for visit in visits)
+    return not location.risk and any(
+        visit.cracks and (airframe.tail, visit.date) not in inputs.decisions.excluded_findings
+        for airframe in inputs.airframes
+        for visit in airframe.totals.visits
+    )
 
 
 def why_no_age(inputs: Inputs) -> str:
@@ -80,12 +91,8 @@ def article_life(article: Article, inputs: Inputs) -> ArticleLife:
 
 
 def fitted_tests(inputs: Inputs, register: Register) -> Iterator[ArticleLife]:
-    """The articles of the baseline that are not excluded, with a doubted one at its lesser life."""
-    lives = [
-        article_life(article, inputs)
-        for article in inputs.articles
-        if is_baseline(article) and article.name not in inputs.decisions.excluded_articles
-    ]
+    """The lives of the `fitted_articles`, with a doubted one at its lesser life."""
+    lives = [article_life(article, inputs) for article in fitted_articles(inputs)]
     model = inputs.location.life_model()
     sigma = model.scatter or SIGMA_WITH_LOADS_UNKNOWN
     if model.scatter and model.distribution == "weibull":

@@ -80,8 +80,8 @@ def risk_model(evaluation: Evaluation) -> RiskModel | None:
     if location.risk is None or update is None:
         return None
     model = location.risk.model(location.basis)
-    # A new crack, or another distribution, lapses a confirmation.
-    record = location.name, update.cracks_found, repr(model.initial_flaw)
+    # A change to the cracks, or another distribution, lapses a confirmation.
+    record = location.name, evaluation.inputs.crack_records, repr(model.initial_flaw)
     if update.doubt and evaluation.of(aged_fleet).register.doubt(
         DoubtKind.FLAWS_LARGER, None, record, what=update.doubt.text, factor=update.governing_factor
     ):

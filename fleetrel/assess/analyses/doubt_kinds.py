@@ -136,13 +136,12 @@ class DoubtKind(Enum):
     PRIOR_TOO_LOW = (
         "The prior totals of part {serial}, fitted to {tail} on {date}, are below its record or "
         "at odds with each other.",
-        "It is charged at the greater figure.",
-        "Correct the installation, or the flying of the aircraft that had it before.",
-        False,
+        "The figure that is too low is left out, and the part is charged by the rest.",
+        "Correct the installation or the flying before it, or confirm that they are right.",
     )
     UNKNOWN_MODIFICATION = (
         "{tail} was modified on {date}, but the settings do not have that modification ({name}).",
-        "It earns no more life.",
+        "It earns no more life, and a later crack counts against the baseline.",
         "Give the finding a modification that the settings have, or confirm that it earns none.",
     )
     MODIFIED_PART_CRACKED = (

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from fleetrel.analysis.ageing.rates import Ageing, believed_rate
 from fleetrel.analysis.ageing.suspects import Norms
-from fleetrel.assess.analyses.articles import is_baseline, reference_damage_per_hour
+from fleetrel.assess.analyses.articles import fitted_articles, reference_damage_per_hour
 from fleetrel.assess.analyses.doubt_kinds import DoubtKind
 from fleetrel.assess.analyses.register import Register
 from fleetrel.assess.inputs import Inputs
@@ -55,6 +55,6 @@ def hard_flying(
 
 
 def _damage_per_test_flight(inputs: Inputs) -> float:
-    articles = [a for a in inputs.articles if is_baseline(a) and a.damage and a.flights]
+    articles = [a for a in fitted_articles(inputs) if a.damage and a.flights]
     flights = math.fsum(article.flights or 0 for article in articles)
     return math.fsum(article.damage or 0 for article in articles) / flights if flights else math.nan

@@ -72,7 +72,13 @@ class Histories:
         """The parts with these `stints`, aged on `basis`."""
         observed_from = [airframe.observed_from_hours or 0.0 for airframe in self._airframes]
         follow = PartAgeing(
-            basis, ageing, self._effect_of, self.has_known_start, self._has_known_end, observed_from
+            basis,
+            ageing,
+            self._effect_of,
+            self.has_known_start,
+            self._has_known_end,
+            partial(self._doubt_part, DoubtKind.PRIOR_TOO_LOW),
+            observed_from,
         )
         return [follow.part(chain) for chain in stints]
 
@@ -88,7 +94,10 @@ class Histories:
     def in_service_since(self, part: Part) -> dt.date | None:
         """The day from which the part's calendar life counts; None if it is not on record."""
         first = part.stints[0]
-        entered = self._airframes[first.aircraft].entered_service
+        airframe = self._airframes[first.aircraft]
+        entered, opening = airframe.entered_service, airframe.totals.opening
+        if entered:  # it was in service by its first record, whatever date is written
+            entered = min(entered, opening.date if opening else self._inputs.today)
         given = [each.installation.in_service_since for each in part.stints if each.installation]
         if any(given):
             return min(filter(None, [*given, first.fitted_on]))
@@ -97,20 +106,14 @@ class Histories:
         priors = first.installation.priors
         if priors == {0} or (not priors and self.has_known_start(first) and entered):
             return min(filter(None, [first.fitted_on, None if priors else entered]))
-        # A part that has flown all the airframe's hours came with it.
-        hours = first.installation.prior_hours
-        is_original = hours is not None and math.isclose(hours, first.start.flight_hours, abs_tol=1)
-        return entered if is_original else None
+        return None
 
     def _has_known_end(self, stint: Stint) -> bool:
-        opening = self._airframes[stint.aircraft].totals.opening
-        if opening is None or stint.start.flight_hours > 0:
-            return True
-        # A part taken off within an opening balance has flown some unknown share of it.
-        is_within = stint.removed_on is not None and stint.removed_on < opening.date
-        if is_within and stint.end.flight_hours == 0 and opening.flying.flight_hours > HOURS_A_DAY:
+        if stint.installation and not stint.is_end_placed:
             return False
-        return stint.aircraft not in self.unaccounted_hours
+        opening = self._airframes[stint.aircraft].totals.opening
+        spans_opening = opening and (stint.fitted_on or dt.date.min) < opening.date
+        return not (spans_opening and stint.aircraft in self.unaccounted_hours)
 
     def _effect_of(self, finding: Finding) -> Effect | None:
         return self._effects.get((finding.modification or "").casefold())
@@ -120,7 +123,7 @@ class Histories:
         return self._register.doubt(kind, self._airframes[place].tail, here, **values)
 
     def _is_in_doubt(self, place: int, code: str, date: dt.date, findings: list[Finding]) -> bool:
-        record = date, [finding[:7] for finding in findings]
+        record = date, [finding.record for finding in findings]
         return self._doubt(DoubtKind[code.upper()], place, record, date=date)
 
     def _unaccounted(self, airframe: Airframe, usual_pace: float) -> float:
@@ -137,7 +140,8 @@ class Histories:
         paces = [own_pace] if later_days > _YEAR_DAYS / 2 else [own_pace, usual_pace]
         pace = min((pace for pace in paces if pace >= 0), default=0.0)
         expected = days * max(min(pace, HOURS_A_DAY / 2), _LEAST_HOURS_A_YEAR / _YEAR_DAYS)
-        known = hours + totals.unlogged_hours  # totals on a finding make up for what the log lacks
+        # Totals on a finding make up for what the log lacks, unless they are at odds with it.
+        known = hours + (0 if totals.now.logged else totals.unlogged_hours)
         if days <= _YEAR_DAYS or known >= _LEAST_OPENING_SHARE * expected:
             return 0.0
         record = entered, opening.date, hours
@@ -153,14 +157,15 @@ class Histories:
         for stint in chain:
             for visit in stint.visits:
                 for name in done if visit.cracks else ():
-                    kind, record = DoubtKind.MODIFIED_PART_CRACKED, (visit.date, name)
+                    kind, record = DoubtKind.MODIFIED_PART_CRACKED, (name, visit.record)
                     if self._doubt(kind, stint.aircraft, record, date=visit.date, name=name):
                         yield name
                 for finding in visit.findings:
                     if finding.action == "modified":
                         name = (finding.modification or "").casefold()
-                        done.append(name)
-                        if name not in self._effects:
+                        if name in self._effects:
+                            done.append(name)
+                        else:
                             kind, record = DoubtKind.UNKNOWN_MODIFICATION, (visit.date, name)
                             shown = finding.modification or "none is named"
                             self._doubt(kind, stint.aircraft, record, date=visit.date, name=shown)
@@ -176,16 +181,12 @@ class Histories:
                     other=self._airframes[earlier.aircraft].tail,
                 )
 
-    def _doubt_part(self, kind: DoubtKind, stint: Stint, **values: object) -> None:
-        serial = stint.installation.serial if stint.installation else None
-        record = serial, stint.fitted_on
-        self._doubt(kind, stint.aircraft, record, serial=serial, date=stint.fitted_on, **values)
-
-    def check_priors(self, parts: Sequence[Part]) -> None:
-        """Raise a doubt for each prior total of `parts` that could not be taken as written."""
-        for part in parts:
-            for stint in part.doubted_priors:
-                self._doubt_part(DoubtKind.PRIOR_TOO_LOW, stint)
+    def _doubt_part(self, kind: DoubtKind, stint: Stint, **values: object) -> bool:
+        fitted = stint.installation
+        serial = fitted.serial if fitted else None
+        record = serial, stint.fitted_on, sorted(fitted.priors if fitted else ())
+        values |= {"serial": serial, "date": stint.fitted_on}
+        return self._doubt(kind, stint.aircraft, record, **values)
 
     def unclean_looks(self, parts: Sequence[Part]) -> frozenset[tuple[int, dt.date]]:
         """The keys of the inspections of `parts` that do not count as clean while in doubt."""

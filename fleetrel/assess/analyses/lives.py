@@ -52,15 +52,9 @@ def applicable_lives(evaluation: Evaluation) -> list[SafeLife]:
     if inputs.location.required_factor:
         methods.append("factored")
     if LifeNote.EARLY_SERVICE_FAILURES.is_among(assessment.notes):
-        # A new crack, or a change to the tests, lapses a confirmation. A new flight does not.
-        cracks = [
-            (airframe.tail, visit.date)
-            for airframe in inputs.airframes
-            for visit in airframe.totals.visits
-            if visit.cracks
-        ]
+        # A change to the cracks or the tests lapses a confirmation. A new flight does not.
         tests = [(a.name, a.hours, a.damage) for a in inputs.articles if a.outcome == "failed"]
-        record = inputs.location.name, cracks, tests
+        record = inputs.location.name, inputs.crack_records, tests
         if fleet.register.doubt(DoubtKind.EARLY_SERVICE_FAILURES, None, record):
             methods.append("service_only")
     lives = {life.method: life for life in assessment.safe_lives}

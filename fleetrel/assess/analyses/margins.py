@@ -95,7 +95,7 @@ def _calendar_margin(
     used = max((today - since).days, 0) / max((end - since).days, 1)
     totals = carrier.airframe.totals if carrier else None
     hours = None
-    if totals and totals.hours_per_day is not None and totals.last_logged:
+    if totals and totals.hours_per_day:
         hours = (end - today).days * totals.hours_per_day
     if used >= 1:
         hours = min(hours or 0.0, 0.0)

@@ -25,6 +25,10 @@ class LimitNote(Wording):
 
     NO_LIFE = "The {method} method gives no life: see its note."
     OTHER_UNIT = "The limit was approved as {life:,.6g} {unit}, but the basis is now {basis}."
+    RESCALED = (
+        "It was approved as {life:,.6g}. The reference damage per hour has risen since, and this "
+        "is the same damage."
+    )
     BELOW_APPROVED = "The computed life no longer supports it, and governs in its place."
     RISK_BY_PART = "This is for a part that is never inspected. Each part has its own."
     MAY_RISE = "The computed life would allow {life:,.6g}, once that is approved."

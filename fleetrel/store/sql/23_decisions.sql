@@ -19,6 +19,7 @@ CREATE TABLE decision (
     life float8 CHECK (life > 0 AND life < 'Infinity'),
     unit text,
     withdraws bigint UNIQUE REFERENCES decision,
+    damage_per_hour float8,  -- what an approved equivalent hour stood for
     CONSTRAINT decision_is_whole CHECK (CASE kind
         WHEN 'confirm' THEN doubt IS NOT NULL
         WHEN 'exclude' THEN num_nulls(location_id, excluded) = 0

@@ -13,7 +13,9 @@ from fleetrel.analysis.ageing.totals import Totals
 from fleetrel.analysis.ageing.visits import Finding, Visit
 
 HOURS = FleetAgeing([Ageing(1, 1, 1)], Ageing(1, 1, 1))
-BY_HOURS = PartAgeing("flight_hours", HOURS, lambda _: None, lambda _: True, lambda _: True, [0])
+BY_HOURS = PartAgeing(
+    "flight_hours", HOURS, lambda _: None, lambda _: True, lambda _: True, lambda _: True, [0]
+)
 SURVIVES = math.inf
 
 

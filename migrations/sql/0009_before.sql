@@ -1,0 +1,1 @@
+ALTER TABLE decision ADD damage_per_hour float8;
