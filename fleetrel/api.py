@@ -17,8 +17,8 @@ from fleetrel.intake.files.options import DateOrder, DecimalMark, FileOptions
 from fleetrel.intake.records.importer import ImportResult, import_files
 from fleetrel.intake.records.options import ImportOptions, TimeUnit
 from fleetrel.intake.records.single import log_record
+from fleetrel.intake.settings_file import load_settings
 from fleetrel.local.servers import open_database
-from fleetrel.settings import load_settings
 from fleetrel.store import health, queries
 from fleetrel.store.undo import undo_import
 from fleetrel.text import printable

@@ -8,6 +8,7 @@ from sqlalchemy import Connection
 from fleetrel.assess import events
 from fleetrel.assess.analyses.ages import aged_fleet
 from fleetrel.assess.analyses.aircraft import aircraft_statuses
+from fleetrel.assess.analyses.articles import uses_computed_life
 from fleetrel.assess.analyses.lives import doubts, governing_life
 from fleetrel.assess.analyses.part_status import part_statuses
 from fleetrel.assess.changes import describe_changes, record_counts, settings_in_effect
@@ -57,7 +58,7 @@ def store_assessment(
         storage.store(connection, key, result, evaluation.digest_of(result))
 
     news: list[events.Event] = []
-    if latest:
+    if latest and uses_computed_life(inputs):
         now = events.Life(governing.safe_life, inputs.location.basis)
         news += events.life_events(events.Life(latest.safe_life, latest.unit), now)
     before = [events.Alarm(*alarm) for alarm in assessments.alarms(connection, location_id)]

@@ -69,6 +69,7 @@ def _status(record: "PartRecord") -> dict[str, object]:
         "state": status.state,
         "fitted_to": status.tail,
         "part_hours": status.part_hours,
+        "part_flights": status.part_flights,
         "part_age": status.part_age,
         "unit": record.unit,
         "life_used": status.life_used,

@@ -34,9 +34,10 @@ def apply(
     """
     from sqlalchemy import Connection
 
-    from fleetrel.intake.apply import read_settings, store_settings
+    from fleetrel.intake.apply import store_settings
+    from fleetrel.intake.settings_file import load_settings
 
-    settings = read_settings(file, say)
+    settings = load_settings(file, say)
 
     def store(connection: Connection) -> list[str]:
         changes = store_settings(connection, settings, prune=prune, wording=command_line_wording)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fleetrel.demo.synthetic import Records, synthetic_records
 from fleetrel.errors import InputError
-from fleetrel.settings import load_settings
+from fleetrel.intake.settings_file import load_settings
 
 HE = "demo-he"
 SYNTHETIC = "demo-synthetic"

@@ -10,7 +10,7 @@ from fleetrel.demo.files import HE, KINDS, SYNTHETIC, write_files
 from fleetrel.intake.apply import apply_settings
 from fleetrel.intake.records.importer import import_files
 from fleetrel.intake.records.options import ImportOptions
-from fleetrel.settings import load_settings
+from fleetrel.intake.settings_file import load_settings
 from fleetrel.store.decisions import Decided, approve
 from fleetrel.store.removal import remove_fleet
 

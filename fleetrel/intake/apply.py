@@ -1,28 +1,16 @@
 """Storing a settings file as a fleet and its locations."""
 
-from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from sqlalchemy import Connection, Engine, delete, exists, func, insert, select, update
 
 from fleetrel.errors import Advice, InputError, Remedy, Wording, with_advice
-from fleetrel.intake.risk_tables import with_risk_tables
 from fleetrel.settings import FleetSettings, LocationSettings, Settings
 from fleetrel.settings.changes import differences, flatten
 from fleetrel.settings.location import SIGMA_WITH_LOADS_UNKNOWN
-from fleetrel.settings.parse import read_toml, validate
+from fleetrel.settings.parse import validate
 from fleetrel.store.connection import Lock
 from fleetrel.store.models import Damage, Finding, Fleet, Installation, Location, TestArticle
-
-
-def read_settings(path: Path | str, notify: Callable[[str], None] | None = None) -> Settings:
-    """Read and check a settings file, with the files of any risk tables that it names.
-
-    `notify` is told of what those files hold that is passed over. Raises `InputError`.
-    """
-    values = with_risk_tables(read_toml(Path(path)), Path(path).parent, notify)
-    return validate(Settings, values, str(path))
 
 
 def apply_settings(engine: Engine, settings: Settings, *, prune: bool = False) -> list[str]:

@@ -1,12 +1,9 @@
 """A settings file: one fleet and its locations."""
 
-from pathlib import Path
-
 from pydantic import Field, field_validator
 
 from fleetrel.settings.base import Name, Table, each_name_once
 from fleetrel.settings.location import LocationSettings
-from fleetrel.settings.parse import read_toml, validate
 
 
 class FleetSettings(Table):
@@ -40,8 +37,3 @@ class Settings(Table):
             raise ValueError("a fleet needs at least one [[location]]")
         each_name_once("locations", [location.name for location in locations])
         return locations
-
-
-def load_settings(path: Path | str) -> Settings:
-    """Read and check the TOML file at `path`. Raises `InputError` with a line for each fault."""
-    return validate(Settings, read_toml(Path(path)), str(path))

@@ -16,7 +16,7 @@ from typing import IO, Any
 from psycopg import sql
 from sqlalchemy import Connection, Engine, MetaData, Table, func, select, text, update
 
-from fleetrel.errors import FleetrelError, InputError
+from fleetrel.errors import Advice, FleetrelError, InputError, Remedy
 from fleetrel.store import schema, work
 from fleetrel.store.connection import SCHEMA, driver, one_snapshot
 from fleetrel.store.models import LocationWork
@@ -168,7 +168,10 @@ def _empty(connection: Connection, replace: bool) -> None:
     names = ", ".join(table.fullname for table in tables)
     connection.execute(text(f"LOCK TABLE {names}"))
     if not replace and any(connection.execute(select(table).limit(1)).first() for table in tables):
-        raise InputError("the database already holds data: add --replace to overwrite all of it")
+        values = {"option": "replace", "value": True, "effect": "overwrites all of it"}
+        raise InputError(
+            "the database already holds data", advice=[Advice(Remedy.SET_OPTION, values)]
+        )
     with _triggers_off(connection, tables):
         connection.execute(text(f"TRUNCATE {names}"))
 

@@ -99,7 +99,8 @@ def approve(
             CASE result #>> '{{0,source}}' WHEN 'computed' THEN (result #>> '{{0,value}}')::float8
             END AS safe_life
         FROM {SCHEMA}.latest_assessment s
-        LEFT JOIN {SCHEMA}.document_of d ON d.assessment_id = s.assessment_id AND analysis = 'limits'
+        LEFT JOIN {SCHEMA}.document_of d
+            ON d.assessment_id = s.assessment_id AND analysis = 'limits'
         WHERE s.location_id = :location_id"""
     (governing,) = _rows(connection, query, location_id=location_id)
     if governing.is_stale:
@@ -107,16 +108,15 @@ def approve(
         raise FleetrelError(cause, advice=[Advice(Remedy.ASSESS)])
     if not governing.safe_life:
         raise InputError(f"{fleet}/{location} has no computed limit to approve")
+    unit = governing.unit.replace("_", " ")
     if life is not None and not 0 < life < math.inf:
         raise InputError(f"a limit must be a number above 0, not {life}")
     if life is not None and life > governing.safe_life:
         most = math.floor(governing.safe_life * 1000) / 1000
-        raise InputError(
-            f"{life:,.10g} is above the governing life of {most:,.10g} {governing.unit}"
-        )
+        raise InputError(f"{life:,.10g} is above the governing life of {most:,.10g} {unit}")
     values = {"location_id": location_id, "life": life or governing.safe_life}
     values["damage_per_hour"] = governing.damage_per_hour
-    subject = f"A limit of {values['life']:,.6g} {governing.unit} at {location}."
+    subject = f"A limit of {values['life']:,.6g} {unit} at {location}."
     return _add(connection, fleet, "approve", reason, subject, unit=governing.unit, **values)
 
 

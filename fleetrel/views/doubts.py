@@ -47,5 +47,5 @@ def confirm_command(fleet: str, doubt: Doubt) -> str | None:
         return None
     subject = f"{shlex.quote(fleet)} {doubt.doubt}"
     if fleet.startswith("-"):
-        return f'fleetrel confirm --reason "WHY" -- {subject}'
-    return f'fleetrel confirm {subject} --reason "WHY"'
+        return f'fleetrel confirm --reason "" -- {subject}'
+    return f'fleetrel confirm {subject} --reason ""'

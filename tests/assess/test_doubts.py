@@ -330,6 +330,7 @@ def test_a_fleet_leader_whose_years_bear_it_out_is_no_doubt(apply, sql, doubts):
 
 def test_a_confirmed_gentle_role_stays_confirmed_as_it_goes_on(apply, sql, doubts, confirm):
     apply(EQUIVALENT_HOURS + "reference_damage_per_hour = 1")
+    add_test(sql, 30000)
     months = [(f"2025-0{month}-28", 30, 1.2) for month in range(1, 5)]
     add_aircraft(sql, "A", ("2024-12-28", 1000, 1000), *months)
     confirm("low_rate", "A")

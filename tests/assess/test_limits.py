@@ -177,3 +177,17 @@ def test_a_calendar_limit_counts_from_the_first_record_at_the_latest(apply, sql,
     assert status()["A"]["state"] == "exceeded"
     apply(ONE_LOCATION + MAKER + "years = 100")
     assert (status()["A"]["state"], status()["A"]["remaining_flight_hours"]) == ("ok", None)
+
+
+def test_an_aircraft_that_is_due_anywhere_is_due(apply, sql, assessed):
+    fin = '[[location]]\nname = "fin"\n' + MAKER + "flight_hours = 800"
+    apply(ONE_LOCATION + MAKER + "flight_hours = 11000\n" + fin)
+    flown(sql, "A", 10000, None)
+    find(sql, "A", LAST_YEAR, "no_crack", location="fin", action="replaced")
+    row = assessed("latest_aircraft_limits", "tail")["A"]
+    assert (row["location"], row["remaining_flight_hours"], row["state"]) == (
+        "fin",
+        435,
+        "due_soon",
+    )
+    assert "limits no aircraft" in assessed()["calibrated"]["note"]

@@ -5,7 +5,7 @@ import tomllib
 import pytest
 
 from fleetrel.errors import InputError
-from fleetrel.settings import load_settings
+from fleetrel.intake.settings_file import load_settings
 from fleetrel.settings.parse import read_toml
 
 DEEP = "line 2: settings may be nested at most 16 deep"

@@ -3,7 +3,7 @@
 import pytest
 
 from fleetrel.errors import InputError
-from fleetrel.settings import load_settings
+from fleetrel.intake.settings_file import load_settings
 from tests.fleets import CHEN, EQUIVALENT_HOURS, ONE_LOCATION, count, load_he
 
 

@@ -43,6 +43,8 @@ NO_ONES = [
     "DELETE FROM import_history",
     "DELETE FROM fleetrel_store.import_undo",
     "DELETE FROM location_settings",
+    "DELETE FROM fleetrel_store.decision",
+    "DELETE FROM fleetrel_store.alarm",
     "TRUNCATE fleetrel_store.finding",
     "ALTER TABLE fleetrel_store.usage DISABLE TRIGGER USER",
     """CREATE TEMP TABLE mine (tail text); CREATE TRIGGER forge AFTER DELETE ON mine
@@ -103,6 +105,9 @@ def test_by_command(logged_in, user, cli, tmp_path, role):
     with logged_in(role) as sql:
         for command in ["status"], ["explain", "f", "wing"], ["verify"]:
             assert cli(*command).status == 0
+        decided = cli("approve", "f", "wing", "--reason", "Reviewed")
+        assert decided.status == ("only an engineer" in decided.err) == (role != "engineer")
+        assert count(sql, "decisions WHERE decided_by = session_user") == (role == "engineer")
         imported = cli("import", "usage", tmp_path / "usage.csv", "--save-profile", "club")
         assert imported.status == (role == "reader")
         assert (cli("undo", 1).status == 0) == (role != "reader")

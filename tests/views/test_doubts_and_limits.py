@@ -90,7 +90,8 @@ def test_a_shared_doubt_is_told_once_and_its_command_settles_it(apply, sql, cli,
 
     (line,) = (x.strip() for x in failed.out.splitlines() if "fleetrel confirm" in x)
     assert [row["doubts"][0]["command"] for row in said("status", "--format", "json")] == [line] * 2
-    assert cli(*shlex.split(line.replace("WHY", "A ferry flight"))[1:]).status == 0
+    assert "needs a reason" in cli(*shlex.split(line)[1:]).err
+    assert cli(*shlex.split(line.replace('""', '"A ferry flight"'))[1:]).status == 0
     assert key not in said("status")
     assert "doubt" not in cli("status", "--check").err
     (decision,) = sql("SELECT * FROM decisions")

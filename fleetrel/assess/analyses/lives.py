@@ -13,6 +13,7 @@ from fleetrel.analysis.safe_life.outputs import (
 )
 from fleetrel.analysis.safe_life.wording import LifeNote
 from fleetrel.assess.analyses.ages import aged_fleet
+from fleetrel.assess.analyses.articles import uses_computed_life
 from fleetrel.assess.analyses.crack_risk import risk_model
 from fleetrel.assess.analyses.doubt_kinds import DoubtKind
 from fleetrel.assess.analyses.life_data import LifeRow
@@ -104,7 +105,13 @@ def warnings(evaluation: Evaluation) -> tuple[Note, ...]:
 
 def safe_lives(evaluation: Evaluation) -> tuple[SafeLife, ...]:
     """A life for each method. Its `note` begins with the warnings; its `notes` are its own."""
-    return tuple(_warned(life, evaluation) for life in evaluation.of(life_assessment).safe_lives)
+    lives = evaluation.of(life_assessment).safe_lives
+    if not uses_computed_life(evaluation.inputs):
+        notes = [(RecordNote.BINDS_NOTHING(), *life.notes) for life in lives]
+        lives = tuple(
+            replace(x, note=note_of(n), notes=n) for x, n in zip(lives, notes, strict=True)
+        )
+    return tuple(_warned(life, evaluation) for life in lives)
 
 
 def forecasts(evaluation: Evaluation) -> tuple[FleetForecast, ...]:

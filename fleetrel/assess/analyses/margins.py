@@ -51,7 +51,9 @@ def margin(limit: Limit, aged: AgedPart, carrier: Aircraft | None, inputs: Input
     if limit.source != "fixed":
         in_hours = inputs.location.basis != "flights"
         rate = carrier.severity_ahead if carrier else 1.0 if in_hours else math.nan
-        age, rate = part.age, rate * part.damage_factor
+        # Past the limit, it may have flown those hours before it was modified.
+        age, factor = part.age, part.damage_factor
+        rate *= factor if age < limit.value else max(factor, 1.0)
     elif limit.unit == "flights":
         part = aged.flights or part
         is_complete = part.is_age_known

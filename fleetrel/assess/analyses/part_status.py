@@ -59,6 +59,7 @@ class PartStatus:
     note: str | None
     notes: tuple[Note, ...]
     movements: tuple[Movement, ...]
+    part_flights: float | None = None
 
 
 def judged_parts(evaluation: Evaluation) -> list[JudgedPart]:
@@ -118,6 +119,9 @@ def _status(judged: JudgedPart, fleet: AgedFleet) -> PartStatus:
     aged, stint, result = judged
     part, carrier = aged.part, fleet.aircraft[stint.aircraft] if stint else None
     installations = [each.installation for each in part.stints if each.installation]
+    flights = aged.flights or part
+    is_counted = bool(aged.flights) or fleet.account.basis == "flights"
+    is_counted &= flights.is_age_known and not math.isnan(flights.unmodified_age)
     numbers = [each.part_number for each in installations if each.part_number]
     notes = tuple(result.notes) + (() if stint else (StatusNote.NOT_FITTED(),))
     movements = (
@@ -147,5 +151,6 @@ def _status(judged: JudgedPart, fleet: AgedFleet) -> PartStatus:
         modifications=tuple(filter(None, part.modifications)),
         note=note_of(notes),
         notes=notes,
+        part_flights=flights.unmodified_age if is_counted else None,
         movements=tuple(movements) if part.serial else (),
     )

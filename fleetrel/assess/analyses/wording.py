@@ -13,6 +13,7 @@ class RecordNote(Wording):
     )
     SURVIVAL_LEFT_OUT = "The survival of {names} is left out, as {cause}."
     ECONOMY_NOT_UPDATED = "Not updated: the findings of {names} have no age, as {cause}."
+    BINDS_NOTHING = "This life limits no aircraft: the location has no test, and limits of its own."
     OPEN_DOUBTS = "Doubts are open ({keys}), and the worse reading of each is taken."
     EXCLUSIONS = (
         "Excluded from the fit: {names}. The governing life is {without}; with nothing excluded "

@@ -208,7 +208,7 @@ def detection(
 
 
 def _economies(file: Path, name: str | None) -> "list[tuple[LocationSettings, EconomySettings]]":
-    from fleetrel.settings import load_settings
+    from fleetrel.intake.settings_file import load_settings
 
     locations = load_settings(file).locations
     chosen = [location for location in locations if name in (None, location.name)]

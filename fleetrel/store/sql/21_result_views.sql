@@ -87,19 +87,24 @@ LEFT JOIN LATERAL (
 ) r ON true;
 
 -- A location of unknown state comes before those that are ok: it might be the one that limits.
+-- The nearest limit need not be the one that is due soon, so the state is the worse of the two.
 CREATE VIEW public.latest_aircraft_limits AS
-SELECT DISTINCT ON (fleet, tail) fleet, location, tail, state, flight_hours, equivalent_hours,
+SELECT DISTINCT ON (fleet, tail) fleet, location, tail,
+    CASE WHEN status.state = 'ok' AND is_due THEN 'due_soon' ELSE status.state END AS state,
+    flight_hours, equivalent_hours,
     part_age, unit, severity, coverage, life_used, remaining_flight_hours, limit_date,
     failure_probability, characteristic_life, characteristic_life_lower,
     flight_hours_to_economic_limit, expected_details_beyond_limit, limited_by, assessment_id,
     assessed_at, bool_or(is_stale) OVER same_aircraft AS is_stale,
     nullif(concat_ws(' ', note, CASE
         WHEN state <> 'unknown' AND bool_or(state = 'unknown') OVER same_aircraft
-        THEN 'Another location has no known limit.' END), '') AS note,
+        THEN 'Another location has no known limit.' END, CASE
+        WHEN state = 'ok' AND is_due THEN 'It is due soon at another location.' END), '') AS note,
     serial, position, limit_source, recent_severity, limit_name
 FROM (
     SELECT *, min(remaining_flight_hours) FILTER (WHERE state = 'due_soon')
-        OVER (PARTITION BY fleet, tail) AS first_due
+        OVER (PARTITION BY fleet, tail) AS first_due,
+        bool_or(state = 'due_soon') OVER (PARTITION BY fleet, tail) AS is_due
     FROM public.latest_aircraft_status
 ) AS status
 WINDOW same_aircraft AS (PARTITION BY fleet, tail)

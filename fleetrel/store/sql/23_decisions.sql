@@ -36,7 +36,11 @@ BEGIN
     NEW.decided_by := acting_user();
     NEW.client := current_setting('application_name');
     IF NEW.kind = 'exclude' THEN
-        NEW.excluded := records_to_exclude(NEW.location_id, NEW.aircraft_id, NEW.date, NEW.article);
+        NEW.excluded := coalesce(
+            (SELECT records FROM excludable_findings
+                WHERE (location_id, aircraft_id, date) = (NEW.location_id, NEW.aircraft_id, NEW.date)),
+            (SELECT records FROM excludable_article
+                WHERE (location_id, article) = (NEW.location_id, NEW.article)));
     END IF;
     INSERT INTO pending_change (fleet_id, location_id) VALUES (NEW.fleet_id, NEW.location_id);
     NOTIFY fleetrel_changes;
@@ -48,25 +52,27 @@ FOR EACH ROW EXECUTE FUNCTION sign_decision();
 CREATE TRIGGER immutable BEFORE UPDATE ON decision
 EXECUTE FUNCTION refuse('a decision is never changed: withdraw it');
 
--- One day's findings of an aircraft, or a test article; NULL if there is none.
-CREATE FUNCTION records_to_exclude(at_location integer, of_aircraft integer, day date, name text)
-RETURNS jsonb LANGUAGE sql STABLE AS $$
-    SELECT coalesce(
-        (SELECT jsonb_agg(
-                jsonb_build_array(position, detail, result, flight_hours, flights, crack_mm)
-                ORDER BY position COLLATE "C", detail)
-            FROM fleetrel_store.finding
-            WHERE (location_id, aircraft_id, date) = (at_location, of_aircraft, day)),
-        (SELECT jsonb_build_array(outcome, hours, flights, damage)
-            FROM fleetrel_store.test_article WHERE (location_id, article) = (at_location, name)))
-$$;
+-- What can be excluded: one day's findings of an aircraft, or a test article.
+CREATE VIEW excludable_findings AS
+SELECT location_id, aircraft_id, date,
+    jsonb_agg(jsonb_build_array(position, detail, result, flight_hours, flights, crack_mm)
+        ORDER BY position COLLATE "C", detail) AS records
+FROM finding GROUP BY location_id, aircraft_id, date;
+
+CREATE VIEW excludable_article AS
+SELECT location_id, article, jsonb_build_array(outcome, hours, flights, damage) AS records
+FROM test_article;
 
 -- Whether a confirmation still applies follows from its doubt's key, which the assessment checks.
 CREATE VIEW decision_state AS
 SELECT d.*, a.tail, w.id AS withdrawn_by,
     CASE WHEN w.id IS NOT NULL THEN 'withdrawn'
-        WHEN d.kind = 'exclude' AND d.excluded IS DISTINCT FROM
-            records_to_exclude(d.location_id, d.aircraft_id, d.date, d.article) THEN 'lapsed'
+        WHEN d.kind = 'exclude' AND d.excluded IS DISTINCT FROM coalesce(
+            (SELECT records FROM excludable_findings
+                WHERE (location_id, aircraft_id, date) = (d.location_id, d.aircraft_id, d.date)),
+            (SELECT records FROM excludable_article
+                WHERE (location_id, article) = (d.location_id, d.article)))
+        THEN 'lapsed'
         WHEN d.kind = 'approve' AND EXISTS (
             SELECT FROM decision later
             WHERE later.kind = 'approve' AND later.location_id = d.location_id AND later.id > d.id

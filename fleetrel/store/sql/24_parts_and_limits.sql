@@ -14,17 +14,18 @@ LEFT JOIN jsonb_to_recordset(d.result)
 CREATE VIEW public.latest_part_status AS
 SELECT s.fleet, s.location, r.serial, r.part_number, r.tail, nullif(r.position, '') AS position,
     r.state, r.part_age, s.unit, r.part_hours, r.life_used, r.remaining_flight_hours, r.limit_date,
-    r.limit_source, r.limit_name, r.modifications, s.assessment_id, s.assessed_at, s.is_stale, r.note
+    r.limit_source, r.limit_name, r.modifications, s.assessment_id, s.assessed_at, s.is_stale, r.note,
+    r.part_flights
 FROM latest_assessment s
 JOIN document_of d ON d.assessment_id = s.assessment_id AND d.analysis = 'parts'
 CROSS JOIN jsonb_to_recordset(d.result) AS r (serial text, part_number text, tail text,
     position text, state text, part_age float8, part_hours float8, life_used float8,
     remaining_flight_hours float8, limit_date date, limit_source text, limit_name text,
-    modifications text[], note text)
+    modifications text[], note text, part_flights float8)
 UNION ALL
 SELECT fleet, location, NULL, NULL, tail, NULL, state, part_age, unit, NULL, life_used,
     remaining_flight_hours, limit_date, limit_source, limit_name, '{}', assessment_id, assessed_at,
-    is_stale, note
+    is_stale, note, NULL
 FROM public.latest_aircraft_status a
 WHERE NOT EXISTS (
     SELECT FROM assessment_document WHERE assessment_id = a.assessment_id AND analysis = 'parts');
@@ -60,6 +61,7 @@ INSERT INTO column_meaning (name, meaning) VALUES
 ('latest_part_status.position', 'Its position; NULL on the shelf, or where the location has one part.'),
 ('latest_part_status.part_age', 'Charged age of the part, in unit.'),
 ('part_hours', 'The part''s own flight hours. NULL if unknown, or if the location has no serials or positions.'),
+('part_flights', 'Its own flights, gaps charged, likewise; given only where the basis or a limit counts them.'),
 ('modifications', 'Names of the modifications that it has had.'),
 
 ('latest_modifications.name', 'Name of the modification, or configuration of the test articles.'),
