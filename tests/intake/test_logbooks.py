@@ -246,3 +246,75 @@ def test_a_flight_that_may_be_a_stored_one_with_no_time_is_warned_of(load):
     load("usage", "tail,date,hours\nN1,2024-01-01,1\n")
     (warning,) = load("usage", "tail,date,takeoff,hours\nN1,2024-01-01,14:00,1\n").warnings
     assert "if it is another flight" in warning.cause
+
+
+METER_AND_HOURS = "Hobbs Out,Hobbs In,Hours"
+
+
+def test_a_gap_in_a_meter_beside_the_hours_is_refused(refused, load, hours):
+    sheet = days(METER_AND_HOURS, "100,101.2,1.2", "103.2,104,0.8")
+    [fault] = refused("usage", sheet, skip_invalid=True)
+    assert "the meter ran 2 h" in fault
+    assert "--column flight_hours= " in fault
+    load("usage", sheet, file=FileOptions(columns={"flight_hours": ""}))
+    assert hours() == [100, 1.2, 2, 0.8]
+
+
+def test_a_row_with_no_readings_fills_a_meters_gap(load, hours):
+    load("usage", days(METER_AND_HOURS, "100,101.2,1.2", ",,2", "103.2,104,0.8"))
+    assert hours() == [100, 1.2, 2, 0.8]
+
+
+def test_a_meter_tells_a_days_equal_flights_apart(load, hours):
+    flights = ["100,101.2,1.2", "101.2,102.4,1.2", "101.2,102.4,1.2"]
+    sheet = f"tail,date,{METER_AND_HOURS}\n" + "".join(f"N1,2024-03-01,{f}\n" for f in flights)
+    for _ in range(2):
+        load("usage", sheet)
+        assert hours() == [100, 1.2, 1.2]
+
+
+@pytest.mark.parametrize(
+    ("header", "fate"),
+    [(METER_AND_HOURS, "is not counted"), ("Hobbs Out,Hobbs In,Fuel", "is stored")],
+)
+def test_a_missing_sheet_is_warned_of(header, fate, load):
+    def warnings(month, row):
+        result = load("usage", f"tail,date,{header}\nN1,2024-{month}-05,{row}\n")
+        return [warning.cause for warning in result.warnings]
+
+    assert warnings("01", "100,101,1") == warnings("02", "101,102,1") == []
+    [warning] = warnings("04", "110,111,1")
+    assert f"starts at 110, but 102 h are stored. The difference {fate}" in warning
+
+
+def test_a_forgotten_tach_reading_does_not_change_the_meter(refused):
+    sheet = METERS + "2024-03-01,N1,1200,1201,980,981\n2024-03-02,N1,1201,1202,,\n"
+    [fault] = refused("usage", sheet)
+    assert "row 3, column Tach In: the cell is empty" in fault
+
+
+@pytest.mark.parametrize("header", ["Takeoff UTC,Landing UTC", "Off,On", "Out,In"])
+def test_other_headers_of_times_tell_equal_flights_apart(header, load, hours):
+    flights = "N1,2024-03-01,10:00,10:30,0.5\nN1,2024-03-01,11:00,11:30,0.5\n"
+    load("usage", f"tail,date,{header},FH\n{flights}")
+    assert hours() == [0.5, 0.5]
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "cause"),
+    [
+        ("Flight time (hh.mm)", ["1.30", "0.45"], "no colon"),
+        ("Flight time (HHMM)", ["0015", "0020"], "no colon"),
+        ("Pilot,Flugzeit", ["A,7", "A,21", "B,12"], "may be minutes"),
+        ("From,Total time", ["A,45", "B,60", "A,75"], "the values do not tell"),
+        ("Takeoff,Landing", ["11:30,1:30"], "ends before it starts"),
+    ],
+)
+def test_durations_that_would_be_misread_are_refused(header, rows, cause, refused):
+    [fault] = refused("usage", days(header, *rows))
+    assert cause in fault
+
+
+def test_small_whole_numbers_with_no_unit_are_questioned(load):
+    [warning] = load("usage", days("Starts,Flugzeit", "1,7", "1,5", "1,12")).warnings
+    assert "long for one flight" in warning.cause

@@ -194,3 +194,45 @@ def test_rows_longer_than_the_header(load, refused, damage):
 def test_real_recordings_give_their_reference_counts(name, expected, load, damage):
     load("history", reference_file(f"recorders/{name}"), **FLIGHT)
     assert damage() == [expected]
+
+
+@pytest.mark.parametrize(
+    ("header", "per_g", "word", "count"),
+    [("load", 60, 32767, 3), ("Nz (ft/s2)", 32.174, 99.9, 3), ("Nz", 1, -9999, 300)],
+)
+def test_usual_invalid_words_are_refused_in_any_unit(
+    header, per_g, word, count, refused, load, damage, rows
+):
+    loads = [g * per_g for g in CALM]
+    log = series(header, loads[:100] + [word] * count + loads[100:])
+    [fault] = refused("history", log, **FLIGHT)
+    assert f"--invalid-value {word} " in fault
+    load("history", log, invalid_values=[str(word)], **FLIGHT)
+    assert rows("SELECT max(range) / max(mean) < 0.4 FROM load_cycles") == [(True,)]
+
+
+def test_a_true_load_of_99_is_no_invalid_word(load, damage):
+    load("history", series("load", [*range(0, 90, 3), 99, 0]), **FLIGHT)
+    assert damage() == [(1, 99**5)]
+
+
+@pytest.mark.parametrize(("held", "seconds"), [(3000, 599), (300, 899)])
+def test_a_stuck_sensor_covers_no_flying(held, seconds, load, damage, rows):
+    load("history", series("Nz", CALM * 3 + [1.02] * held), **FLIGHT)
+    assert rows("SELECT DISTINCT round(recorded_hours * 3600) FROM load_cycles") == [(seconds,)]
+
+
+@pytest.mark.parametrize(
+    ("header", "written"),
+    [
+        ("time_sec", str),
+        ("seconds_elapsed", str),
+        ("millis", lambda t: t * 1000),
+        ("time", lambda t: f"{t // 60:02}:{t % 60:02}.0"),
+        ("time", lambda t: f"{t // 60:02}:{t % 60:02}"),
+    ],
+)
+def test_a_short_recording_is_short_on_any_clock(header, written, load, damage, rows):
+    samples = "".join(f"{written(t)},{g}\n" for t, g in enumerate(CALM))
+    load("history", f"{header},Nz\n{samples}", **FLIGHT)
+    assert rows("SELECT DISTINCT round(recorded_hours * 3600) FROM load_cycles") == [(199,)]

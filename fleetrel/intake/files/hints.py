@@ -19,6 +19,8 @@ CLOCK_FACE = "h:mm:ss"
 
 _MOST_TICKS = 1e19  # nanoseconds since 1970 are below this
 _CLOCK = re.compile(r"(?<![\d:+-])(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?([ap]m)?", re.I)
+# A spreadsheet writes a time that has tenths of a second as 59:59.9.
+_MINUTES_AND_SECONDS = re.compile(r"(\d+):([0-5]\d[.,]\d+)")
 _WITHOUT_COLON = re.compile(r"([01]?\d|2[0-3])[.h]?([0-5]\d) ?(?:z|l|utc)?", re.I)
 
 
@@ -65,6 +67,8 @@ def _seconds(cell: Cell) -> float | None:
         return cell.total_seconds()
     if isinstance(cell, datetime | time):
         return cell.hour * 3600 + cell.minute * 60 + cell.second + cell.microsecond / 1e6
+    if isinstance(cell, str) and (match := _MINUTES_AND_SECONDS.fullmatch(cell.strip())):
+        return int(match[1]) * 60 + float(match[2].replace(",", "."))
     if not (isinstance(cell, str) and (match := _CLOCK.search(cell))):
         return None
     hours = int(match[1])

@@ -62,7 +62,10 @@ COLUMNS = (
 )
 
 _FLAGS = (
-    hint("censored", "censoring, censor, cens, is censored, right censored, runout, suspended"),
+    hint(
+        "censored",
+        "censoring, censor, cens, is censored, right censored, runout, suspended, survived",
+    ),
     hint("event", "failed, failure, is failed, observed, event observed, broken"),
     hint("status", "state, test status"),
 )

@@ -58,9 +58,13 @@ def _longest(rows: pd.DataFrame) -> pd.Series:
 
 
 def _settle_time_unit(batch: Batch) -> None:
-    """Bare numbers that are too large for seconds are milliseconds if those fit, or are refused."""
+    """Read times that last too long in a smaller unit, or refuse bare numbers that fit none."""
     rows = _of_flights(batch)
-    rows = rows[~rows["has_time_unit"] & (rows["recorded_hours"] > _longest(rows))]
+    rows = rows[rows["recorded_hours"] > _longest(rows)]
+    minutes = rows[rows["may_be_mm_ss"].astype(bool) & (rows["flown_sessions"] == 1)]
+    batch.frame.loc[minutes.index, ["recorded_hours", "roughest_hours"]] /= 60
+    batch.note(minutes, "its times fit its usage record only as minutes:seconds, and are read so")
+    rows = rows[~rows["has_time_unit"]]
     shorter = rows["recorded_hours"] / 1000
     fits = shorter.between(0.5 * rows["flight_hours"], _longest(rows))
     batch.frame.loc[rows.index[fits], ["recorded_hours", "roughest_hours"]] /= 1000

@@ -1,5 +1,6 @@
 """Take-off and landing times: they check a duration, reveal minutes and tell flights apart."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,43 +8,50 @@ import pandas as pd
 
 from fleetrel.intake.files.advice import leave_unread, read_as
 from fleetrel.intake.files.frames import as_text
+from fleetrel.intake.files.spec import Column
 from fleetrel.intake.records.batch import Batch, shown
-from fleetrel.intake.records.columns import hint
+from fleetrel.intake.records.columns import hint, names
 from fleetrel.intake.records.draft import Draft
 from fleetrel.intake.records.job import HOURS_A_DAY
+from fleetrel.intake.records.meters import METER_COLUMNS
+
+
+def _time_column(name: str, headers: str) -> Column:
+    """A time of day, whose header may end with its zone."""
+    zoned = [f"{h} {zone}" for zone in ("utc", "z", "local", "lt") for h in (name, *names(headers))]
+    return hint(name, ", ".join([headers, *zoned]), "time")
+
 
 TIME_COLUMNS = (
-    hint(
+    _time_column(
         "takeoff",
         "takeoff time, time takeoff, time off, wheels off, t/o, t/o time, launch, launch time, "
         "startzeit, start, abflug, décollage, heure de décollage, despegue, hora despegue, "
-        "decollo, starttijd, 離陸時刻, 起飞时间",
-        "time",
+        "decollo, starttijd, 離陸時刻, 起飞时间, off",
     ),
-    hint(
+    _time_column(
         "landing",
         "landing time, time landing, time on, wheels on, ldg time, land, landezeit, landung, "
         "atterrissage, heure d'atterrissage, aterrizaje, hora aterrizaje, atterraggio, "
-        "landingstijd, lądowanie, 着陸時刻, 着陆时间",
-        "time",
+        "landingstijd, lądowanie, 着陸時刻, 着陆时间, on",
     ),
-    hint(
+    _time_column(
         "off_block",
         "off blocks, block off, time out, departure time, dep time, time dep, departure, atd, "
-        "start time, flight start, time block start, heure de départ",
-        "time",
+        "start time, flight start, time block start, heure de départ, out",
     ),
-    hint(
+    _time_column(
         "on_block",
         "on blocks, block on, time in, arrival time, arr time, time arr, arrival, ata, "
-        "end time, flight end, time block end, heure d'arrivée",
-        "time",
+        "end time, flight end, time block end, heure d'arrivée, in",
     ),
 )
 _DAY_SECONDS = 86_400
 _ROUNDING_HOURS = 0.11  # logbooks round to a tenth
 _TAXI_HOURS = 0.5
 _LONGEST_USUAL_FLIGHT_HOURS = 18
+_NAMES_HOURS = re.compile(r"hour|hrs?\b|fh|stunden|heures|時間|小时", re.I)
+_HOURS_DOT_MINUTES = re.compile(r"h+[.,]m+(?:in)?", re.I)
 
 
 @dataclass(frozen=True)
@@ -60,10 +68,10 @@ class FlightTimes:
     @classmethod
     def of(cls, draft: Draft) -> "FlightTimes | None":
         """The times of a file's rows; None if it has no time at all."""
-        names = [column.name for column in TIME_COLUMNS]
-        if not any(name in draft.hints and draft.hints[name].notna().any() for name in names):
+        known = [column.name for column in TIME_COLUMNS]
+        if not any(name in draft.hints and draft.hints[name].notna().any() for name in known):
             return None
-        times = draft.hints.reindex(draft.frame.index, columns=names)
+        times = draft.hints.reindex(draft.frame.index, columns=known)
         start = times["takeoff"].fillna(times["off_block"])
         seconds = (times["landing"].fillna(times["on_block"]) - start) % _DAY_SECONDS
         airborne = times["takeoff"].notna() & times["landing"].notna()
@@ -98,21 +106,60 @@ def settle_duration_unit(draft: Draft, times: FlightTimes | None) -> None:
             draft.note("flight_hours", "the times of the flights show that 1.30 means 1:30")
         if times.share_matching(flown) >= 0.5:
             return
+    _refuse_minutes_without_colon(draft, flown)
     if draft.units.get("flight_hours") or draft.is_named("flight_hours"):
         return
     if "flights" in draft.frame:
         each = (flown / draft.frame["flights"].where(draft.frame["flights"] > 0)).dropna()
     else:
-        each = flown if {"origin", "pilot_time"}.intersection(draft.hints) else flown[:0]
+        each = flown if _shows_single_flights(draft) else flown[:0]
+    if (flown % 1 > 0).any() or not each.median() > 5:
+        return
+    header = draft.headers["flight_hours"]
     too_long = each[each.between(_LONGEST_USUAL_FLIGHT_HOURS, 1000)]
-    if (flown % 1 == 0).all() and len(too_long) and each.median() > 5:
-        header = draft.headers["flight_hours"]
+    if len(too_long):
         raise draft.refusal(
             "flight_hours",
             f"these whole numbers, up to {shown(too_long.max())} for one flight, may be minutes",
             read_as("flight_minutes", header, "minutes"),
             read_as("flight_hours", header, "hours"),
         )
+    if not _NAMES_HOURS.search(header):
+        cause = "these whole numbers are read as hours, which is long for one flight"
+        draft.warn(None, "flight_hours", cause, read_as("flight_minutes", header, "minutes"))
+
+
+def _shows_single_flights(draft: Draft) -> bool:
+    # A monthly sum may name a pilot too, but then its header says hours.
+    by_pilot = "pilot" in draft.hints and not _NAMES_HOURS.search(draft.headers["flight_hours"])
+    return by_pilot or "origin" in draft.hints or "pilot_time" in draft.hints
+
+
+def _refuse_minutes_without_colon(draft: Draft, flown: pd.Series) -> None:
+    """Under the unit h.mm or hhmm, 1.30 or 130 is an hour and a half, and no decimal number."""
+    unit, minutes = draft.units.get("flight_hours", ""), (flown % 1 * 100).round(6)
+    dotted = _HOURS_DOT_MINUTES.fullmatch(unit) and minutes.any() and minutes.isin(range(60)).all()
+    if dotted or (unit.lower() == "hhmm" and not minutes.any()):
+        cause = (
+            "hours and minutes with no colon would be taken for decimal hours; write an hour and "
+            "a half as 1:30, and the unit as h:mm"
+        )
+        raise draft.refusal("flight_hours", cause)
+
+
+def take_hours_from_times(draft: Draft, times: FlightTimes) -> None:
+    """Give each row the `flight_hours` between its times, unless they seem the wrong way round."""
+    draft.frame["flight_hours"] = times.hours
+    draft.note(None, "the flight hours are taken from the times of each flight")
+    overnight = times.start + times.hours * 3600 > _DAY_SECONDS
+    draft.refuse(
+        draft.frame[overnight & (times.hours > 12)],
+        "flight_hours",
+        lambda row: (
+            f"the flight ends before it starts, or lasts {row.flight_hours:.3g} h; write its times "
+            "on the 24-hour clock, or add a column flight_hours"
+        ),
+    )
 
 
 def _exact(times: FlightTimes, hours: pd.Series) -> float:
@@ -147,6 +194,7 @@ def label_flights(draft: Draft, times: FlightTimes | None) -> None:
     """
     frame = draft.frame
     evidence = [name for name in ("origin", "pilot_time", "pilot") if name in draft.hints]
+    evidence += [column.name for column in METER_COLUMNS if column.name in frame]
     if not times and not evidence:
         return
     start = times.start if times else pd.Series(np.nan, frame.index)
@@ -156,8 +204,9 @@ def label_flights(draft: Draft, times: FlightTimes | None) -> None:
     if len(dates) and dates.iloc[0] > dates.iloc[-1]:
         untimed = untimed[::-1]  # newest first, so that a later export numbers them alike
     day = [as_text(untimed["tail"]).str.casefold(), untimed["date"]]
-    if evidence == ["pilot"]:  # with nothing else to go by, one pilot's equal rows are repeats
-        whole = untimed.assign(pilot=draft.hints["pilot"])
+    if not {"origin", "pilot_time"}.intersection(evidence):
+        # With nothing else to go by, rows that are equal in pilot and meter too are repeats.
+        whole = untimed.assign(pilot=draft.hints.get("pilot"))
         contents = pd.util.hash_pandas_object(whole, index=False)
         numbers = (
             (~contents.duplicated()).groupby(day).cumsum().groupby(contents).transform("first")

@@ -29,7 +29,11 @@ CLOCK_COLUMNS = (
     hint(
         "clock",
         f"session time, elapsed time, elapsed, lcl time, time s, time ms, {_STAMPS}, "
-        "gps date & time, date & time, seconds, t, zeit",
+        "gps date & time, date & time, seconds, t, zeit, temps, tiempo, time sec, time secs, "
+        "time seconds, time msec, time us, time min, t s, t sec, t ms, timestamp s, timestamp ms, "
+        "timestamp us, elapsed s, elapsed sec, elapsed ms, elapsed seconds, elapsed time s, "
+        "seconds elapsed, sec, secs, millis, milliseconds, micros, time utc, local time, "
+        "system time, sample time, relative time, unix time, epoch, uptime",
         "clock",
     ),
     hint("clock_date", f"lcl date, {_DATES}, {_STAMPS}", "date"),
@@ -42,8 +46,8 @@ CLOCK_COLUMNS = (
 _SECONDS_IN = {
     word: seconds
     for seconds, words in {
-        1e-6: "us, μs",
-        1e-3: "ms, msec",
+        1e-6: "us, μs, micros",
+        1e-3: "ms, msec, millis, milliseconds",
         1.0: "s, sec, secs, seconds",
         60.0: "min, mins, minutes",
         3600.0: "h, hr, hrs, hours",
@@ -64,8 +68,9 @@ class Histories(Recordings):
         draft = self._draft
         self._blank_invalid_samples()
         self._as_written = draft.frame["load"].copy()
+        self._words = load_factors.invalid_words(self._as_written)
         unit = load_factors.convert_to_g(draft, self.load_columns)
-        self._are_load_factors = load_factors.level_history(draft, unit)
+        self._are_load_factors = load_factors.level_history(draft, unit, self._words)
         unit_seconds = self._seconds_in_unit()
         self._has_time_unit = unit_seconds is not None
         self._seconds = None
@@ -162,11 +167,12 @@ class Histories(Recordings):
             "flown_sessions": len(hours),
             "has_time_unit": self._has_time_unit,
             "has_dates": self._has_dates,
+            "may_be_mm_ss": self._draft.units.get("clock") == CLOCK_FACE and not (steps % 60).any(),
         }
 
     def _count(self, rows: pd.DataFrame) -> Spectrum | None:
         draft, loads = self._draft, rows["load"]
-        if self._are_load_factors and self._refuse_impossible(loads):
+        if self._refuse_impossible(loads):
             return None
         missing = loads.index[loads.isna()]
         spectrum = count_cycles(loads.to_numpy())
@@ -193,15 +199,18 @@ class Histories(Recordings):
         """Give the first impossible sample a fault, unless the user has vouched for the range."""
         if self._draft.options.valid_range:
             return False
-        wrong = load_factors.impossible_samples(loads)
+        wrong = self._words.loc[loads.index].to_numpy()
+        if self._are_load_factors:
+            wrong = wrong | load_factors.impossible_samples(loads)
         if not wrong.any():
             return False
         written = self._as_written.loc[loads.index]
         values = written[wrong].unique().tolist()
-        cause = (
-            f"{counted(wrong.sum(), 'sample')} cannot have been flown, the first here: "
+        cause = f"{counted(wrong.sum(), 'sample')} cannot have been flown, the first here: " + (
             f"{loads[wrong].iloc[0]:.4g} g is beyond any aircraft, or a spike far from both its "
             "neighbours"
+            if self._are_load_factors
+            else f"{values[0]:.15g} is far from all the other loads"
         )
         advice = [give_option("valid_range", "the range of the true samples")]
         # Naming a value drops it everywhere, so it must stand nowhere else in the flight.

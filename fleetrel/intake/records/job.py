@@ -89,7 +89,7 @@ class Job:
             "flight_hours",
             lambda row: (
                 f"{shown(row.flight_hours)} h is far more than the {shown(row.logged)} h that are "
-                "logged, and will count as flown"
+                "logged; assessments will treat it as a doubt"
             ),
         )
 

@@ -36,6 +36,11 @@ POSSIBLE_G = (-12.0, 14.0)
 """No crewed aircraft flies outside these load factors."""
 _AT_REST_G = (0.5, 4.0)  # wide, because a list of peaks and valleys has no rest in it
 _FEWEST_SAMPLES = 20  # to know what an ordinary step is
+# Rows of nines, and the ends of 16-bit and 32-bit integers.
+_USUAL_WORDS = (
+    *(99, 99.9, 99.99, 999, 999.9, 999.99, 999.25, 9999, 9999.9, 9999.99, 99_999, 999_999),
+    *(2**15 - 1, 2**15, 2**16 - 1, 2**31 - 1, 2**31, 2**32 - 1),
+)
 _AS_WRITTEN = set_option("load_unit", "other", "takes the values as they are, if they are not in g")
 
 
@@ -89,13 +94,27 @@ def is_acceleration(header: str) -> bool:
     return bool(_ACCELERATION.search(word_key(name_and_unit(header)[0])))
 
 
-def level_history(draft: Draft, unit: LoadUnit | None) -> bool:
+def invalid_words(written: "pd.Series[float]") -> "pd.Series[bool]":
+    """Which samples, in the file's own unit, are a usual word for "no value", such as -9999.
+
+    Such a number counts only if it lies further from all the other samples than they span.
+    """
+    usual = written.abs().isin(_USUAL_WORDS)
+    others = written[~usual]
+    if not usual.any() or others.count() < _FEWEST_SAMPLES:
+        return usual & False
+    low, high = others.min(), others.max()
+    return usual & ~written.between(2 * low - high, 2 * high - low)
+
+
+def level_history(draft: Draft, unit: LoadUnit | None, words: "pd.Series[bool]") -> bool:
     """Add the load offset to a history, and make a load factor rest at 1 g or refuse it.
 
-    `unit` is what `convert_to_g` returned. Returns whether the loads are load factors.
+    `unit` is what `convert_to_g` returned, and `words` is from `invalid_words`. Returns whether
+    the loads are load factors.
     """
     frame, header, offset = draft.frame, draft.headers["load"], draft.options.load_offset
-    rest = float(frame["load"].median()) if frame["load"].notna().any() else 1.0
+    rest = float(frame["load"].mask(words).median()) if frame["load"].notna().any() else 1.0
     frame["load"] += offset or 0
     if unit is LoadUnit.other:
         return False

@@ -86,8 +86,7 @@ def interpret_usage(source: Source) -> Table:
         if not times or times.hours.isna().all():
             cause = "the file has neither flight_hours nor total_hours"
             raise draft.refusal(None, cause, name_header("flight_hours"))
-        draft.frame["flight_hours"] = times.hours
-        draft.note(None, "the flight hours are taken from the times of each flight")
+        flight_times.take_hours_from_times(draft, times)
     _settle_total_flights(draft)
     _refuse_lone_increments(draft)
     if "flight_hours" in draft.frame:
@@ -100,6 +99,7 @@ def interpret_usage(source: Source) -> Table:
         return draft.as_table()
     flight_times.label_flights(draft, times)
     if meter:
+        meters.refuse_unlogged_hours(draft, meter)
         meters.add_opening_balances(draft, meter)
     return draft.as_table()
 
@@ -140,6 +140,8 @@ def _meaning_of_total_hours(draft: Draft, times: FlightTimes | None) -> _Meaning
         # Minutes and monthly sums are this large too, but they fall as often as they rise.
         fewest = 1 if "origin" in draft.hints and values.max() < 1000 else 2
         unsteady = falls >= fewest and falls >= 0.3 * len(steps)
+        # From one flight to the next, a total rises by less than minutes differ.
+        unsteady |= fewest == 1 and bool((values % 1 == 0).all() and steps.median() > 5)
         return _Meaning.UNKNOWN if unsteady or "pilot_time" in draft.hints else _Meaning.TOTAL
     if "pilot_time" in draft.hints or (falls and falls >= 0.2 * len(steps)):
         return _Meaning.FLIGHT

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fleetrel.intake.files.advice import leave_unread
 from fleetrel.intake.files.frames import as_text
 from fleetrel.intake.records.batch import Batch, State, shown
 from fleetrel.intake.records.columns import hours_column, optional
@@ -46,17 +47,22 @@ METER_COLUMNS = tuple(
 )
 _SAME_READING_HOURS = 0.005
 _ROUNDING_HOURS = 0.11
+_GROUND_RUN_HOURS = 0.35
+_METER_PER_FLIGHT_HOUR = 1.3  # at most; a meter also runs on the ground
 # The values of the column `balance`, which marks the readings that a sheet only implies.
 _UNLESS_READ, _UNLESS_EARLIER_USAGE = 1.0, 2.0
 
 
 def running_meter(draft: Draft) -> str | None:
-    """The meter that has both readings in the most rows; None if none has any."""
+    """The first meter that is read about as often as any; None if none has a pair of readings.
+
+    One forgotten reading must not change the meter, as the two may be hundreds of hours apart.
+    """
     filled = {}
     for meter in _METERS:
         pair = draft.frame.reindex(columns=[f"{meter}_out", f"{meter}_in"]).dropna()
         filled[meter] = int((pair[f"{meter}_in"] > 0).sum())
-    return max(filled, key=filled.__getitem__) if any(filled.values()) else None
+    return next((m for m in _METERS if filled[m] >= max(1, max(filled.values()) / 2)), None)
 
 
 def read_meter(draft: Draft, meter: str) -> None:
@@ -95,6 +101,26 @@ def read_meter(draft: Draft, meter: str) -> None:
     draft.frame = pd.concat([balances, draft.frame])
 
 
+def refuse_unlogged_hours(draft: Draft, meter: str) -> None:
+    """Beside logged flight hours, refuse a sheet whose meter shows flights that it leaves out."""
+    rows = _with_aircraft(draft.frame, meter).sort_values(["date", "out"])
+    is_read = (rows["out"] > 0) & (rows[f"{meter}_in"] > 0)
+    unread = rows["flight_hours"].mask(is_read, 0).groupby(rows["aircraft"]).sum()
+    rows = rows[is_read]
+    rows["gap"] = rows["out"] - rows.groupby("aircraft")[f"{meter}_in"].shift()
+    rows = rows[rows["gap"] > _GROUND_RUN_HOURS]
+    gaps = rows.groupby("aircraft")["gap"].transform("sum")
+    rows = rows[gaps > _METER_PER_FLIGHT_HOUR * rows["aircraft"].map(unread) + _GROUND_RUN_HOURS]
+    if len(rows):
+        raise draft.refusal(
+            f"{meter}_out",
+            f"the meter ran {rows['gap'].sum():.6g} h between the flights of this sheet, first "
+            f"before row {rows.index[0]}, and no life would count them",
+            leave_unread("flight_hours", "and takes all the hours from the meter"),
+            leave_unread(f"{meter}_in", "only if those hours are logged elsewhere"),
+        )
+
+
 def add_opening_balances(draft: Draft, meter: str) -> None:
     """Beside logged flight hours, add what the meter read on the day before each first flight."""
     rows = _in_order(draft, meter, "out").drop_duplicates("aircraft")
@@ -125,15 +151,40 @@ def pass_over_known_balances(batch: Batch, stored: pd.DataFrame) -> None:
     earlier = passed.reset_index(names="at").merge(stored, on="aircraft_id", suffixes=("", "_old"))
     earlier = earlier[earlier["date_old"] <= earlier["date"]]
     batch.rely_on(earlier["at"], earlier["import_id"])
+    _warn_of_hours_since_stored(batch, implied[~is_read], stored)
+
+
+def _warn_of_hours_since_stored(batch: Batch, implied: pd.DataFrame, stored: pd.DataFrame) -> None:
+    """A sheet that starts above the stored hours follows a missing one, or has another meter."""
+    rows = implied.sort_values("total_hours").drop_duplicates("aircraft_id")
+    logged = stored.groupby("aircraft_id")["flight_hours"].sum()
+    rows = rows.assign(logged=rows["aircraft_id"].map(logged))
+
+    def cause(row: pd.Series) -> str:
+        fate = (
+            "is stored as a record of its own"
+            if row.balance == _UNLESS_READ
+            else "is not counted; if it was flown, log it"
+        )
+        return (
+            f"the meter starts at {shown(row.total_hours)}, but {shown(row.logged)} h are stored. "
+            f"The difference {fate}"
+        )
+
+    batch.warn(rows[rows["total_hours"] > rows["logged"] + _GROUND_RUN_HOURS], None, cause)
 
 
 def _in_order(draft: Draft, meter: str, reading: str) -> pd.DataFrame:
     """The rows by date and `reading`, with the meter's first reading moved to them as `out`."""
-    frame = draft.frame.rename(columns={f"{meter}_out": "out"})
+    rows = _with_aircraft(draft.frame, meter)
     del draft.frame[f"{meter}_out"]
-    aircraft = as_text(frame["fleet"]) + "\n" + as_text(frame["tail"])
-    rows = frame.assign(aircraft=aircraft.str.casefold()).dropna(subset=["aircraft", "date"])
     return rows.sort_values(["date", reading])
+
+
+def _with_aircraft(frame: pd.DataFrame, meter: str) -> pd.DataFrame:
+    frame = frame.rename(columns={f"{meter}_out": "out"})
+    aircraft = as_text(frame["fleet"]) + "\n" + as_text(frame["tail"])
+    return frame.assign(aircraft=aircraft.str.casefold()).dropna(subset=["aircraft", "date"])
 
 
 def _balances(rows: pd.DataFrame, kind: float) -> pd.DataFrame:

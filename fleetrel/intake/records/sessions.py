@@ -11,6 +11,8 @@ _PAUSE_SECONDS = 1800
 _CLOCK_CORRECTION_SECONDS = 60
 _UNSET_CLOCK_SAMPLES = 120  # a receiver sets the clock within about two minutes
 _DROPOUT_SECONDS = 60
+_STUCK_SECONDS = 600  # a coarse sensor in smooth air may hold a value for some minutes
+_STUCK_SAMPLES = 100
 _IDLE_SHARE = 0.25  # of the log's range of loads; taxiing and ground runs stay below it
 
 
@@ -40,7 +42,8 @@ def flown_seconds(loads: Floats, steps: Floats, begins: NDArray[np.bool_]) -> Fl
     """The seconds recorded in each session that shows flying, the widest range of loads first.
 
     `steps` and `begins` are from `clock_steps`, and `loads` is NaN where a sample is missing.
-    Sessions whose loads hardly vary are left out, as are long stretches with no sample.
+    Sessions whose loads hardly vary are left out, as are long stretches with no sample, and
+    those in which the sensor is stuck at one value.
     """
     known = ~np.isnan(loads)
     if not known.any():
@@ -51,6 +54,10 @@ def flown_seconds(loads: Floats, steps: Floats, begins: NDArray[np.bool_]) -> Fl
     gaps[starts] = 0
     usual = float(np.median(gaps[gaps > 0])) if (gaps > 0).any() else 0.0
     gaps[gaps > max(_DROPOUT_SECONDS, 100 * usual)] = 0
+    held = np.diff(loads, prepend=np.nan) == 0
+    run = np.cumsum(~held)
+    stuck = (np.bincount(run, gaps * held) > _STUCK_SECONDS) & (np.bincount(run) > _STUCK_SAMPLES)
+    gaps[stuck[run]] = 0
     spans = np.maximum.reduceat(loads, starts) - np.minimum.reduceat(loads, starts)
     order = np.argsort(-spans, kind="stable")
     flown = order[spans[order] >= _IDLE_SHARE * spans.max()]
