@@ -8,23 +8,18 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import psycopg
-from numpy.typing import NDArray
 from psycopg import sql
 from psycopg.types.json import Jsonb
 from sqlalchemy import Engine
 from sqlalchemy.exc import DBAPIError
 
 from fleetrel.errors import Advice, FleetrelError, InputError, Remedy
+from fleetrel.store import frames
 from fleetrel.store.connection import SCHEMA, Lock, driver
 
 _BATCH_ROWS = 20_000
-_COPY_HEADER, _COPY_TRAILER = b"PGCOPY\n\xff\r\n\0" + bytes(8), b"\xff\xff"
-_POSTGRES_EPOCH = pd.Timestamp("2000-01-01").as_unit("s")
-_DTYPES = {"id": "int64", "bool": "bool"} | dict.fromkeys(("int4", "int8", "float8"), "float64")
-_PACKED = {"int8": ">i8", "float8": ">f8"}
 
 
 @dataclass(frozen=True)
@@ -244,7 +239,11 @@ class ImportStore:
             ) AS start, {SCHEMA}.usage t
             WHERE t.aircraft_id = wanted.id AND t.date >= start.since
         """
-        arguments = [first_dates.index.tolist(), _plain(first_dates, "date"), list(whole)]
+        arguments = [
+            first_dates.index.tolist(),
+            frames.plain_values(first_dates, "date"),
+            list(whole),
+        ]
         return self._select(USAGE.columns, source, arguments)
 
     def last_flown(self, aircraft_ids: Sequence[int]) -> pd.DataFrame:
@@ -261,10 +260,10 @@ class ImportStore:
     def with_keys(self, target: Target, keys: pd.DataFrame) -> pd.DataFrame:
         """The stored records that have one of these keys."""
         keys = keys[list(target.key)].dropna().drop_duplicates()
-        arrays = ", ".join(f"%s::{_pg_type(type_)}[]" for type_ in target.key.values())
+        arrays = ", ".join(f"%s::{frames.pg_type(type_)}[]" for type_ in target.key.values())
         names = ", ".join(target.key)
         source = f"{SCHEMA}.{target.name} t JOIN unnest({arrays}) AS k ({names}) USING ({names})"
-        arguments = [_plain(keys[name], type_) for name, type_ in target.key.items()]
+        arguments = [frames.plain_values(keys[name], type_) for name, type_ in target.key.items()]
         return self._select(target.columns, source, arguments)
 
     def add_aircraft(
@@ -352,10 +351,10 @@ class ImportStore:
         )
         with self.connection.cursor(binary=True) as cursor:
             cursor.execute(f"SELECT {selected} FROM {source}", arguments, prepare=False)
-            frames = [_frame(columns, cursor.fetchmany(_BATCH_ROWS))]
+            batches = [frames.from_rows(columns, cursor.fetchmany(_BATCH_ROWS))]
             while rows := cursor.fetchmany(_BATCH_ROWS):
-                frames.append(_frame(columns, rows))
-        return pd.concat(frames, ignore_index=True)
+                batches.append(frames.from_rows(columns, rows))
+        return pd.concat(batches, ignore_index=True)
 
     def _copy(
         self,
@@ -367,75 +366,20 @@ class ImportStore:
         statement = f"COPY {table} ({', '.join(columns)}) FROM STDIN (FORMAT binary)"
         with self.connection.cursor() as cursor, cursor.copy(statement) as copy:
             if "float8[]" in columns.values():  # a spectrum can be large, so each goes alone
-                copy.set_types([_pg_type(type_) for type_ in columns.values()])
+                copy.set_types([frames.pg_type(type_) for type_ in columns.values()])
                 for at in range(len(records)):
                     row = records.iloc[at : at + 1]
-                    copy.write_row([_plain(row[name], type_)[0] for name, type_ in columns.items()])
+                    copy.write_row(
+                        [
+                            frames.plain_values(row[name], type_)[0]
+                            for name, type_ in columns.items()
+                        ]
+                    )
                     progress((at + 1) / len(records))
                 return
-            copy.write(_COPY_HEADER)
+            copy.write(frames.COPY_HEADER)
             for start in range(0, len(records), _BATCH_ROWS):
                 batch = records.iloc[start : start + _BATCH_ROWS]
-                copy.write(_binary_rows(batch, columns, self.connection.info.encoding))
+                copy.write(frames.binary_rows(batch, columns, self.connection.info.encoding))
                 progress((start + len(batch)) / len(records))
-            copy.write(_COPY_TRAILER)
-
-
-def _binary_rows(records: pd.DataFrame, columns: Mapping[str, str], encoding: str) -> bytes:
-    """The records in COPY's binary format: a count of fields, then each one's length and bytes.
-
-    Whole columns are packed at once, which is far quicker than the driver's row at a time.
-    """
-    count = len(records)
-    blocks = [_as_bytes(np.full(count, len(columns), ">i2"))]
-    used = [np.ones((count, 2), bool)]
-    for name, type_ in columns.items():
-        values = records[name]
-        if type_ == "text":
-            codes, texts = pd.factorize(values)
-            encoded = [*(text.encode(encoding) for text in texts), b""]  # code -1 is NULL
-            block = _as_bytes(np.array(encoded, "S")[codes])
-            lengths = np.array(list(map(len, encoded)))[codes]
-        else:
-            if type_ == "date":
-                values = (values - _POSTGRES_EPOCH).dt.days
-            block = _as_bytes(values.fillna(0).to_numpy(_PACKED.get(type_, ">i4")))
-            lengths = np.full(count, block.shape[1])
-        lengths[values.isna().to_numpy()] = -1
-        blocks += [_as_bytes(lengths.astype(">i4")), block]
-        used += [np.ones((count, 4), bool), np.arange(block.shape[1]) < lengths[:, None]]
-    return bytes(np.hstack(blocks)[np.hstack(used)].tobytes())
-
-
-def _as_bytes(values: NDArray[Any]) -> NDArray[np.uint8]:
-    return np.ascontiguousarray(values).view(np.uint8).reshape(len(values), -1)
-
-
-def _pg_type(type_: str) -> str:
-    return "int4" if type_ == "id" else type_
-
-
-def _frame(columns: Mapping[str, str], rows: Sequence[tuple[Any, ...]]) -> pd.DataFrame:
-    data: dict[str, Any] = {}
-    for place, (name, type_) in enumerate(columns.items()):
-        values = [row[place] for row in rows]
-        if type_ == "date":
-            data[name] = np.array(values, "datetime64[D]").astype("datetime64[s]")
-        elif type_ == "float8[]":
-            data[name] = pd.Series(list(map(np.array, values)), dtype=object)
-        elif type_ == "text":
-            data[name] = pd.Series(values, dtype="str")
-        else:
-            data[name] = pd.Series(values, dtype=_DTYPES.get(type_, object))
-    return pd.DataFrame(data)
-
-
-def _plain(values: "pd.Series[Any]", type_: str) -> list[Any]:
-    """Python's own objects, with None for what is missing."""
-    if type_ == "date":
-        return list(values.to_numpy().astype("datetime64[D]").tolist())
-    if type_ == "float8[]":
-        return [array.tolist() for array in values]
-    if type_ in ("id", "int4", "int8"):
-        values = values.astype("Int64")
-    return values.astype(object).where(values.notna(), None).tolist()
+            copy.write(frames.COPY_TRAILER)
