@@ -45,6 +45,8 @@ def days(header, *rows):
         ("Takeoff,Landing,FH", ["9:00,9:20,3", "9:00,9:15,2"], [3, 2]),
         ("Takeoff,Landing", ["9:00,9:30", "9:00,10:00"], [0.5, 1]),
         ("Startzeit,Landezeit,Gesamtzeit", ["9:00,9:30,30", "9:00,10:00,60"], [0.5, 1]),
+        ("To,Launch,Landing", ["AAA,9:00,9:30"], [0.5]),
+        ("FH", ["1+30", "0+45"], [1.5, 0.75]),
         ("Flight time (min)", [90, 6], [1.5, 0.1]),
         ("flight_time_min", [90, 6], [1.5, 0.1]),
         ("Flight time in minutes", [90, 6], [1.5, 0.1]),
@@ -254,8 +256,8 @@ METER_AND_HOURS = "Hobbs Out,Hobbs In,Hours"
 def test_a_gap_in_a_meter_beside_the_hours_is_refused(refused, load, hours):
     sheet = days(METER_AND_HOURS, "100,101.2,1.2", "103.2,104,0.8")
     [fault] = refused("usage", sheet, skip_invalid=True)
-    assert "the meter ran 2 h" in fault
-    assert "--column flight_hours= " in fault
+    assert "the meter ran 2 h" in fault.cause
+    assert "--column flight_hours= " in fault.cause
     load("usage", sheet, file=FileOptions(columns={"flight_hours": ""}))
     assert hours() == [100, 1.2, 2, 0.8]
 
@@ -290,7 +292,7 @@ def test_a_missing_sheet_is_warned_of(header, fate, load):
 def test_a_forgotten_tach_reading_does_not_change_the_meter(refused):
     sheet = METERS + "2024-03-01,N1,1200,1201,980,981\n2024-03-02,N1,1201,1202,,\n"
     [fault] = refused("usage", sheet)
-    assert "row 3, column Tach In: the cell is empty" in fault
+    assert (fault.row, fault.column, fault.cause) == (3, "Tach In", "the cell is empty")
 
 
 @pytest.mark.parametrize("header", ["Takeoff UTC,Landing UTC", "Off,On", "Out,In"])
@@ -312,7 +314,7 @@ def test_other_headers_of_times_tell_equal_flights_apart(header, load, hours):
 )
 def test_durations_that_would_be_misread_are_refused(header, rows, cause, refused):
     [fault] = refused("usage", days(header, *rows))
-    assert cause in fault
+    assert cause in fault.cause
 
 
 def test_small_whole_numbers_with_no_unit_are_questioned(load):

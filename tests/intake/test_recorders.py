@@ -206,7 +206,7 @@ def test_usual_invalid_words_are_refused_in_any_unit(
     loads = [g * per_g for g in CALM]
     log = series(header, loads[:100] + [word] * count + loads[100:])
     [fault] = refused("history", log, **FLIGHT)
-    assert f"--invalid-value {word} " in fault
+    assert f"--invalid-value {word} " in fault.cause
     load("history", log, invalid_values=[str(word)], **FLIGHT)
     assert rows("SELECT max(range) / max(mean) < 0.4 FROM load_cycles") == [(True,)]
 

@@ -217,3 +217,8 @@ def test_a_position_may_be_read_as_the_detail(load):
 def test_crack_sizes_are_converted(header, size, load, sql):
     load("findings", FILES["findings"].format(header, size).replace("ok", "crack"))
     assert sql("SELECT crack_mm FROM findings") == [{"crack_mm": pytest.approx(1.27)}]
+
+
+def test_a_failure_that_is_marked_as_survived_is_refused(refused):
+    [fault] = refused("tests", "location,article,hours,result,Survived\nwing-root,A,9,failed,yes\n")
+    assert "means runout, but the outcome is failed" in fault.cause

@@ -22,7 +22,7 @@ _NUMBER = {
 }
 _HOURS = r"(?P<h>\d{1,9}|[1-9]\d{0,2}[,. ']\d{3})"
 _CLOCKS = (
-    re.compile(rf"{_HOURS}:(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d))?", re.ASCII),
+    re.compile(rf"{_HOURS}[:+](?P<m>[0-5]\d)(?::(?P<s>[0-5]\d))?", re.ASCII),
     re.compile(rf"{_HOURS} ?h ?(?P<m>[0-5]\d|\d(?= ?m))(?: ?m(?:in)?)?", re.ASCII | re.I),
 )
 _HOUR_UNIT = re.compile(r" ?(?:h|hrs?|hours?|fh)\.?$", re.I)

@@ -19,15 +19,17 @@ from fleetrel.intake.records.meters import METER_COLUMNS
 def _time_column(name: str, headers: str) -> Column:
     """A time of day, whose header may end with its zone."""
     zoned = [f"{h} {zone}" for zone in ("utc", "z", "local", "lt") for h in (name, *names(headers))]
-    return hint(name, ", ".join([headers, *zoned]), "time")
+    # "T/O" comes last, because it also matches a destination headed "To".
+    ordered = sorted([*names(headers), *zoned], key="t/o".__eq__)
+    return hint(name, ", ".join(ordered), "time")
 
 
 TIME_COLUMNS = (
     _time_column(
         "takeoff",
-        "takeoff time, time takeoff, time off, wheels off, t/o, t/o time, launch, launch time, "
+        "takeoff time, time takeoff, time off, wheels off, t/o time, launch, launch time, "
         "startzeit, start, abflug, décollage, heure de décollage, despegue, hora despegue, "
-        "decollo, starttijd, 離陸時刻, 起飞时间, off",
+        "decollo, starttijd, 離陸時刻, 起飞时间, off, t/o",
     ),
     _time_column(
         "landing",

@@ -156,7 +156,8 @@ def pass_over_known_balances(batch: Batch, stored: pd.DataFrame) -> None:
 
 def _warn_of_hours_since_stored(batch: Batch, implied: pd.DataFrame, stored: pd.DataFrame) -> None:
     """A sheet that starts above the stored hours follows a missing one, or has another meter."""
-    rows = implied.sort_values("total_hours").drop_duplicates("aircraft_id")
+    lowest = batch.frame.groupby("aircraft_id")["total_hours"].min()
+    rows = implied[implied["total_hours"] == implied["aircraft_id"].map(lowest)]
     logged = stored.groupby("aircraft_id")["flight_hours"].sum()
     rows = rows.assign(logged=rows["aircraft_id"].map(logged))
 
