@@ -120,6 +120,7 @@ def _facts(record: "PartRecord") -> Row:
     return {
         "Where": f"fitted to {fitted}" if fitted else "on the shelf",
         "Flown": "not known" if hours is None else f"{hours:,.1f} flight hours",
+        "Flights": status.part_flights is not None and f"{status.part_flights:,.0f}, gaps charged",
         "Charged age": charged,
         "Life used": status.life_used is not None and numbers.percent_at_least(status.life_used),
         "Left": left is not None and f"{numbers.at_most(left)} flight hours",

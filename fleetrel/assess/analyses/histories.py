@@ -156,19 +156,19 @@ class Histories:
         done: list[str] = []
         for stint in chain:
             for visit in stint.visits:
+                doubt = partial(self._doubt, place=stint.aircraft, date=visit.date)
                 for name in done if visit.cracks else ():
-                    kind, record = DoubtKind.MODIFIED_PART_CRACKED, (name, visit.record)
-                    if self._doubt(kind, stint.aircraft, record, date=visit.date, name=name):
+                    if doubt(
+                        DoubtKind.MODIFIED_PART_CRACKED, record=(name, visit.record), name=name
+                    ):
                         yield name
-                for finding in visit.findings:
-                    if finding.action == "modified":
-                        name = (finding.modification or "").casefold()
-                        if name in self._effects:
-                            done.append(name)
-                        else:
-                            kind, record = DoubtKind.UNKNOWN_MODIFICATION, (visit.date, name)
-                            shown = finding.modification or "none is named"
-                            self._doubt(kind, stint.aircraft, record, date=visit.date, name=shown)
+                for finding in (f for f in visit.findings if f.action == "modified"):
+                    name = (finding.modification or "").casefold()
+                    if name in self._effects:
+                        done.append(name)
+                    else:
+                        shown = finding.modification or "none is named"
+                        doubt(DoubtKind.UNKNOWN_MODIFICATION, record=(visit.date, name), name=shown)
 
     def _check_overlaps(self, chain: list[Stint]) -> None:
         for earlier, later in pairwise(chain):
