@@ -77,6 +77,7 @@ def test_repair_clears_the_crack_and_replacement_resets_the_life(he, sql, status
     assert (status()["A5"]["state"], status()["A5"]["part_age"]) == ("ok", approx(800))
     assert "first failure" in status()["A5"]["note"]
     sql("UPDATE findings SET action = 'replaced'")
+    confirm("early_service_failures")
     row = status()["A5"]
     assert (row["equivalent_hours"], row["part_age"]) == approx((800, 200))
     assert row["life_used"] == approx(200 / LIFE, rel=1e-5)

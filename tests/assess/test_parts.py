@@ -188,13 +188,14 @@ def test_only_a_modified_part_earns_credit(apply, sql, status, life, assessed, d
     rows = status()
     assert (life() <= 3748.5, rows["UNMOD"]["state"]) == (True, "exceeded")
     assert rows["MOD"]["part_age"] == 3900 + 0.4 * 300
-    assert rows["MOD"]["remaining_flight_hours"] == approx((life() - 4020) / 0.4)
+    assert rows["MOD"]["remaining_flight_hours"] == approx(life() - 4020)
     assert (life_data(cli)["MOD"]["lower"], "T2" in life_data(cli)) == (3900, False)
     evidence = assessed("latest_modifications", "name")["cold-work"]
     assert (evidence["tested_damage_factor"], evidence["parts"]) == (approx(1 / 3), 1)
 
     apply(ONE_LOCATION + COLD_WORK + "age_retained = 0.5")
     assert status()["MOD"]["part_age"] == 1950 + 120
+    assert status()["MOD"]["remaining_flight_hours"] == approx((life() - 2070) / 0.4)
     find(sql, "MOD", "2025-11-30", "crack", action="repaired")
     assert (status()["MOD"]["part_age"], assessed()["calibrated"]["n_failures"]) == (4200, 1)
     sql("UPDATE findings SET modification = 'coldwork' WHERE action = 'modified'")

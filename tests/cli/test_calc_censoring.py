@@ -48,6 +48,7 @@ def calc(cli, write):
         ("event", "1", "0"),
         ("Event Observed", "TRUE", "FALSE"),
         ("Failed?", "yes", "no"),
+        ("Ausfall", "1", "0"),
         ("failed", "T", "F"),
         ("status", "1.0", "0.0"),
         ("Status", "Failed", "Suspended"),

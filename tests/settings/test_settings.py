@@ -84,7 +84,7 @@ def test_apply_prints_what_changed(database_url, cli, write):
     changed = ONE_LOCATION.replace("[[", "forecast_hours = 50\n[[") + "sigma = 0.2"
     assert cli("apply", write(changed)).out.splitlines() == [
         "fleet f: forecast_hours 300.0 → 50.0",
-        "location wing: sigma unset → 0.2",
+        "location wing: sigma 0.18 → 0.2",
     ]
 
 

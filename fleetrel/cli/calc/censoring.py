@@ -30,7 +30,7 @@ _ANSWERS = dict.fromkeys(("1", "yes", "y", "true", "t", "x"), True) | dict.fromk
 _HEADERS = {
     "event": "failed failure failures fail is_failed is_failure has_failed event_observed "
     "observed event_indicator failure_indicator event_flag failure_flag uncensored delta dead "
-    "death died broken cracked",
+    "death died broken cracked ausfall fustat",
     "censored": "is_censored right_censored suspended suspension suspensions runout runouts "
     "is_runout survived survivor survivors unfailed",
     "status": "failure_status event_status event_type f_or_s f/s state_f_or_s",
