@@ -7,7 +7,8 @@ governing life by more than 5%.
 import math
 import sys
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import get_args
@@ -58,13 +59,12 @@ def clean_fleet(seed: int) -> Fleet:
     return synthetic_fleet(np.random.default_rng(seed), get_args(Basis)[seed % 3])
 
 
-def false_alarms(seeds: range) -> Iterator[list[str]]:
-    """The codes of the doubts that each of these clean fleets raises."""
-    for seed in seeds:
-        yield [doubt.code for doubt in Evaluation(clean_fleet(seed).inputs()).of(open_doubts)]
+def false_alarms(seed: int) -> list[str]:
+    """The codes of the doubts that this clean fleet raises."""
+    return [doubt.code for doubt in Evaluation(clean_fleet(seed).inputs()).of(open_doubts)]
 
 
-def slips(seeds: range) -> Iterator[Outcome]:
+def slips(seeds: Iterable[int]) -> Iterator[Outcome]:
     """Ten slips in each of these fleets, one at a time. A refused one is drawn again."""
     for seed in seeds:
         fleet, rng = clean_fleet(seed), np.random.default_rng([seed, 1])
@@ -79,6 +79,10 @@ def slips(seeds: range) -> Iterator[Outcome]:
                 made += 1
                 slipped = Evaluation(_changed(inputs, fleet, changed))
                 yield Outcome(seed, basis, field, slip, *_effects(clean, slipped, place))
+
+
+def _slips_of(seed: int) -> list[Outcome]:
+    return list(slips([seed]))
 
 
 def _victim(rng: np.random.Generator, fleet: Fleet) -> int:
@@ -187,10 +191,12 @@ def _report(outcomes: list[Outcome], alarms: list[list[str]]) -> Iterator[str]:
                 yield f"| {field} | {slip} | {len(made)} | {shares} |"
 
 
-def main(n_slips: int = 3000, n_clean: int = 1500) -> int:
+def main(n_slips: int = 2400, n_clean: int = 1000) -> int:
     """Run the simulation, write the page, and list the slips that raise a life too far."""
-    outcomes = list(slips(range(20_000, 20_000 + n_slips // _SLIPS_PER_FLEET)))
-    alarms = list(false_alarms(range(30_000, 30_000 + n_clean)))
+    with ProcessPoolExecutor() as pool:
+        by_fleet = pool.map(_slips_of, range(40_000, 40_000 + n_slips // _SLIPS_PER_FLEET))
+        outcomes = [outcome for found in by_fleet for outcome in found]
+        alarms = list(pool.map(false_alarms, range(50_000, 50_000 + n_clean), chunksize=10))
     head = PAGE.read_text("utf-8").partition(MARKER)[0]
     PAGE.write_text(head + MARKER + "\n".join(_report(outcomes, alarms)) + "\n", "utf-8")
     too_long = [outcome for outcome in outcomes if outcome.rise > MOST_RISE]

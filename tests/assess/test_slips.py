@@ -3,7 +3,7 @@
 from fleetrel.assess.analyses.register import Register
 from scripts.slips import MOST_RISE, false_alarms, slips
 
-SEEDS = range(100, 115)
+SEEDS = [*range(100, 112), 20052]  # the last has an extra digit in the first of twenty years
 
 
 def test_no_slip_lengthens_a_fleets_life():
@@ -16,4 +16,4 @@ def test_the_same_slips_would_without_doubts(monkeypatch):
 
 
 def test_clean_fleets_raise_few_doubts():
-    assert sum(map(bool, false_alarms(range(200, 300)))) <= 2
+    assert sum(bool(false_alarms(seed)) for seed in range(200, 300)) <= 2

@@ -28,7 +28,7 @@ _DATES_OF_A_ROLE = 3
 # A lost digit makes a rate a tenth. A gentle role seldom makes it less than this share.
 _GENTLEST_SHARE = 1 / 6.5
 _FEWEST_FOR_A_NORM = 3
-# How many times the next oldest's age is far older, and how many if one record is most of it.
+# How many times the next oldest's age is far older, and how many if one record is much of it.
 _FAR_OLDER, _FAR_FOR_ONE_FIGURE = 2.0, 1.25
 # Where no aircraft shows a pace, a log may be behind by this much a day.
 _HOURS_PER_DAY_UNKNOWN = 2.5
@@ -270,9 +270,9 @@ def oldest_by_far(fleet: Sequence[Totals], ageing: Sequence[Ageing]) -> Iterator
 
 
 def _rests_on_opening(totals: Totals) -> bool:
-    """Whether most of its hours are one figure, which its years and later pace do not bear out."""
+    """Whether much of its hours is one figure, which its years and later pace do not bear out."""
     hours, opening = totals.now.flight_hours, totals.opening
-    if opening is None or opening.flying.flight_hours <= hours / 2:
+    if opening is None or opening.flying.flight_hours <= hours / 4:
         return False
     has_own_pace = totals.hours_per_day is not None and totals.last_logged != opening.date
     usual = (totals.hours_per_day or 0) * (opening.days or 0) * has_own_pace
