@@ -1,0 +1,1 @@
+-- Missions, the usage filter's results and saved plans.

@@ -1,0 +1,1 @@
+-- Drafted from fleetrel/store/sql by scripts/revision.py. Do not edit it by hand.
