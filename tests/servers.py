@@ -47,18 +47,28 @@ def embedded(server_class):
             server.stop()
 
 
+def without_flushing(url):
+    """Spare a throwaway server the disk. Making and dropping a database is then far quicker."""
+    with sql_client(url) as sql:
+        sql("ALTER SYSTEM SET fsync = off")
+        sql("ALTER SYSTEM SET full_page_writes = off")
+        sql("SELECT pg_reload_conf()")
+    return url
+
+
 @contextmanager
 def postgres_server():
+    """The server that tests share, and that none of them kills."""
     if url := os.environ.get("FLEETREL_TEST_DATABASE_URL"):
         yield url
     elif docker_answers():
         from testcontainers.community.postgres import PostgresContainer
 
         with PostgresContainer("postgres:18", driver=None) as container:
-            yield container.get_connection_url()
+            yield without_flushing(container.get_connection_url())
     else:
         with embedded(Postgres) as url:
-            yield url
+            yield without_flushing(url)
 
 
 @contextmanager
@@ -80,7 +90,10 @@ def scratch_database(server_url, template="template0"):
     name = f"test_{os.urandom(6).hex()}"
     parts = urlsplit(server_url)
     with psycopg.connect(server_url, autocommit=True) as admin:
-        admin.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
+        # Copying the files is the quicker way, unless each must then be flushed.
+        quick = admin.execute("SHOW fsync").fetchone() == ("off",)
+        strategy = "STRATEGY file_copy" if quick and admin.info.server_version >= 150_000 else ""
+        admin.execute(f"CREATE DATABASE {name} TEMPLATE {template} {strategy}")
         try:
             yield f"postgresql://{parts.netloc}/{name}?{parts.query}".rstrip("?")
         finally:
