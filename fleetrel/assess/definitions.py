@@ -14,6 +14,7 @@ from fleetrel.assess.analyses import (
     economy,
     limits,
     lives,
+    missions,
     modifications,
     part_status,
 )
@@ -54,6 +55,9 @@ DOUBTS = Analysis(lives.doubts, Document("doubts", tuple[Doubt, ...]))
 WITHOUT_EXCLUSIONS = Analysis(lives.life_without_exclusions, Document("without_exclusions", float))
 MODIFICATIONS = Analysis(
     modifications.modifications, Document("modifications", tuple[modifications.Modification, ...])
+)
+MISSIONS = Analysis(
+    missions.stored_severities, Document("missions", tuple[missions.MissionSeverity, ...])
 )
 PARTS = Analysis(
     part_status.part_statuses,

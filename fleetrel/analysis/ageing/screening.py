@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fleetrel.analysis.ageing.exposure import Reading, Tally, Usage, running_sum
 from fleetrel.analysis.arrays import Floats, Mask
@@ -84,6 +85,10 @@ class Days:
     def sums(self, values: Floats) -> Floats:
         """A value of each record, summed for each date."""
         return np.add.reduceat(values, self._starts)
+
+    def of_records(self, values: NDArray[np.intp]) -> NDArray[np.intp]:
+        """A value of each date, repeated for each of its records."""
+        return values.repeat(np.append(self._starts[1:], self._record_hours.size) - self._starts)
 
     def periods_on_one_date(self) -> tuple[Mask, Floats]:
         """The dates that have several records of over a day's hours, and the least of those."""

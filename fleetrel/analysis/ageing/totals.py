@@ -15,6 +15,14 @@ from numpy.typing import NDArray
 from fleetrel.analysis.ageing import screening
 from fleetrel.analysis.ageing.exposure import NO_FLYING, Exposure, Reading, Tally, Usage, trace
 from fleetrel.analysis.ageing.screening import HOURS_A_DAY, Days, OddTotal, Stretch
+from fleetrel.analysis.ageing.series import (
+    LONGEST_PERIOD_DAYS,
+    NO_QUARTERS,
+    MissionLabels,
+    MissionSums,
+    Quarters,
+    series_of,
+)
 from fleetrel.analysis.ageing.visits import Finding, Installation, Visit
 from fleetrel.analysis.arrays import Floats, Mask
 
@@ -23,8 +31,6 @@ Basis = Literal["flight_hours", "equivalent_hours", "flights"]
 RECENT_DAYS = 365
 # After a pause, flying over a shorter time than this is too little to give a pace.
 _LEAST_PACE_DAYS = 28
-# A yearly record may come a little late. Anything longer is a balance brought forward.
-_LONGEST_PERIOD_DAYS = 400
 
 
 class Opening(NamedTuple):
@@ -46,6 +52,7 @@ class Totals(NamedTuple):
     the year up to `last_logged`, and `hours_per_day` the pace then. `last_flown` leaves out
     readings of totals. `measured_dates` is the number of dates with damage or flights recorded.
     `by_damage` and `by_flights` are the same on those bases, where the location needs them too.
+    They have no `quarters` or `missions`, and nor has the basis `flight_hours`.
     """
 
     now: Exposure
@@ -61,6 +68,8 @@ class Totals(NamedTuple):
     odd_totals: tuple[OddTotal, ...] = ()
     by_damage: "Totals | None" = None
     by_flights: "Totals | None" = None
+    quarters: Quarters = NO_QUARTERS
+    missions: tuple[MissionSums, ...] = ()
 
 
 class Entry(NamedTuple):
@@ -83,7 +92,8 @@ class Logbook:
 
     `days` are ordinal dates. `flights` and `damage` are NaN where they are not recorded, and
     `damage_hours` are the hours that the damage covers. The masks mark readings of the airframe's
-    total hours and total flights. `entries` are in order of date.
+    total hours and total flights. `entries` are in order of date. `missions` is None if no record
+    names one.
     """
 
     days: Floats
@@ -95,6 +105,7 @@ class Logbook:
     reads_flights: Mask
     entries: Sequence[Entry] = ()
     entered_service: dt.date | None = None
+    missions: MissionLabels | None = None
 
 
 def totals_of(logbook: Logbook, basis: Basis, today: dt.date, *, counts_flights: bool) -> Totals:
@@ -102,7 +113,7 @@ def totals_of(logbook: Logbook, basis: Basis, today: dt.date, *, counts_flights:
 
     `counts_flights` says that the location has a limit in flights, whatever its basis.
     """
-    totals = _totals(logbook, basis, today)
+    totals = _totals(logbook, basis, today, with_series=basis != "flight_hours")
     if basis != "equivalent_hours" and not np.isnan(logbook.damage).all():
         totals = totals._replace(by_damage=_totals(logbook, "equivalent_hours", today))
     if basis != "flights" and counts_flights:
@@ -110,7 +121,7 @@ def totals_of(logbook: Logbook, basis: Basis, today: dt.date, *, counts_flights:
     return totals
 
 
-def _totals(logbook: Logbook, basis: Basis, today: dt.date) -> Totals:
+def _totals(logbook: Logbook, basis: Basis, today: dt.date, *, with_series: bool = False) -> Totals:
     usage = _usage(logbook, basis)
     readings = [
         Reading(e.date.toordinal(), e.flight_hours, e.flights if basis == "flights" else None)
@@ -131,7 +142,16 @@ def _totals(logbook: Logbook, basis: Basis, today: dt.date) -> Totals:
         if entry.is_here
     )
     totals = Totals(now, None, None, visits, written.unlogged_hours, odd_totals=tuple(odd_totals))
-    return _with_log(totals, logbook, usage, basis, today) if usage.days.size else totals
+    if not usage.days.size:
+        return totals
+    entered = logbook.entered_service.toordinal() if logbook.entered_service else math.nan
+    spread = _spread(usage)
+    days = Days(spread, entered)
+    tomorrow = today.toordinal() + 1  # it is already that day somewhere
+    if with_series:
+        quarters, missions = series_of(spread, days, logbook.missions, tomorrow)
+        totals = totals._replace(quarters=quarters, missions=missions)
+    return _with_log(totals, logbook, usage, days, basis, tomorrow)
 
 
 def _long_record(usage: Usage, entry: Entry) -> Tally | None:
@@ -142,7 +162,7 @@ def _long_record(usage: Usage, entry: Entry) -> Tally | None:
         return None
     if rows.start and (
         usage.days[rows.start - 1] == day
-        or usage.days[rows.start] - usage.days[rows.start - 1] <= _LONGEST_PERIOD_DAYS
+        or usage.days[rows.start] - usage.days[rows.start - 1] <= LONGEST_PERIOD_DAYS
     ):
         return None
     return Tally(
@@ -178,11 +198,8 @@ def _spread(usage: Usage) -> Usage:
 
 
 def _with_log(
-    totals: Totals, logbook: Logbook, usage: Usage, basis: Basis, today: dt.date
+    totals: Totals, logbook: Logbook, usage: Usage, days: Days, basis: Basis, tomorrow: int
 ) -> Totals:
-    entered = logbook.entered_service.toordinal() if logbook.entered_service else math.nan
-    days = Days(_spread(usage), entered)
-    tomorrow = today.toordinal() + 1  # it is already that day somewhere
     odd = list(screening.odd_hours(days, tomorrow))
     if basis != "flight_hours":
         odd += screening.odd_rates(days, counts_flights=basis == "flights")
@@ -196,7 +213,7 @@ def _with_log(
     # An opening balance is not recent flying.
     recent = slice(within or int(days.hours[0] > HOURS_A_DAY and days.day.size > 1), None)
     # A delivery flight years before the log really begins is part of its opening.
-    is_lone = days.hours[0] <= HOURS_A_DAY and (days.period[1:2] > _LONGEST_PERIOD_DAYS).any()
+    is_lone = days.hours[0] <= HOURS_A_DAY and (days.period[1:2] > LONGEST_PERIOD_DAYS).any()
     first = days.stretch("many_hours", [0, 1] if is_lone else [0])
     is_complete = (usage.days[usage.reads_hours] > first.last.toordinal()).any()
     flown = usage.days[(usage.hours > 0) & ~usage.reads_hours]

@@ -2,9 +2,17 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 
 from fleetrel.analysis.ageing.exposure import Exposure
-from fleetrel.analysis.ageing.rates import AS_WRITTEN, FleetAgeing, OtherReadings, fleet_ageing
+from fleetrel.analysis.ageing.rates import (
+    AS_WRITTEN,
+    FleetAgeing,
+    OtherReadings,
+    believed_rate,
+    fleet_ageing,
+    total_of,
+)
 from fleetrel.analysis.ageing.suspects import Norms, Suspect, find_suspects
 from fleetrel.analysis.ageing.totals import Basis, Totals
 from fleetrel.assess.analyses.articles import reference_damage_per_hour
@@ -19,6 +27,8 @@ _LEAST_INFLUENCE = 1.01
 _MOST_TRIALS = 8
 # These are about a quantity that each location has of its own.
 _OF_DAMAGE = ("high_rate", "low_rate", "fleet_far_from_reference", "oldest_by_far")
+# These leave the rate of an aircraft's usage records as it is.
+_NOT_OF_RATES = ("finding_totals", "oldest_by_far")
 
 
 class Account:
@@ -26,7 +36,7 @@ class Account:
 
     `doubted` are the suspects that are open doubts; the blatant ones are so from the start.
     `unsettled` are the others, which become doubts only if `weigh` finds that the life rests on
-    them. A confirmed suspect is in neither.
+    them. A confirmed suspect is in neither. `unit` is the measured amount in a unit of age, or NaN.
     """
 
     def __init__(
@@ -35,13 +45,13 @@ class Account:
         self.basis, self.fleet = basis, fleet
         self._inputs, self._register = inputs, register
         self._gap_factor = 1.0 if basis == "flight_hours" else inputs.location.gap_factor
-        self._unit = 1.0
+        self.unit = 1.0
         self._reference_rate = math.nan if basis == "flights" else 1.0
         # With no damage anywhere every hour is a gap at the reference rate, whatever that is.
         if basis == "equivalent_hours" and (
             (reference := reference_damage_per_hour(inputs)) or any(t.now.measured for t in fleet)
         ):
-            self._unit = self._reference_rate = reference or math.nan
+            self.unit = self._reference_rate = reference or math.nan
         self.norms = Norms(fleet, self._reference_rate)
         self.doubted: list[Suspect] = []
         self.unsettled: list[Suspect] = []
@@ -68,8 +78,26 @@ class Account:
     ) -> FleetAgeing:
         """How the aircraft age on those readings, at the rates measured `up_to` then, or now."""
         flying = [totals.now for totals in self.fleet] if up_to is None else up_to
-        rates = self._unit, self._reference_rate, self._gap_factor
+        rates = self.unit, self._reference_rate, self._gap_factor
         return fleet_ageing(flying, self.readings(also), *rates)
+
+    def usual_rate(self) -> float:
+        """The amount per hour that is believed of the whole fleet's unmeasured flying."""
+        pairs = zip(self.readings(), self.fleet, strict=True)
+        flying = total_of(other.most(totals.now) for other, totals in pairs)
+        return believed_rate(self._reference_rate, flying, for_charge=True)
+
+    def doubted_rates(self) -> dict[int, float]:
+        """By place, the aircraft whose rate per hour is in doubt, each with its charged age over
+        the age that it would have as written."""
+        places = {p for s in self.doubted if s.code not in _NOT_OF_RATES for p in s.readings}
+        ageing = self.ageing().aircraft if places else []
+        ratios = {}
+        for place in sorted(places):
+            own, now = ageing[place], self.fleet[place].now
+            written = replace(own, readings=AS_WRITTEN).charged(now)
+            ratios[place] = own.charged(now) / written if written > 0 else 1.0
+        return ratios
 
     def weigh(self, life_with: Callable[[FleetAgeing], float]) -> None:
         """Doubt the unsettled suspects on which more than a few percent of the life rests.

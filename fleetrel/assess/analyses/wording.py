@@ -35,6 +35,20 @@ class LimitNote(Wording):
     MAY_RISE = "The computed life would allow {life:,.6g}, once that is approved."
 
 
+class MissionNote(Wording):
+    """The sentences of a mission's `note`."""
+
+    TOO_LITTLE = (
+        "No severity: that needs {hours:g} h in {records} records with damage (on the basis "
+        "flights, with flights), from aircraft that are not in doubt."
+    )
+    TOO_MANY = "No severity: only the {most} missions with the most hours measured are given one."
+    NO_AGE = "No severity, as {cause}."
+    IN_DOUBT = "The records of {tails} are in doubt, and count only if they make it harder."
+    GAP = "{hours:,.1f} h of it are not measured, and are taken as no gentler than the fleet."
+    ONE_AIRCRAFT = "It is measured on one aircraft, so its interval rests on how others may differ."
+
+
 class StatusNote(Wording):
     """The sentences of an aircraft's or a part's `note`."""
 
