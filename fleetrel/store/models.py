@@ -123,6 +123,7 @@ class Usage(Base):
     total_flights: Mapped[int | None]
     start_minute: Mapped[int | None]
     import_id: Mapped[int | None] = mapped_column(BigInteger)
+    mission: Mapped[str | None]
 
 
 class UsageClaim(Base):

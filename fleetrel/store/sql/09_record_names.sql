@@ -60,3 +60,17 @@ BEGIN
         ) AS folding (first, last, step, shift)
             ON code BETWEEN first AND last AND (code - first) % step = 0);
 END $$;
+
+-- The one spelling in which a mission is stored: small letters and single spaces. A word that only
+-- says "none" is NULL. fleetrel/store/names.py has the same rule.
+CREATE FUNCTION mission_name(given text) RETURNS text
+LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
+DECLARE
+    name text := btrim(regexp_replace(fleetrel_store.name_key(given), E'[ \t\n\r]+', ' ', 'g'));
+BEGIN
+    IF getdatabaseencoding() = 'UTF8' THEN
+        name := translate(name, chr(8211) || chr(8212), '--');  -- the dashes of word processors
+    END IF;
+    RETURN CASE WHEN name NOT IN
+        ('', '-', '--', '?', 'n/a', '#n/a', 'n.a.', 'na', 'null', 'none', 'unknown') THEN name END;
+END $$;

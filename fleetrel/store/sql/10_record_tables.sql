@@ -56,6 +56,7 @@ CREATE TABLE usage (
     -- tells a day's first flight, whose record is empty, from a later one.
     start_minute integer,
     import_id bigint,
+    mission text CHECK (mission <> ''),  -- as mission_name spells it
     PRIMARY KEY (aircraft_id, date, record),
     CONSTRAINT usage_hours_key UNIQUE (aircraft_id, date, record, flight_hours)
 );

@@ -116,7 +116,7 @@ END $$;
 
 CREATE VIEW public.usage_records AS
 SELECT f.name AS fleet, a.tail, u.date, u.record, u.flight_hours, u.flights,
-    u.total_hours, u.total_flights, u.import_id
+    u.total_hours, u.total_flights, u.import_id, u.mission
 FROM usage u JOIN aircraft a ON a.id = u.aircraft_id JOIN fleet f ON f.id = a.fleet_id;
 
 CREATE FUNCTION write_usage() RETURNS trigger
@@ -133,12 +133,13 @@ BEGIN
         RETURN CASE WHEN FOUND THEN OLD END;
     END IF;
     NEW.record := coalesce(btrim(NEW.record), '');
+    NEW.mission := mission_name(NEW.mission);
     IF TG_OP = 'INSERT' THEN
         INSERT INTO usage
-            (aircraft_id, date, record, flight_hours, flights, total_hours, total_flights)
+            (aircraft_id, date, record, flight_hours, flights, total_hours, total_flights, mission)
         VALUES (aircraft_id_of(NEW.fleet, NEW.tail), NEW.date, NEW.record,
             coalesce(NEW.flight_hours, 0 * NEW.total_hours), NEW.flights,
-            NEW.total_hours, NEW.total_flights);
+            NEW.total_hours, NEW.total_flights, NEW.mission);
         IF NEW.total_hours IS NOT NULL THEN
             SELECT flight_hours INTO implied FROM usage WHERE (aircraft_id, date, record)
                 = (aircraft_id_of(NEW.fleet, NEW.tail), NEW.date, NEW.record);
@@ -157,13 +158,15 @@ BEGIN
         RAISE check_violation USING MESSAGE = 'this record''s increment follows from its totals',
             HINT = 'Correct total_hours or total_flights, or set them to NULL.';
     END IF;
-    UPDATE usage SET (aircraft_id, date, record, flight_hours, flights, total_hours, total_flights)
+    UPDATE usage
+    SET (aircraft_id, date, record, flight_hours, flights, total_hours, total_flights, mission)
         = (aircraft_id_of(NEW.fleet, NEW.tail), NEW.date, NEW.record, NEW.flight_hours,
-           NEW.flights, NEW.total_hours, NEW.total_flights)
+           NEW.flights, NEW.total_hours, NEW.total_flights, NEW.mission)
     WHERE (aircraft_id, date, record) = (old_aircraft, OLD.date, OLD.record)
         AND (coalesce(total_hours, flight_hours), coalesce(total_flights, flights))
             IS NOT DISTINCT FROM
-            (coalesce(OLD.total_hours, OLD.flight_hours), coalesce(OLD.total_flights, OLD.flights));
+            (coalesce(OLD.total_hours, OLD.flight_hours), coalesce(OLD.total_flights, OLD.flights))
+        AND mission IS NOT DISTINCT FROM OLD.mission;
     PERFORM require_unchanged(FOUND);
     RETURN NEW;
 END $$;

@@ -41,6 +41,7 @@ INSERT INTO column_meaning (name, meaning) VALUES
 ('flights', 'Number of flights of this record alone.'),
 ('total_hours', 'Airframe total in flight hours, if read; flight_hours then follows from it.'),
 ('total_flights', 'Airframe total in flights, if read; flights then follows from it.'),
+('mission', 'Kind of flying, stored in small letters with single spaces; NULL for none.'),
 ('damage', 'Fatigue damage, in any measure common to the location.'),
 ('article', 'Name of the test article.'),
 ('outcome', 'failed, runout or running.'),
