@@ -60,6 +60,7 @@ def flight(
     replace: Replace = False,
     create_aircraft: Create = False,
     dry_run: DryRun = False,
+    mission: Annotated[str | None, _value("NAME", "The kind of flying, such as ferry.")] = None,
 ) -> None:
     """Log a flight, or a reading of the airframe's totals.
 

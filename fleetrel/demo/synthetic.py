@@ -18,6 +18,8 @@ _AIRCRAFT = 60
 _TEST_DAMAGE_PER_HOUR = 7e-5
 _INSPECTION_HOURS = 1000
 _TRUE_OVER_DESIGN_INITIATION = 0.8  # what the findings should reveal
+# Each week's mission is the first whose bound is above the week's own factor of severity.
+_MISSIONS = {"navigation": 0.85, "circuits": 1.2, "aerobatics": math.inf}
 _POSITIONS = "left", "right"
 _COLD_WORKED = 4, 6, 7, 8  # the aircraft whose wings were modified at their last inspection
 
@@ -96,11 +98,15 @@ def _add_aircraft(
 
     flights = rng.poisson(rng.uniform(7.5, 10.0), weeks)
     hours = np.round(flights * rng.uniform(0.65, 0.85, weeks), 1)
-    severity = rng.lognormal(0, 0.15) * rng.lognormal(-0.03, 0.25, weeks)
+    of_aircraft, of_week = rng.lognormal(0, 0.15), rng.lognormal(-0.03, 0.25, weeks)
+    severity = of_aircraft * of_week
     recorded = rng.random(weeks) > (0.2 if number % 12 == 0 else 0.02)
     for week in np.flatnonzero(flights):
         key = {"tail": tail, "date": dates[week]}
-        records["usage"].append(key | {"flight_hours": hours[week], "flights": flights[week]})
+        mission = next(name for name, bound in _MISSIONS.items() if of_week[week] < bound)
+        records["usage"].append(
+            key | {"flight_hours": hours[week], "flights": flights[week], "mission": mission}
+        )
         if number == _AIRCRAFT and week >= weeks - 4:
             records["cycles"] += [
                 key | {"range": load, "mean": 1 + load / 4, "count": count * flights[week]}

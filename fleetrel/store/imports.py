@@ -53,6 +53,7 @@ USAGE = Target(
         "total_hours": "float8",
         "total_flights": "int4",
         "start_minute": "int4",
+        "mission": "text",
     },
 )
 DAMAGE = Target(

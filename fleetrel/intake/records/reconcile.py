@@ -22,6 +22,7 @@ def reconcile(
     replace: bool,
     key_words: str,
     part: str | None = None,
+    fillable: str | None = None,
 ) -> None:
     """Set the state of each of `rows`, a selection of the batch's sound rows.
 
@@ -30,6 +31,8 @@ def reconcile(
 
     `key_words` name the key in messages. `part` is the column of the key that tells a day's
     records apart. A row without one may be a further record, so replacing is not advised for it.
+    Giving the `fillable` value to a stored record that has none loses nothing, so it is a change
+    that needs no `replace`.
     """
     key, values = list(key), list(values)
     remedy = f". If it is a further one of that day, give it its own {part}" if part else ""
@@ -75,6 +78,11 @@ def reconcile(
     if not replace:
         stored_one = f"a stored record has the same {key_words}, but"
         before = stored.iloc[stored_at[changed.index]]
+        if fillable:
+            only_fills = before[fillable].isna().to_numpy()
+            for name in set(values) - {fillable}:
+                only_fills = only_fills & _same(changed[name], before[name])
+            changed, before = changed[~only_fills], before[~only_fills]
         for name, differing in _by_first_difference(changed, before, values):
             unnamed = differing[part] == "" if part else np.zeros(len(differing), bool)
             batch.refuse(

@@ -24,6 +24,7 @@ from fleetrel.intake.records.flight_times import name_flights_of_a_day
 from fleetrel.intake.records.job import FLIGHT_KEY, HOURS_A_DAY, Job, hours_between
 from fleetrel.intake.records.logbooks import LOGBOOK_COLUMNS, TOTAL_OF, interpret_usage
 from fleetrel.intake.records.meters import pass_over_known_balances
+from fleetrel.intake.records.missions import MISSION, settle_missions
 from fleetrel.intake.records.names import NEW_TAIL
 from fleetrel.intake.records.reconcile import reconcile
 from fleetrel.intake.records.totals import (
@@ -68,6 +69,7 @@ COLUMNS = (
         )
     ),
     count_column("total_flights", TOTAL_FLIGHTS),
+    MISSION,
 )
 
 
@@ -90,15 +92,17 @@ def check_usage(job: Job) -> None:
     del known, rows
     name_flights_of_a_day(batch, stored)
     pass_over_known_balances(batch, stored)
+    settle_missions(batch, stored)
     reconcile(
         batch,
         _as_given(batch.accepted),
         _as_given(stored),
         FLIGHT_KEY,
-        ["total_hours", "total_flights", "flight_hours", "flights"],
+        ["total_hours", "total_flights", "flight_hours", "flights", "mission"],
         job.options.replace,
         "tail, date and record",
         part="record",
+        fillable="mission",
     )
     batch.warn(
         frame[(batch.state == State.REPEAT) & frame["total_hours"].isna()],
