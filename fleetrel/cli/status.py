@@ -11,8 +11,9 @@ import typer
 from fleetrel.analysis.notes import note_of
 from fleetrel.assess.states import STATE_WORDS, STATES
 from fleetrel.cli.context import FleetOption, database
+from fleetrel.cli.destination import Destination, FileFormat, FileFormatOption, OutputOption
 from fleetrel.cli.limits_and_doubts import doubt_record, limit_records, limit_sentence, print_doubt
-from fleetrel.cli.output import Format, FormatOption, Row, paragraph, print_rows, say, show
+from fleetrel.cli.output import Format, Row, paragraph, print_rows, say, show
 from fleetrel.cli.service import Role, silence_of
 from fleetrel.environment import read_environment
 from fleetrel.errors import FleetrelError
@@ -38,7 +39,8 @@ def status(
             "running and is not.",
         ),
     ] = False,
-    format: FormatOption = Format.table,
+    format: FileFormatOption = FileFormat.table,
+    output: OutputOption = None,
 ) -> None:
     """Show limits, the next aircraft due, open doubts, and stale or failed work.
 
@@ -47,22 +49,41 @@ def status(
     from fleetrel.views.notices import check_failures
     from fleetrel.views.status import read_statuses
 
+    destination = Destination(format, output)
     with database().connect() as connection:
         statuses = read_statuses(connection, fleet)
-    if format is not Format.table:
-        print_rows([_record(each) for each in statuses], format)
-    elif statuses:
-        print_rows([_table_row(each) for each in statuses], format)
-        for name, locations in groupby(statuses, lambda each: each.fleet):
-            _print_fleet(name, list(locations))
+    if destination.format is FileFormat.table:
+        with destination.printing():
+            _print_statuses(statuses)
     else:
-        say("There is no fleet yet: try `fleetrel demo`, or `fleetrel apply FILE.toml`.")
+        records = [_record(each) for each in statuses]
+        if destination.format is FileFormat.xlsx:
+            records = [_for_reading(each) for each in records]
+        destination.give_rows("status", records)
     if check:
         failures = list(check_failures(statuses))
         if read_environment().expects_workers():
             failures += filter(None, map(silence_of, Role))
         if failures:
             raise FleetrelError("\n  ".join(["the check failed:", *failures]))
+
+
+def _print_statuses(statuses: Sequence["LocationStatus"]) -> None:
+    if not statuses:
+        say("There is no fleet yet: try `fleetrel demo`, or `fleetrel apply FILE.toml`.")
+        return
+    print_rows([_table_row(each) for each in statuses], Format.table)
+    for name, locations in groupby(statuses, lambda each: each.fleet):
+        _print_fleet(name, list(locations))
+
+
+def _for_reading(record: Row) -> Row:
+    """A record as a sheet shows it, with its notices as sentences and no empty lists."""
+    notices = " ".join(notice["text"] for notice in record["notices"])
+    return {
+        name: None if value in ([], {}, "") else value
+        for name, value in {**record, "notices": notices}.items()
+    }
 
 
 def _record(status: "LocationStatus") -> Row:
@@ -188,7 +209,8 @@ def _limits_and_parts(status: "LocationStatus") -> Iterator[str]:
 def sql(
     query: Annotated[str, typer.Argument(help="The SQL, or - to read it from standard input.")],
     write: Annotated[bool, typer.Option("--write", help="Allow it to change data.")] = False,
-    format: FormatOption = Format.table,
+    format: FileFormatOption = FileFormat.table,
+    output: OutputOption = None,
 ) -> None:
     """Run SQL, read-only unless told.
 
@@ -196,8 +218,9 @@ def sql(
     """
     from fleetrel.store.queries import run_sql
 
+    destination = Destination(format, output)
     answer = run_sql(database(), sys.stdin.read() if query == "-" else query, write=write)
-    if answer.columns or format is Format.json:
-        print_rows(answer.rows, format, answer.columns)
+    if answer.columns or output or format is FileFormat.json:
+        destination.give_rows("sql", answer.rows, answer.columns)
     if not answer.columns:
         say(answer.status)

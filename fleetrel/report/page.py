@@ -1,9 +1,6 @@
 """Writing a fleet's report: one HTML file that needs nothing else."""
 
-import os
-import secrets
 import shlex
-import shutil
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +11,10 @@ from sqlalchemy import Engine
 from fleetrel.analysis.notes import note_of
 from fleetrel.analysis.safe_life.evidence import METHODS
 from fleetrel.assess.states import GROUNDED, STATES
-from fleetrel.errors import InputError
 from fleetrel.report import charts, drawing, risk_charts
 from fleetrel.report.history_chart import life_history
 from fleetrel.report.probability_plot import can_be_plotted, probability_plot
+from fleetrel.saving import require_writable, save
 from fleetrel.text import listed, printable
 from fleetrel.version import program_version
 from fleetrel.views import doubts, history, methods, numbers, risk, settings
@@ -56,11 +53,8 @@ def write_page(page: str, path: Path) -> None:
 
     Raises InputError if it cannot be written, or if that would destroy a file that is not HTML.
     """
-    try:
-        _refuse_to_destroy(path)
-        _replace(Path(os.path.realpath(path)), page.encode())
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
+    require_writable(path, "report.html", (".html", ".htm"))
+    save(path, page.encode())
 
 
 def render(fleet: FleetResults) -> str:
@@ -107,30 +101,3 @@ def _shown(value: Any) -> Any:
 
 def _css_string(text: str) -> Markup:
     return Markup('"' + "".join(f"\\{ord(char):06x}" for char in printable(text)) + '"')
-
-
-def _refuse_to_destroy(path: Path) -> None:
-    if not path.exists():
-        return
-    if not path.is_file():
-        raise InputError(f"{path} is not a file: name one, such as report.html")
-    if path.suffix.lower() not in (".html", ".htm") and path.stat().st_size:
-        raise InputError(f"{path} exists and is not an .html file: choose another name")
-    if not os.access(path, os.W_OK):
-        raise InputError(f"cannot write {path}: it is read-only")
-
-
-def _replace(path: Path, content: bytes) -> None:
-    # Not mkstemp, whose files only their owner may read.
-    partial = path.with_name(f".fleetrel-{secrets.token_hex(6)}")
-    file = partial.open("xb")
-    try:
-        with file:
-            if path.exists():
-                shutil.copymode(path, partial)
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
