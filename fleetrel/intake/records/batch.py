@@ -112,6 +112,8 @@ class Batch:
     def _remarks(
         self, rows: pd.DataFrame, column: str | None, cause: Cause, advice: tuple[Advice, ...]
     ) -> list[Fault]:
+        if not len(rows):  # as after most checks, and pandas is slow even then
+            return []
         places = self.frame.loc[rows.index, ["file", "row"]].to_numpy().tolist()
         causes = [cause] * len(rows) if isinstance(cause, str) else map(cause, rows.itertuples())
         return [
