@@ -1,14 +1,18 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
+# More test processes than two cores can run, since many tests wait on servers.
+JOBS ?= 4
 
 .PHONY: demo test lint install lock clean
 
 demo: install
 	"$(BIN)/fleetrel" demo
 
+# Bytecode is kept since tests start the program often. BLAS threads would only compete for cores.
 test: install
-	"$(BIN)/pytest" -n 2 --dist loadfile $(ARGS)
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 \
+		"$(BIN)/pytest" -n $(JOBS) --dist loadfile --no-loadscope-reorder $(ARGS)
 
 # mypy and import-linter cannot follow setuptools' package-dir, so they get the tree as installed.
 lint: install

@@ -1,3 +1,4 @@
+import gc
 import os
 import tomllib
 from collections import namedtuple
@@ -18,6 +19,28 @@ settings.register_profile("seeded", derandomize=True, database=None, deadline=No
 settings.load_profile("seeded")
 
 Outcome = namedtuple("Outcome", "status out err")
+
+# The longest files start first, so that no process is left running one when the rest have ended.
+FIRST = (
+    "tests/service/",
+    "tests/test_docs.py",
+    "tests/test_packaging.py",
+    "tests/promises/",
+    "tests/report/",
+    "tests/store/",
+    "tests/intake/",
+    "tests/assess/",
+)
+
+
+def pytest_collection_modifyitems(items):
+    def rank(item):
+        return next((n for n, path in enumerate(FIRST) if item.nodeid.startswith(path)), len(FIRST))
+
+    items.sort(key=rank)
+    # What is loaded by now stays to the end, so the collector need not look through it again.
+    gc.freeze()
+    gc.set_threshold(50_000)  # as the command does
 
 
 @pytest.fixture(autouse=True)
