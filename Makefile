@@ -9,10 +9,9 @@ JOBS ?= 4
 demo: install
 	"$(BIN)/fleetrel" demo
 
-# Bytecode is kept since tests start the program often. BLAS threads would only compete for cores.
+# Bytecode is kept, since the tests start the program often.
 test: install
-	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 \
-		"$(BIN)/pytest" -n $(JOBS) --dist loadfile --no-loadscope-reorder $(ARGS)
+	PYTHONDONTWRITEBYTECODE= "$(BIN)/pytest" -n $(JOBS) --dist loadfile --no-loadscope-reorder $(ARGS)
 
 # mypy and import-linter cannot follow setuptools' package-dir, so they get the tree as installed.
 lint: install

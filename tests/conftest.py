@@ -4,6 +4,9 @@ import tomllib
 from collections import namedtuple
 from urllib.parse import urlsplit
 
+# Before numpy loads, as the command does. On a busy machine BLAS threads spend their time waiting.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import pytest
 from hypothesis import settings
 

@@ -4,7 +4,6 @@ import os
 import shutil
 import subprocess
 import sys
-import sysconfig
 import tomllib
 import venv
 from pathlib import Path
@@ -70,7 +69,7 @@ def test_an_install_runs_the_demo(packaged, tmp_path, monkeypatch):
     venv.create(environment, symlinks=True)
     (installed,) = environment.glob("lib/*/site-packages")
     # Lends the dependencies. Hooks there, such as that of the editable install, do not run.
-    (installed / "lent.pth").write_text(sysconfig.get_path("purelib"))
+    (installed / "lent.pth").write_text(str(Path(pytest.__file__).parents[1]))
     pip = [environment / "bin" / "python", "-m", "pip", "install", "--no-deps", "--no-index"]
     run(*pip, "--no-build-isolation", "--ignore-installed", "--no-compile", packaged(source))
     shutil.rmtree(source)
