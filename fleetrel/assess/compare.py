@@ -11,7 +11,7 @@ TOLERANCE = 1e-6  # relative; root finders stop a little differently on another 
 
 # Sentences have rounded numbers in them, and may be reworded; their codes are compared. A key is a
 # digest, which another machine's last digits would change.
-_WORDING = {"note", "steps", "message", "assumed", "to_settle", "key"}
+_WORDING = {"note", "usage_note", "steps", "message", "assumed", "to_settle", "key"}
 # A row that has one of these is known by it, and any other by its place.
 _ROW_NAMES = ("method", "model", "doubt", "part", "tail")
 

@@ -15,7 +15,7 @@ from fleetrel.analysis.ageing.totals import Totals
 from fleetrel.settings import FleetSettings, LocationSettings
 
 # Raise this in a release that stores more results, and list them in `verify`.
-FORMAT = 2
+FORMAT = 3
 
 
 class Article(NamedTuple):

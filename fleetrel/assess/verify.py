@@ -29,7 +29,11 @@ _ADDED_IN_FORMAT = {
     2: frozenset(
         {"notes", "warnings", "service_only", "limits", "limit_source", "limit_name"}
         | {"recent_severity"}
-    )
+    ),
+    3: frozenset(
+        {"present_severity", "present_severity_lower", "present_severity_upper"}
+        | {"limit_date_earliest", "limit_date_latest"}
+    ),
 }
 _UNREADABLE = "unreadable"
 

@@ -152,6 +152,12 @@ class AircraftStatusRow(Base):
     limit_source: Mapped[str | None]
     limit_name: Mapped[str | None]
     recent_severity: Mapped[float | None]
+    present_severity: Mapped[float | None]
+    present_severity_lower: Mapped[float | None]
+    present_severity_upper: Mapped[float | None]
+    limit_date_earliest: Mapped[dt.date | None]
+    limit_date_latest: Mapped[dt.date | None]
+    usage_note: Mapped[str | None]
 
 
 class AircraftHistoryRow(Base):

@@ -23,57 +23,21 @@ from fleetrel.analysis.safe_life.evidence import ActiveParts, Evidence, LifeMode
 from fleetrel.analysis.safe_life.wording import LifeNote
 from fleetrel.assess.analyses.accounts import Account
 from fleetrel.assess.analyses.articles import fitted_tests, uses_computed_life
+from fleetrel.assess.analyses.carrier import Aircraft as Aircraft
 from fleetrel.assess.analyses.doubt_kinds import DoubtKind
 from fleetrel.assess.analyses.hard_flying import hard_flying
 from fleetrel.assess.analyses.histories import Histories
 from fleetrel.assess.analyses.life_data import FittedLives, part_names
+from fleetrel.assess.analyses.mission_rows import FleetMissions, fleet_missions
+from fleetrel.assess.analyses.outlook import FleetOutlook, Outlook
 from fleetrel.assess.analyses.register import Register
 from fleetrel.assess.evaluation import Evaluation
 from fleetrel.assess.inputs import Airframe, Inputs
 from fleetrel.settings.location import SIGMA_WITH_LOADS_KNOWN, SIGMA_WITH_LOADS_UNKNOWN
 
 _LEAST_MEASURED_SHARE = 0.5
-_FARTHEST_DAYS = 100 * 365
 # With so many failures, the fitted scatter shows what a record does to the life at far less cost.
 _FAILURES_FOR_A_QUICK_TRIAL = 10
-
-
-@dataclass(frozen=True, slots=True)
-class Aircraft:
-    """An airframe's charged `age` and `hours`, and its severities in age per flight hour.
-
-    `gap_hours` are charged as a gap. `flights_per_hour` is NaN unless a limit counts flights.
-    """
-
-    airframe: Airframe
-    age: float
-    hours: float
-    gap_hours: float
-    severity: float
-    recent_severity: float
-    is_retired: bool
-    flights_per_hour: float = math.nan
-
-    @property
-    def severity_ahead(self) -> float:
-        """The severity that its remaining hours go at."""
-        return max(self.severity, self.recent_severity)
-
-    @property
-    def has_no_flying(self) -> bool:
-        """Whether nothing at all is logged, which is not the same as 0 hours."""
-        totals = self.airframe.totals
-        return totals.last_logged is None and not totals.now.flight_hours
-
-    def date_after(self, flight_hours: float) -> dt.date | None:
-        """The day on which it has flown so much more than is logged, at its recent pace."""
-        totals = self.airframe.totals
-        if not totals.hours_per_day or totals.last_logged is None:
-            return None
-        days = flight_hours / totals.hours_per_day
-        if abs(days) > _FARTHEST_DAYS:
-            return None
-        return totals.last_logged + dt.timedelta(math.floor(days))
 
 
 @dataclass(frozen=True, slots=True)
@@ -114,6 +78,8 @@ class AgedFleet:
     register: Register
     account: Account
     histories: Histories
+    missions: FleetMissions
+    outlook: FleetOutlook
 
 
 def aged_fleet(evaluation: Evaluation) -> AgedFleet:
@@ -145,7 +111,14 @@ def aged_fleet(evaluation: Evaluation) -> AgedFleet:
         _aircraft(inputs, airframe, own, register)
         for airframe, own in zip(inputs.airframes, ageing.aircraft, strict=True)
     ]
-    _charge_hard_flying(inputs, aircraft, parts, ageing, histories, register)
+    hard = _charge_hard_flying(inputs, aircraft, parts, ageing, histories, register)
+    doubted = account.doubted_rates()
+    missions = fleet_missions(inputs, account, doubted)
+    retired = [place for place, each in enumerate(aircraft) if each.is_retired]
+    outlook = FleetOutlook(
+        account, ageing.aircraft, missions.rates, {*doubted, *hard}, retired, model.confidence
+    )
+    aircraft = [replace(a, outlook=o) for a, o in zip(aircraft, outlook.aircraft, strict=True)]
     flights = _count_flights(inputs, aircraft, parts, histories, register)
     active, places = _active_parts(aircraft, parts, lives)
     aged_parts = tuple(
@@ -161,7 +134,7 @@ def aged_fleet(evaluation: Evaluation) -> AgedFleet:
     )
     evidence = Evidence(lives.tests, lives.test_weights, lives.service, active)
     return AgedFleet(
-        tuple(aircraft), aged_parts, lives, evidence, model, unclean, register, account, histories
+        tuple(aircraft), aged_parts, lives, evidence, model, unclean, register, account, histories, missions, outlook
     )
 
 
@@ -269,11 +242,14 @@ def _charge_hard_flying(
     ageing: FleetAgeing,
     histories: Histories,
     register: Register,
-) -> None:
-    """Raise the ages and severities of the aircraft whose damage the basis would ignore."""
+) -> list[int]:
+    """Raise the ages and severities of the aircraft whose damage the basis would ignore.
+
+    Returns their places.
+    """
     hard = hard_flying(inputs, ageing.aircraft, register)
     if not hard:
-        return
+        return []
     fleet, rates = [airframe.totals for airframe in inputs.airframes], list(ageing.aircraft)
     for place, by_damage in hard.items():
         totals = fleet[place] = fleet[place].by_damage or fleet[place]
@@ -294,6 +270,7 @@ def _charge_hard_flying(
                 look._replace(charged=same.charged, unmodified=same.unmodified)
                 for look, same in zip(part.looks, other.looks, strict=True)
             ]
+    return list(hard)
 
 
 def _count_flights(
@@ -309,7 +286,10 @@ def _count_flights(
     fleet = [airframe.totals.by_flights or airframe.totals for airframe in inputs.airframes]
     ageing = Account(inputs, "flights", fleet, register).ageing()
     for place, (totals, own) in enumerate(zip(fleet, ageing.aircraft, strict=True)):
-        aircraft[place] = replace(aircraft[place], flights_per_hour=max(_severities(totals, own)))
+        rate = max(_severities(totals, own))
+        if inputs.location.basis == "flights":
+            rate = aircraft[place].outlook.for_limits(rate)
+        aircraft[place] = replace(aircraft[place], flights_per_hour=rate)
     return histories.parts(histories.chains_on(fleet), "flights", ageing)
 
 
@@ -322,7 +302,7 @@ def _active_parts(
     for number, (life, row) in lives.of_part.items():
         part, stint = parts[number], parts[number].stints[-1]
         carrier = aircraft[stint.aircraft]
-        rate = carrier.severity_ahead * part.damage_factor
+        rate = carrier.severity_in_forecasts * part.damage_factor
         if not (stint.removed_on or carrier.is_retired or math.isnan(part.age + rate)):
             places[number] = len(rows)
             rows.append((row, min(life.sound_age, part.age), part.age, rate))

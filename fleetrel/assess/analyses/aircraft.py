@@ -56,6 +56,12 @@ class AircraftStatus:
     limit_source: str | None = None
     limit_name: str | None = None
     recent_severity: float | None = None
+    present_severity: float | None = None
+    present_severity_lower: float | None = None
+    present_severity_upper: float | None = None
+    limit_date_earliest: dt.date | None = None
+    limit_date_latest: dt.date | None = None
+    usage_note: str | None = None
 
     def say(self, note: Note) -> None:
         """Add a note."""
@@ -93,10 +99,12 @@ def aircraft_statuses(evaluation: Evaluation) -> tuple[AircraftStatus, ...]:
         doubts.setdefault(doubt.tail, []).append(doubt.doubt)
 
     statuses = []
-    for aircraft, parts in zip(fleet.aircraft, fitted, strict=True):
+    spans = fleet.outlook.hours_to([_age_left(parts) for parts in fitted])
+    for aircraft, parts, span in zip(fleet.aircraft, fitted, spans, strict=True):
         status = AircraftStatus(aircraft.airframe.tail)
         _add_airframe(status, aircraft, inputs)
         _add_limit(status, aircraft, parts, inputs.today)
+        _add_outlook(status, aircraft, parts, span)
         if keys := doubts.get(status.tail):
             status.say(StatusNote.IN_DOUBT(keys=", ".join(keys)))
         if status.part_age is not None and not aircraft.is_retired:
@@ -168,8 +176,40 @@ def _add_limit(
             status.say(StatusNote.DATE_TOO_FAR())
         elif (today - totals.last_logged).days > QUIET_DAYS:
             status.say(StatusNote.LOG_IS_BEHIND(date=totals.last_logged))
-        if status.severity and aircraft.recent_severity > 1.1 * status.severity:
+        if status.severity and aircraft.severity_ahead > 1.1 * status.severity:
             status.say(StatusNote.FLYING_HARDER())
+
+
+def _age_left(parts: Sequence[JudgedPart]) -> float:
+    """The age that the aircraft may gain before one of its `parts` reaches a limit; NaN if none."""
+    ages = (margin.carrier_age for part in parts for margin in part.verdict.margins)
+    return min((age for age in ages if age is not None and age > 0), default=math.nan)
+
+
+def _add_outlook(
+    status: AircraftStatus,
+    aircraft: Aircraft,
+    parts: Sequence[JudgedPart],
+    hours: tuple[float, float],
+) -> None:
+    """`hours` is the interval on the flight hours to the limits that depend on its severity."""
+    outlook, date = aircraft.outlook, status.limit_date
+    if outlook.withheld:
+        status.usage_note = outlook.withheld.text
+        return
+    status.present_severity = outlook.present
+    status.present_severity_lower, status.present_severity_upper = outlook.lower, outlook.upper
+    if date is None:
+        return
+    status.limit_date_earliest = status.limit_date_latest = date
+    if status.state in ("cracked", "exceeded") or math.isnan(hours[0]):
+        return
+    margins = (margin for part in parts for margin in part.verdict.margins)
+    certain = [margin.date for margin in margins if margin.carrier_age is None]
+    soonest, latest = map(aircraft.date_after, hours)
+    status.limit_date_earliest = min(soonest or date, date)
+    latest = min(filter(None, [latest, *certain]), default=None)
+    status.limit_date_latest = latest and max(latest, date)
 
 
 def _add_failure_risk(

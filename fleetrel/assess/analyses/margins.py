@@ -19,6 +19,7 @@ class Margin(NamedTuple):
     """A part against one limit: the share `used`, and the flight `hours` and the `date` to it.
 
     With a note of what is `unknown`, the share is only the least that it can be, or NaN.
+    `carrier_age` is the age that its aircraft gains in those hours, if they depend on its severity.
     """
 
     limit: Limit
@@ -26,11 +27,12 @@ class Margin(NamedTuple):
     hours: float | None = None
     date: dt.date | None = None
     unknown: Note | None = None
+    carrier_age: float | None = None
 
 
 @dataclass(slots=True)
 class Verdict:
-    """A part's state, under the limit that it reaches first."""
+    """A part's state, under the limit that it reaches first. `margins` are to every limit."""
 
     state: State = "unknown"
     limit: Limit | None = None
@@ -38,6 +40,7 @@ class Verdict:
     remaining_flight_hours: float | None = None
     limit_date: dt.date | None = None
     notes: list[Note] = field(default_factory=list)
+    margins: Sequence[Margin] = ()
 
 
 def margin(limit: Limit, aged: AgedPart, carrier: Aircraft | None, inputs: Inputs) -> Margin:
@@ -69,10 +72,15 @@ def margin(limit: Limit, aged: AgedPart, carrier: Aircraft | None, inputs: Input
     if math.isnan(hours):
         return Margin(limit, age / limit.value, unknown=unknown)
     date = carrier.date_after(hours) if carrier else None
-    return Margin(limit, age / limit.value, hours, date, unknown)
+    carrier_age = None
+    if carrier and limit.source != "fixed":
+        carrier_age = hours * carrier.severity_ahead
+    elif limit.unit == inputs.location.basis == "flights":
+        carrier_age = limit.value - age
+    return Margin(limit, age / limit.value, hours, date, unknown, carrier_age)
 
 
-def risk_margin(limit: Limit, aged: AgedPart, row: RiskOfPart | None) -> Margin:
+def risk_margin(limit: Limit, aged: AgedPart, carrier: Aircraft | None, row: RiskOfPart | None) -> Margin:
     """A part's margin to its own risk limit. The share used is that of its present interval."""
     if row is None or row.risk is None:
         # Whatever else it has flown, it has no more life than a part that was never inspected.
@@ -81,7 +89,9 @@ def risk_margin(limit: Limit, aged: AgedPart, row: RiskOfPart | None) -> Margin:
         return Margin(limit, used, unknown=StatusNote.NO_RISK_WITHOUT_AGE())
     age, end, start = aged.part.unmodified_age, row.risk.limit_age, row.inspected_at
     used = (age - start) / (end - start) if end > start else max(age / end if end else 1.0, 1.0)
-    return Margin(limit, used, row.flight_hours_to_risk_limit, row.risk_limit_date)
+    hours = row.flight_hours_to_risk_limit
+    carrier_age = hours * carrier.severity_ahead if carrier and hours is not None else None
+    return Margin(limit, used, hours, row.risk_limit_date, None, carrier_age)
 
 
 def _calendar_margin(
@@ -114,6 +124,7 @@ def verdict(margins: Sequence[Margin], cracked_since: dt.date | None, inputs: In
     """The state of a part with these `margins`. One that is past a limit is so whatever else is
     unknown; otherwise any unknown margin might be the nearest."""
     result = Verdict(notes=list(dict.fromkeys(m.unknown for m in margins if m.unknown)))
+    result.margins = margins
     passed = [each for each in margins if each.used >= 1]
     if passed or not result.notes:
         known = passed or margins

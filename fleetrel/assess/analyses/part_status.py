@@ -72,7 +72,7 @@ def judged_parts(evaluation: Evaluation) -> list[JudgedPart]:
         for stint in stints or [None] * aged.is_serialised:
             carrier = fleet.aircraft[stint.aircraft] if stint else None
             margins = [
-                risk_margin(limit, aged, risks.get(aged.name))
+                risk_margin(limit, aged, carrier, risks.get(aged.name))
                 if limit.source == "risk"
                 else margin(limit, aged, carrier, inputs)
                 for limit in all_limits

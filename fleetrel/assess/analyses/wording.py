@@ -49,6 +49,20 @@ class MissionNote(Wording):
     ONE_AIRCRAFT = "It is measured on one aircraft, so its interval rests on how others may differ."
 
 
+class UsageNote(Wording):
+    """Why an aircraft has no present severity, and no interval on its limit date."""
+
+    ALWAYS_ONE = "On the basis flight_hours every severity is 1."
+    NO_AGE = "Its damage cannot be turned into equivalent hours."
+    TOO_FEW = (
+        "The fleet has too little dated usage: it needs {steps} measured quarters, besides each "
+        "aircraft's first and last."
+    )
+    NOT_MEASURED = "Its last quarters of flying have no damage (or flights) recorded."
+    IN_DOUBT = "Its usage is in doubt."
+    RETIRED = "It is retired."
+
+
 class StatusNote(Wording):
     """The sentences of an aircraft's or a part's `note`."""
 

@@ -116,6 +116,12 @@ CREATE TABLE aircraft_status (
     limit_source text,
     limit_name text,
     recent_severity float8,
+    present_severity float8,
+    present_severity_lower float8,
+    present_severity_upper float8,
+    limit_date_earliest date,
+    limit_date_latest date,
+    usage_note text,
     PRIMARY KEY (location_id, tail),
     CONSTRAINT aircraft_status_life_or_a_reason CHECK (life_used IS NOT NULL OR note IS NOT NULL)
 ) WITH (fillfactor = 45);  -- room for the next version beside each row, so no index is touched

@@ -79,7 +79,9 @@ SELECT s.fleet, s.location, c.tail, coalesce(r.state, 'unknown') AS state, r.fli
     r.characteristic_life_lower, r.flight_hours_to_economic_limit,
     r.expected_details_beyond_limit, r.limited_by, s.assessment_id, s.assessed_at, s.is_stale,
     CASE WHEN r.tail IS NULL THEN s.waiting ELSE r.note END AS note,
-    r.serial, r.position, r.limit_source, r.recent_severity, r.limit_name
+    r.serial, r.position, r.limit_source, r.recent_severity, r.limit_name,
+    r.present_severity, r.present_severity_lower, r.present_severity_upper,
+    r.limit_date_earliest, r.limit_date_latest, r.usage_note
 FROM latest_assessment s
 JOIN aircraft c USING (fleet_id)
 LEFT JOIN LATERAL (
@@ -100,7 +102,17 @@ SELECT DISTINCT ON (fleet, tail) fleet, location, tail,
         WHEN state <> 'unknown' AND bool_or(state = 'unknown') OVER same_aircraft
         THEN 'Another location has no known limit.' END, CASE
         WHEN state = 'ok' AND is_due THEN 'It is due soon at another location.' END), '') AS note,
-    serial, position, limit_source, recent_severity, limit_name
+    serial, position, limit_source, recent_severity, limit_name,
+    present_severity, present_severity_lower, present_severity_upper,
+    -- Another location may come first, so each end is the soonest of them all.
+    CASE WHEN limit_date_earliest IS NOT NULL
+        THEN min(coalesce(limit_date_earliest, limit_date)) OVER same_aircraft
+        END AS limit_date_earliest,
+    CASE WHEN limit_date_earliest IS NOT NULL
+        THEN nullif(greatest(limit_date, min(CASE WHEN limit_date_earliest IS NULL THEN limit_date
+            ELSE coalesce(limit_date_latest, 'infinity') END) OVER same_aircraft), 'infinity')
+        END AS limit_date_latest,
+    usage_note
 FROM (
     SELECT *, min(remaining_flight_hours) FILTER (WHERE state = 'due_soon')
         OVER (PARTITION BY fleet, tail) AS first_due,

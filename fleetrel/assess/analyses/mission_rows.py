@@ -1,0 +1,159 @@
+"""How hard each mission is on the location, in age per flight hour."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fleetrel.analysis.ageing.exposure import Tally
+from fleetrel.analysis.ageing.missions import (
+    LEAST_HOURS,
+    LEAST_RECORDS,
+    MissionRates,
+    MissionTable,
+    mission_rates,
+)
+from fleetrel.analysis.ageing.series import MissionSums
+from fleetrel.analysis.notes import Note, note_of
+from fleetrel.assess.analyses.accounts import Account
+from fleetrel.analysis.ageing.rates import total_of
+from fleetrel.assess.analyses.articles import why_no_age
+from fleetrel.assess.analyses.wording import MissionNote
+from fleetrel.assess.inputs import Inputs
+from fleetrel.text import listed
+
+# More than this are sortie numbers or remarks, and would make the fit slow.
+_MOST_FITTED = 100
+_NOTABLE_SHARE = 0.05
+
+
+@dataclass(frozen=True, slots=True)
+class MissionSeverity:
+    """A row of `latest_mission_severities`; the view's comments say what each column means."""
+
+    mission: str
+    severity: float | None
+    severity_lower: float | None
+    severity_upper: float | None
+    recorded_severity: float | None
+    flight_hours: float
+    measured_hours: float
+    aircraft: int
+    note: str | None = None
+    notes: tuple[Note, ...] = ()
+
+
+class FleetMissions(NamedTuple):
+    """The `rows`, and each aircraft's own factor on a mission's severity, in the fleet's order.
+
+    `rates` are for the usage filter: each mission's amount per hour, and under "" the rest's.
+    """
+
+    rows: tuple[MissionSeverity, ...]
+    factors: Sequence[float]
+    rates: dict[str, float]
+
+
+def fleet_missions(inputs: Inputs, account: Account, doubted: dict[int, float]) -> FleetMissions:
+    """The missions of `account`. `doubted` is its `doubted_rates`."""
+    flown: defaultdict[str, dict[int, MissionSums]] = defaultdict(dict)
+    for place, totals in enumerate(account.fleet):
+        for mission in totals.missions:
+            flown[mission.key][place] = mission
+    if not flown:
+        return FleetMissions((), [1.0] * len(account.fleet), {})
+    keys = sorted(flown, key=lambda k: (-sum(s.measured_hours for s in flown[k].values()), k))
+    fitted = {key: column for column, key in enumerate(keys[:_MOST_FITTED])}
+    table = _table([flown[key] for key in fitted], len(account.fleet))
+    usual = account.usual_rate()
+    rates = _worse_rates(table, doubted, inputs.location.life_model().confidence)
+
+    rows = []
+    for key in sorted(flown):
+        column, sums = fitted.get(key), flown[key]
+        tails = [inputs.airframes[place].tail for place in sums if place in doubted]
+        notes = [MissionNote.IN_DOUBT(tails=listed(tails))] if tails else []
+        bounds = [math.nan if column is None else float(x[column]) for x in rates[:3]]
+        if column is None:
+            notes = [MissionNote.TOO_MANY(most=_MOST_FITTED)]
+        elif math.isnan(account.unit):
+            notes = [MissionNote.NO_AGE(cause=why_no_age(inputs))]
+        elif math.isnan(bounds[0]):
+            notes.insert(0, MissionNote.TOO_LITTLE(hours=LEAST_HOURS, records=LEAST_RECORDS))
+        rows.append(_row(sums, bounds, account.unit, usual, notes))
+    known = {key: rate for key, rate in zip(fitted, rates.rate.tolist(), strict=True) if rate > 0}
+    if known:
+        known[""] = _rate_of_the_rest(account, table, rates)
+    return FleetMissions(tuple(rows), rates.factors.tolist(), known)
+
+
+def _rate_of_the_rest(account: Account, table: MissionTable, rates: MissionRates) -> float:
+    """That of the flying on no mission with a rate; the missions' own if there is little of it."""
+    hours, amount = (float(x[:, rates.rate > 0].sum()) for x in (table.measured_hours, table.measured))
+    whole = total_of(totals.now.written for totals in account.fleet)
+    rest = whole.plus(Tally(hours, hours, amount), -1)
+    # The missions' sums are rounded, so a small remainder is not real.
+    is_real = rest.measured_hours >= max(LEAST_HOURS, 1e-3 * hours) and rest.measured > 1e-3 * amount
+    return rest.rate if is_real else amount / hours
+
+
+def _table(missions: Sequence[dict[int, MissionSums]], aircraft: int) -> MissionTable:
+    cells = np.zeros((len(MissionTable._fields), aircraft, len(missions)))
+    for column, sums in enumerate(missions):
+        fields = dict(zip(MissionSums._fields, zip(*sums.values(), strict=True), strict=True))
+        cells[:, list(sums), column] = [fields[name] for name in MissionTable._fields]
+    return MissionTable(*cells)
+
+
+def _worse_rates(table: MissionTable, doubted: dict[int, float], confidence: float) -> MissionRates:
+    """The greater of the rates without the `doubted` aircraft, and with them as they are charged.
+
+    A mission that only they have flown has none.
+    """
+    if not doubted:
+        return mission_rates(table, confidence)
+    kept, charged = np.ones((2, len(table.measured), 1))
+    kept[list(doubted)], charged[list(doubted), 0] = 0, list(doubted.values())
+    without = mission_rates(MissionTable(*(x * kept for x in table)), confidence)
+    whole = mission_rates(table._replace(measured=table.measured * charged), confidence)
+    return MissionRates(*map(np.maximum, without, whole))
+
+
+def _row(
+    sums: dict[int, MissionSums],
+    rates: list[float],
+    unit: float,
+    usual: float,
+    notes: list[Note],
+) -> MissionSeverity:
+    """`rates` are the estimate and its two bounds, and `usual` the fleet's, in amount per hour."""
+    columns = zip(*((s.hours, s.measured_hours, s.measured) for s in sums.values()), strict=True)
+    flying = Tally(*map(math.fsum, columns))
+    rate, lower, upper = rates
+    if rate / unit > 0:
+        # As for an aircraft, good news is believed only as far as it was measured.
+        gap = flying.gap_hours / flying.flight_hours
+        if gap > _NOTABLE_SHARE:
+            notes.append(MissionNote.GAP(hours=flying.gap_hours))
+        rate, upper = (x + gap * max(usual - x, 0) for x in (rate, upper))
+        if sum(each.measured_hours > 0 for each in sums.values()) == 1:
+            notes.append(MissionNote.ONE_AIRCRAFT())
+    severity, low, high, recorded = (
+        float(f"{x / unit:.5g}") if x / unit >= 0 else None
+        for x in (rate, lower, upper, flying.rate)
+    )
+    return MissionSeverity(
+        max(sums.values(), key=lambda each: each.hours).name,
+        severity,
+        low,
+        high,
+        recorded,
+        round(flying.flight_hours, 3),
+        round(flying.measured_hours, 3),
+        len(sums),
+        note_of(notes),
+        tuple(notes),
+    )
