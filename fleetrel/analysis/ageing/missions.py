@@ -72,7 +72,9 @@ def mission_rates(table: MissionTable, confidence: float) -> MissionRates:
     rate = own.measured.sum(axis=0) / weighed.sum(axis=0)
     # The mean weighs by hours, which can be less exact than the model's own weights.
     by_hours = ((weighed / weighed.sum(axis=0)) ** 2 * (model.noise + within)).sum(axis=0)
-    variance = np.maximum(np.linalg.inv(fit.information).diagonal(), by_hours)
+    # The rate is for this fleet's average aircraft, so how that differs from others' is no error.
+    of_model = np.linalg.inv(fit.information).diagonal() - between / len(hours)
+    variance = np.maximum(of_model, by_hours)
     freedom = np.count_nonzero(hours, axis=0) - 1 + _PRIOR_FREEDOM
     spread = np.exp(special.stdtrit(freedom, (1 + confidence) / 2) * np.sqrt(variance))
     result.rate[enough], result.factors[flies] = rate, factors

@@ -24,7 +24,7 @@ _EFFECT_STEPS = 16
 
 
 class RateAhead(NamedTuple):
-    """Each aircraft's mean rate over some flying, and a central interval on the rate it will have."""
+    """Each aircraft's mean rate over some flying, and an interval on the rate it will have."""
 
     mean: Floats
     lower: Floats
@@ -47,7 +47,7 @@ class FilteredUsage:
         return self.filters[0][1].trust > 0
 
     def rate_ahead(self, day: Floats, days: Floats, hours: Floats, confidence: float) -> RateAhead:
-        """The measured amount per hour, over `hours` flown in the `days` after the ordinal `day`."""
+        """The amount per hour, over `hours` flown in the `days` after the ordinal `day`."""
         start, years = day / DAYS_A_YEAR, days / DAYS_A_YEAR
         parts = [ahead(state, drift, start, years, hours) for drift, state in self.filters]
         log_mean, variance = np.sum(parts, axis=0)

@@ -23,13 +23,13 @@ from fleetrel.analysis.safe_life.evidence import ActiveParts, Evidence, LifeMode
 from fleetrel.analysis.safe_life.wording import LifeNote
 from fleetrel.assess.analyses.accounts import Account
 from fleetrel.assess.analyses.articles import fitted_tests, uses_computed_life
-from fleetrel.assess.analyses.carrier import Aircraft as Aircraft
+from fleetrel.assess.analyses.carrier import Aircraft
 from fleetrel.assess.analyses.doubt_kinds import DoubtKind
 from fleetrel.assess.analyses.hard_flying import hard_flying
 from fleetrel.assess.analyses.histories import Histories
 from fleetrel.assess.analyses.life_data import FittedLives, part_names
 from fleetrel.assess.analyses.mission_rows import FleetMissions, fleet_missions
-from fleetrel.assess.analyses.outlook import FleetOutlook, Outlook
+from fleetrel.assess.analyses.outlook import FleetOutlook
 from fleetrel.assess.analyses.register import Register
 from fleetrel.assess.evaluation import Evaluation
 from fleetrel.assess.inputs import Airframe, Inputs
@@ -134,7 +134,17 @@ def aged_fleet(evaluation: Evaluation) -> AgedFleet:
     )
     evidence = Evidence(lives.tests, lives.test_weights, lives.service, active)
     return AgedFleet(
-        tuple(aircraft), aged_parts, lives, evidence, model, unclean, register, account, histories, missions, outlook
+        tuple(aircraft),
+        aged_parts,
+        lives,
+        evidence,
+        model,
+        unclean,
+        register,
+        account,
+        histories,
+        missions,
+        outlook,
     )
 
 

@@ -11,7 +11,8 @@ from typing import NamedTuple
 from fleetrel.analysis.economy.outputs import EconomyAssessment, InspectionPlan, exceedance_at
 from fleetrel.analysis.notes import Note, note_of
 from fleetrel.analysis.safe_life.outputs import PartRisks
-from fleetrel.assess.analyses.ages import AgedFleet, Aircraft, aged_fleet
+from fleetrel.assess.analyses.ages import AgedFleet, aged_fleet
+from fleetrel.assess.analyses.carrier import Aircraft
 from fleetrel.assess.analyses.economy import economy
 from fleetrel.assess.analyses.lives import life_assessment, open_doubts
 from fleetrel.assess.analyses.part_status import JudgedPart, judged_parts

@@ -53,5 +53,3 @@ class Aircraft:
         if abs(days) > _FARTHEST_DAYS:
             return None
         return totals.last_logged + dt.timedelta(math.floor(days))
-
-

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from fleetrel.analysis.notes import Note
-from fleetrel.assess.analyses.ages import AgedPart, Aircraft
+from fleetrel.assess.analyses.ages import AgedPart
+from fleetrel.assess.analyses.carrier import Aircraft
 from fleetrel.assess.analyses.crack_risk import RiskOfPart
 from fleetrel.assess.analyses.limits import Limit
 from fleetrel.assess.analyses.wording import StatusNote
@@ -80,7 +81,9 @@ def margin(limit: Limit, aged: AgedPart, carrier: Aircraft | None, inputs: Input
     return Margin(limit, age / limit.value, hours, date, unknown, carrier_age)
 
 
-def risk_margin(limit: Limit, aged: AgedPart, carrier: Aircraft | None, row: RiskOfPart | None) -> Margin:
+def risk_margin(
+    limit: Limit, aged: AgedPart, carrier: Aircraft | None, row: RiskOfPart | None
+) -> Margin:
     """A part's margin to its own risk limit. The share used is that of its present interval."""
     if row is None or row.risk is None:
         # Whatever else it has flown, it has no more life than a part that was never inspected.

@@ -16,10 +16,10 @@ from fleetrel.analysis.ageing.missions import (
     MissionTable,
     mission_rates,
 )
+from fleetrel.analysis.ageing.rates import total_of
 from fleetrel.analysis.ageing.series import MissionSums
 from fleetrel.analysis.notes import Note, note_of
 from fleetrel.assess.analyses.accounts import Account
-from fleetrel.analysis.ageing.rates import total_of
 from fleetrel.assess.analyses.articles import why_no_age
 from fleetrel.assess.analyses.wording import MissionNote
 from fleetrel.assess.inputs import Inputs
@@ -92,11 +92,15 @@ def fleet_missions(inputs: Inputs, account: Account, doubted: dict[int, float]) 
 
 def _rate_of_the_rest(account: Account, table: MissionTable, rates: MissionRates) -> float:
     """That of the flying on no mission with a rate; the missions' own if there is little of it."""
-    hours, amount = (float(x[:, rates.rate > 0].sum()) for x in (table.measured_hours, table.measured))
+    hours, amount = (
+        float(x[:, rates.rate > 0].sum()) for x in (table.measured_hours, table.measured)
+    )
     whole = total_of(totals.now.written for totals in account.fleet)
     rest = whole.plus(Tally(hours, hours, amount), -1)
     # The missions' sums are rounded, so a small remainder is not real.
-    is_real = rest.measured_hours >= max(LEAST_HOURS, 1e-3 * hours) and rest.measured > 1e-3 * amount
+    is_real = (
+        rest.measured_hours >= max(LEAST_HOURS, 1e-3 * hours) and rest.measured > 1e-3 * amount
+    )
     return rest.rate if is_real else amount / hours
 
 

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from fleetrel.analysis.ageing.stints import Stint
 from fleetrel.analysis.notes import Note, note_of
-from fleetrel.assess.analyses.ages import AgedFleet, AgedPart, Aircraft, aged_fleet
+from fleetrel.assess.analyses.ages import AgedFleet, AgedPart, aged_fleet
 from fleetrel.assess.analyses.articles import why_no_age
+from fleetrel.assess.analyses.carrier import Aircraft
 from fleetrel.assess.analyses.crack_risk import part_risks
 from fleetrel.assess.analyses.limits import limits
 from fleetrel.assess.analyses.margins import Margin, Verdict, margin, risk_margin, verdict
