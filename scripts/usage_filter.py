@@ -84,7 +84,7 @@ def fly(rng: np.random.Generator, tail: str, design: Design, phase: float = 0.0)
         dates, record = np.unique(dates, return_inverse=True)
         logged = np.bincount(record, logged[0]), np.bincount(record, logged[1])
     entered, no = TODAY - dt.timedelta(YEARS * YEAR), np.zeros(dates.size, bool)
-    labels = MissionLabels([(name, name) for name in MISSIONS], mission[past])
+    labels = MissionLabels(list(MISSIONS), mission[past])
     logbook = Logbook(
         days=dates + entered.toordinal(),
         hours=logged[0],

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Connection, Row
 
+from fleetrel.analysis.ageing.series import MissionLabels
 from fleetrel.analysis.ageing.totals import Entry, Logbook, Totals, totals_of
 from fleetrel.analysis.ageing.visits import Finding, Installation
 from fleetrel.analysis.arrays import Floats
@@ -34,7 +35,8 @@ def rebuild_totals(
     installations = _by_aircraft(usage.read_installations(connection, location_id, ids))
     model = settings.damage.model() if settings.damage else None
     totals = {}
-    for id_, records in usage.read_usage(connection, location_id, ids, with_spectra=bool(model)):
+    for id_, log in usage.read_usage(connection, location_id, ids, with_spectra=bool(model)):
+        records = log.records
         hours = records["hours"].astype(float)
         flights = np.where(records["flights"] < 0, math.nan, records["flights"])
         damage, damage_hours = _damage(connection, records, flights, model)
@@ -48,6 +50,7 @@ def rebuild_totals(
             reads_flights=records["reads_flights"],
             entries=list(_entries(location_id, findings[id_], installations[id_])),
             entered_service=aircraft[id_],
+            missions=MissionLabels(log.missions, log.mission_of) if log.missions else None,
         )
         totals[id_] = totals_of(
             logbook, settings.basis, today, counts_flights=settings.counts_flights

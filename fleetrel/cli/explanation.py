@@ -326,6 +326,7 @@ def _print_aircraft_and_parts(explanation: Explanation) -> None:
 
 def _margin_row(status: AircraftStatus | PartStatus) -> Row:
     hours, used = status.remaining_flight_hours, status.life_used
+    earliest = status.limit_date_earliest if isinstance(status, AircraftStatus) else None
     return {
         "tail": status.tail,
         "position": status.position or None,
@@ -335,5 +336,6 @@ def _margin_row(status: AircraftStatus | PartStatus) -> Row:
         "life used": None if used is None else numbers.percent_at_least(used),
         "hours left": None if hours is None else round(hours, 1),
         "limit date": status.limit_date,
+        "earliest": earliest,
         "bound by": status.limit_name,
     }

@@ -23,6 +23,7 @@ _RECORD = np.dtype(
         ("name_length", ">i4"),
         ("reads_hours", "?"),
         ("reads_flights", "?"),
+        ("has_mission", "?"),
     ]
 )
 _ELEMENT = np.dtype([("bytes", ">i4"), ("value", ">f8")])
@@ -42,42 +43,63 @@ class Spectrum(NamedTuple):
     counts: NDArray[np.float64]
 
 
-def read_usage(
-    connection: Connection, location_id: int, aircraft_ids: Sequence[int], *, with_spectra: bool
-) -> Iterator[tuple[int, NDArray[np.void]]]:
-    """Each aircraft's id, and its usage records in order.
+class Log(NamedTuple):
+    """One aircraft's usage `records` in order.
 
     A record has its `day` since EPOCH, `hours`, `flights` or -1, `damage` at the location or NaN,
     the id of its `spectrum` or 0, and whether it `reads_hours` and `reads_flights` as totals.
+    `mission_of` has its place in `missions`, or -1.
     """
+
+    records: NDArray[np.void]
+    missions: list[str]
+    mission_of: NDArray[np.intp]
+
+
+def read_usage(
+    connection: Connection, location_id: int, aircraft_ids: Sequence[int], *, with_spectra: bool
+) -> Iterator[tuple[int, Log]]:
+    """Each aircraft's id, and its usage."""
     same_record = "(u.aircraft_id, u.date, u.record)"
     spectra = f"""LEFT JOIN {SCHEMA}.load_spectrum s
         ON (s.aircraft_id, s.date, s.record) = {same_record}"""
     # As bytes, since a Python object for each flight would take most of the time.
     query = text(f"""
-        SELECT id, (
+        SELECT id, packed.* FROM unnest(CAST(:aircraft AS integer[])) AS a (id), LATERAL (
             SELECT string_agg(
                 date_send(date) || float8send(hours) || int4send(coalesce(flights, -1))
                     || float8send(coalesce(damage, 'NaN')) || int8send(coalesce(spectrum, 0))
                     || int4send(length(record))
-                    || boolsend(total_hours IS NOT NULL) || boolsend(total_flights IS NOT NULL), '')
+                    || boolsend(total_hours IS NOT NULL) || boolsend(total_flights IS NOT NULL)
+                    || boolsend(mission IS NOT NULL), ''),
+                string_agg(textsend(mission), decode('00', 'hex'))
             FROM (
                 SELECT u.date, u.record, u.flight_hours AS hours, u.flights, u.total_hours,
-                    u.total_flights, d.damage, {"s.id" if with_spectra else "0::int8"} AS spectrum
+                    u.total_flights, u.mission, d.damage,
+                    {"s.id" if with_spectra else "0::int8"} AS spectrum
                 FROM {SCHEMA}.usage u
                 LEFT JOIN {SCHEMA}.damage d ON d.location_id = :location
                     AND (d.aircraft_id, d.date, d.record) = {same_record}
                 {spectra if with_spectra else ""}
                 WHERE u.aircraft_id = a.id ORDER BY u.date, u.record
-            ) AS in_order)
-        FROM unnest(CAST(:aircraft AS integer[])) AS a (id)
+            ) AS in_order) AS packed
     """)
     for first in range(0, len(aircraft_ids), _AIRCRAFT_AT_ONCE):
         some = list(aircraft_ids[first : first + _AIRCRAFT_AT_ONCE])
-        for id_, packed in connection.execute(query, {"location": location_id, "aircraft": some}):
-            records = np.frombuffer(packed or b"", _RECORD)
-            # Record 10 follows record 9. The index cannot give that order, so it is made here.
-            yield id_, records[np.lexsort((records["name_length"], records["day"]))]
+        for id_, *packed in connection.execute(query, {"location": location_id, "aircraft": some}):
+            yield id_, _unpacked(*packed)
+
+
+def _unpacked(packed: bytes | None, missions: bytes | None) -> Log:
+    """`missions` are those of the records that have one, with a zero byte between them."""
+    records = np.frombuffer(packed or b"", _RECORD)
+    spelled = [] if missions is None else missions.split(b"\0")
+    places = {name: place for place, name in enumerate(dict.fromkeys(spelled))}
+    mission_of = np.full(records.size, -1)
+    mission_of[records["has_mission"]] = np.fromiter(map(places.__getitem__, spelled), np.intp)
+    # Record 10 follows record 9. The index cannot give that order, so it is made here.
+    order = np.lexsort((records["name_length"], records["day"]))
+    return Log(records[order], [name.decode() for name in places], mission_of[order])
 
 
 def read_spectra(connection: Connection, ids: Sequence[int]) -> Iterator[Spectrum]:

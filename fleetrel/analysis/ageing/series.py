@@ -36,14 +36,13 @@ class Quarters(NamedTuple):
 
 
 class MissionSums(NamedTuple):
-    """All of an aircraft's flying on one mission. Spellings of one `name` have the same `key`.
+    """All of an aircraft's flying on one mission.
 
     `records` have something measured, and `scatter` is their Σ hours·(rate ÷ mean rate − 1)².
     `percent` is the mission's part of the hours in each of the `Quarters`; empty if it has none.
     `measured_percent` is its part of the measured hours; None if that is the same.
     """
 
-    key: str
     name: str
     hours: float
     measured_hours: float
@@ -55,9 +54,9 @@ class MissionSums(NamedTuple):
 
 
 class MissionLabels(NamedTuple):
-    """The key and the name of each mission, and each record's place among them, or -1."""
+    """The name of each mission, and each record's place among them, or -1."""
 
-    names: Sequence[tuple[str, str]]
+    names: Sequence[str]
     of_record: Places
 
 
@@ -117,8 +116,7 @@ def _missions(
     sums = rounded(np.array([hours, covered, amount, scatter])[:, 1:], 6).T.tolist()
     missions = [
         MissionSums(
-            name[0],
-            name[1],
+            name,
             own[0],
             own[1],
             own[2],
@@ -131,7 +129,7 @@ def _missions(
             labels.names, sums, records, *percent.tolist(), strict=True
         )
     ]
-    missions.sort(key=lambda mission: (-mission.hours, mission.key))
+    missions.sort(key=lambda mission: (-mission.hours, mission.name))
     return tuple(sorted(missions[:MOST_MISSIONS]))
 
 

@@ -63,7 +63,7 @@ def filter_usage(
 ) -> FilteredUsage | None:
     """Filter every aircraft of `fleet`. None if those that `is_fitted` picks have too few quarters.
 
-    `mission_rates` has each mission's amount per hour, by its key, and under "" that of any other
+    `mission_rates` has each mission's amount per hour, by its name, and under "" that of any other
     flying. Empty, it has missions ignored.
     """
     if not any(totals.quarters.day for totals in fleet):
@@ -77,7 +77,7 @@ def filter_usage(
     rate = np.divide(amount, covered, out=np.zeros_like(amount), where=covered > 0)
 
     series = [Periods(day / DAYS_A_YEAR, covered, rate)]
-    effects = {key: _on_lattice(value) for key, value in mission_rates.items()}
+    effects = {name: _on_lattice(value) for name, value in mission_rates.items()}
     if len(set(effects.values())) > 1:
         flown, measured = _mixes(fleet, effects)
         series = [series[0]._replace(rate=rate / measured), Periods(series[0].years, hours, flown)]
@@ -104,10 +104,10 @@ def _mixes(fleet: Sequence[Totals], effects: Mapping[str, float]) -> tuple[Float
     """The rate of each quarter's mix of missions: in the hours flown, and in those measured."""
     other = effects[""]
     rows = [
-        (place, effects[each.key], each.percent, each.measured_percent or each.percent)
+        (place, effects[each.name], each.percent, each.measured_percent or each.percent)
         for place, totals in enumerate(fleet)
         for each in totals.missions
-        if each.percent and each.key in effects
+        if each.percent and each.name in effects
     ]
     if not rows:
         mix = np.full((MOST_QUARTERS, len(fleet)), other)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from fleetrel.analysis.ageing.exposure import Exposure
 from fleetrel.analysis.ageing.rates import (
@@ -29,6 +30,13 @@ _MOST_TRIALS = 8
 _OF_DAMAGE = ("high_rate", "low_rate", "fleet_far_from_reference", "oldest_by_far")
 # These leave the rate of an aircraft's usage records as it is.
 _NOT_OF_RATES = ("finding_totals", "oldest_by_far")
+
+
+class DoubtedRate(NamedTuple):
+    """`charged` is an aircraft's charged age over the age that it would have as written."""
+
+    charged: float
+    may_be_too_low: bool
 
 
 class Account:
@@ -87,17 +95,20 @@ class Account:
         flying = total_of(other.most(totals.now) for other, totals in pairs)
         return believed_rate(self._reference_rate, flying, for_charge=True)
 
-    def doubted_rates(self) -> dict[int, float]:
-        """By place, the aircraft whose rate per hour is in doubt, each with its charged age over
-        the age that it would have as written."""
-        places = {p for s in self.doubted if s.code not in _NOT_OF_RATES for p in s.readings}
+    def doubted_rates(self) -> dict[int, DoubtedRate]:
+        """The aircraft whose rate per hour is in doubt, by place."""
+        suspects = [suspect for suspect in self.doubted if suspect.code not in _NOT_OF_RATES]
+        places = {place for suspect in suspects for place in suspect.readings}
+        low = {place for each in suspects if each.code != "high_rate" for place in each.readings}
         ageing = self.ageing().aircraft if places else []
-        ratios = {}
+        rates = {}
         for place in sorted(places):
             own, now = ageing[place], self.fleet[place].now
             written = replace(own, readings=AS_WRITTEN).charged(now)
-            ratios[place] = own.charged(now) / written if written > 0 else 1.0
-        return ratios
+            rates[place] = DoubtedRate(
+                own.charged(now) / written if written > 0 else 1.0, place in low
+            )
+        return rates
 
     def weigh(self, life_with: Callable[[FleetAgeing], float]) -> None:
         """Doubt the unsettled suspects on which more than a few percent of the life rests.

@@ -19,7 +19,7 @@ from fleetrel.analysis.ageing.missions import (
 from fleetrel.analysis.ageing.rates import total_of
 from fleetrel.analysis.ageing.series import MissionSums
 from fleetrel.analysis.notes import Note, note_of
-from fleetrel.assess.analyses.accounts import Account
+from fleetrel.assess.analyses.accounts import Account, DoubtedRate
 from fleetrel.assess.analyses.articles import why_no_age
 from fleetrel.assess.analyses.wording import MissionNote
 from fleetrel.assess.inputs import Inputs
@@ -57,23 +57,25 @@ class FleetMissions(NamedTuple):
     rates: dict[str, float]
 
 
-def fleet_missions(inputs: Inputs, account: Account, doubted: dict[int, float]) -> FleetMissions:
+def fleet_missions(
+    inputs: Inputs, account: Account, doubted: dict[int, DoubtedRate]
+) -> FleetMissions:
     """The missions of `account`. `doubted` is its `doubted_rates`."""
     flown: defaultdict[str, dict[int, MissionSums]] = defaultdict(dict)
     for place, totals in enumerate(account.fleet):
         for mission in totals.missions:
-            flown[mission.key][place] = mission
+            flown[mission.name][place] = mission
     if not flown:
         return FleetMissions((), [1.0] * len(account.fleet), {})
-    keys = sorted(flown, key=lambda k: (-sum(s.measured_hours for s in flown[k].values()), k))
-    fitted = {key: column for column, key in enumerate(keys[:_MOST_FITTED])}
-    table = _table([flown[key] for key in fitted], len(account.fleet))
+    names = sorted(flown, key=lambda k: (-sum(s.measured_hours for s in flown[k].values()), k))
+    fitted = {name: column for column, name in enumerate(names[:_MOST_FITTED])}
+    table = _table([flown[name] for name in fitted], len(account.fleet))
     usual = account.usual_rate()
     rates = _worse_rates(table, doubted, inputs.location.life_model().confidence)
 
     rows = []
-    for key in sorted(flown):
-        column, sums = fitted.get(key), flown[key]
+    for name in sorted(flown):
+        column, sums = fitted.get(name), flown[name]
         tails = [inputs.airframes[place].tail for place in sums if place in doubted]
         notes = [MissionNote.IN_DOUBT(tails=listed(tails))] if tails else []
         bounds = [math.nan if column is None else float(x[column]) for x in rates[:3]]
@@ -83,8 +85,8 @@ def fleet_missions(inputs: Inputs, account: Account, doubted: dict[int, float]) 
             notes = [MissionNote.NO_AGE(cause=why_no_age(inputs))]
         elif math.isnan(bounds[0]):
             notes.insert(0, MissionNote.TOO_LITTLE(hours=LEAST_HOURS, records=LEAST_RECORDS))
-        rows.append(_row(sums, bounds, account.unit, usual, notes))
-    known = {key: rate for key, rate in zip(fitted, rates.rate.tolist(), strict=True) if rate > 0}
+        rows.append(_row(name, sums, bounds, account.unit, usual, notes))
+    known = {name: rate for name, rate in zip(fitted, rates.rate.tolist(), strict=True) if rate > 0}
     if known:
         known[""] = _rate_of_the_rest(account, table, rates)
     return FleetMissions(tuple(rows), rates.factors.tolist(), known)
@@ -112,21 +114,31 @@ def _table(missions: Sequence[dict[int, MissionSums]], aircraft: int) -> Mission
     return MissionTable(*cells)
 
 
-def _worse_rates(table: MissionTable, doubted: dict[int, float], confidence: float) -> MissionRates:
+def _worse_rates(
+    table: MissionTable, doubted: dict[int, DoubtedRate], confidence: float
+) -> MissionRates:
     """The greater of the rates without the `doubted` aircraft, and with them as they are charged.
 
-    A mission that only they have flown has none.
+    A mission has none if it rests on records that may be too low.
     """
     if not doubted:
         return mission_rates(table, confidence)
-    kept, charged = np.ones((2, len(table.measured), 1))
-    kept[list(doubted)], charged[list(doubted), 0] = 0, list(doubted.values())
-    without = mission_rates(MissionTable(*(x * kept for x in table)), confidence)
+    charged = np.ones((len(table.measured), 1))
+    charged[list(doubted), 0] = [each.charged for each in doubted.values()]
+
+    def without(places: list[int]) -> MissionRates:
+        kept = np.ones_like(charged)
+        kept[places] = 0
+        return mission_rates(MissionTable(*(x * kept for x in table)), confidence)
+
     whole = mission_rates(table._replace(measured=table.measured * charged), confidence)
-    return MissionRates(*map(np.maximum, without, whole))
+    low = [place for place, each in doubted.items() if each.may_be_too_low]
+    not_low, sound = without(low) if low else whole, without(list(doubted))
+    return MissionRates(*map(np.fmax, sound, map(np.maximum, not_low, whole)))
 
 
 def _row(
+    name: str,
     sums: dict[int, MissionSums],
     rates: list[float],
     unit: float,
@@ -150,7 +162,7 @@ def _row(
         for x in (rate, lower, upper, flying.rate)
     )
     return MissionSeverity(
-        max(sums.values(), key=lambda each: each.hours).name,
+        name,
         severity,
         low,
         high,

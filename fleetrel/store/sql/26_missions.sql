@@ -16,7 +16,7 @@ COMMENT ON VIEW public.latest_mission_severities IS
     'A row per location and logged mission. The basis flight_hours has none: every severity is 1.';
 
 INSERT INTO column_meaning (name, meaning) VALUES
-('latest_mission_severities.mission', 'Name of the mission. Names that differ only by case are one.'),
+('latest_mission_severities.mission', 'The mission, as usage_records has it.'),
 ('latest_mission_severities.severity', 'Mean age per flight hour of this mission on an average aircraft of the fleet, in unit per hour.'),
 ('severity_lower', 'Lower end of its central interval at the location''s confidence.'),
 ('severity_upper', 'Upper end of that interval.'),
