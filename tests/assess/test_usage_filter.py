@@ -87,6 +87,13 @@ def test_the_filter_brings_a_limit_forward_and_never_puts_one_off(fleet, status,
     assert cli("verify").status == 0
 
 
+def test_a_harder_role_does_not_shrink_an_overrun(fleet, sql, status, life):
+    sql("UPDATE test_articles SET hours = hours / 10, damage = damage / 10")
+    row = status()["HARDER"]
+    assert row["state"] == "exceeded"
+    assert row["remaining_flight_hours"] == approx(hours_at_the_two_severities(row, life()))
+
+
 def test_a_calendar_limit_caps_the_interval(fleet, apply, sql, status):
     apply(EQUIVALENT_HOURS + '[[location.limit]]\nname = "age"\nyears = 5\nsource = "manual"\n')
     sql("UPDATE aircraft SET entered_service = %s", END - dt.timedelta(36 * 30))

@@ -279,7 +279,7 @@ def _add_inspection(
 
 def _hours_to(age: float, judged: JudgedPart, aircraft: Aircraft) -> float:
     part = judged.aged.part
-    return (age - part.age) / (aircraft.severity_ahead * part.damage_factor)
+    return (age - part.age) / (aircraft.severity_over(age - part.age) * part.damage_factor)
 
 
 def _least(values: Iterable[float]) -> float | None:

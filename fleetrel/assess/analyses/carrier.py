@@ -44,6 +44,11 @@ class Aircraft:
         totals = self.airframe.totals
         return totals.last_logged is None and not totals.now.flight_hours
 
+    def severity_over(self, age_left: float) -> float:
+        """The severity that turns `age_left` into hours. Past a limit it is negative, and a harder
+        role just begun would make the overrun look smaller."""
+        return self.severity_ahead if age_left > 0 else max(self.severity, self.recent_severity)
+
     def date_after(self, flight_hours: float) -> dt.date | None:
         """The day on which it has flown so much more than is logged, at its recent pace."""
         totals = self.airframe.totals

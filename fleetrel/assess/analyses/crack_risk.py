@@ -156,7 +156,8 @@ def _row(aged: AgedPart, risk: PartRisk | None, fleet: AgedFleet) -> RiskOfPart:
     carrier = fleet.aircraft[stint.aircraft] if stint else None
     hours = date = None
     if risk and carrier:
-        hours = (risk.limit_age - part.unmodified_age) / carrier.severity_ahead
+        left = risk.limit_age - part.unmodified_age
+        hours = left / carrier.severity_over(left)
         date = carrier.date_after(hours)
     inspections = [k for k in part.looks if k.visit.is_inspection and k.key not in fleet.unclean]
     notes = risk.notes if risk else (StatusNote.NO_RISK_WITHOUT_AGE(),)

@@ -54,7 +54,8 @@ def margin(limit: Limit, aged: AgedPart, carrier: Aircraft | None, inputs: Input
     is_complete = part.is_age_known
     if limit.source != "fixed":
         in_hours = inputs.location.basis != "flights"
-        rate = carrier.severity_ahead if carrier else 1.0 if in_hours else math.nan
+        on_shelf = 1.0 if in_hours else math.nan
+        rate = carrier.severity_over(limit.value - part.age) if carrier else on_shelf
         # Past the limit, it may have flown those hours before it was modified.
         age, factor = part.age, part.damage_factor
         rate *= factor if age < limit.value else max(factor, 1.0)
@@ -62,6 +63,8 @@ def margin(limit: Limit, aged: AgedPart, carrier: Aircraft | None, inputs: Input
         part = aged.flights or part
         is_complete = part.is_age_known
         age, rate = part.unmodified_age, carrier.flights_per_hour if carrier else math.nan
+        if carrier and inputs.location.basis == "flights" and age > limit.value:
+            rate = min(rate, carrier.severity_over(limit.value - age))
     else:
         age, rate, is_complete = part.hours, 1.0, part.are_hours_known
     unknown = None
