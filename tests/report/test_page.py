@@ -74,7 +74,7 @@ def test_the_demo_fleet_has_every_part_and_agrees_with_the_views(engine, sql, as
             expected = [floored(status["remaining_flight_hours"]), str(status["limit_date"])]
             expected[1] += f" {status['limit_name']}"
             if (earliest := status["limit_date_earliest"]) and earliest < status["limit_date"]:
-                expected[1] += f" or as soon as {earliest}"
+                expected[1] += f" or {earliest}"
             assert listed[status["tail"]][7:9] == expected
     stopped = stored("latest_aircraft_limits", "state IN ('cracked', 'exceeded')")
     assert text(page, "#verdict").startswith(f"{len(stopped)} of ")
