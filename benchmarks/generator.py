@@ -6,8 +6,8 @@ from fleetrel.intake.apply import apply_settings
 from fleetrel.settings import Settings
 from fleetrel.settings.parse import validate
 
-# Two flights a day of about 1.5 h; each aircraft has its own pace and severity. One aircraft in
-# twenty has two inspections at each location, and one in two hundred a crack.
+# Two flights a day of about 1.5 h; each aircraft has its own pace and severity. Every other
+# aircraft has two inspections at each location, and one in two hundred a crack.
 _STATEMENTS = """
 SELECT setseed(0.5);
 INSERT INTO aircraft (fleet_id, tail)
@@ -38,7 +38,18 @@ SELECT a.id, l.id, current_date - {each} * days_ago / 100,
     CASE WHEN cracked THEN 'replaced' ELSE 'none' END
 FROM flown a JOIN location l USING (fleet_id), unnest(ARRAY[20, 2]) days_ago,
 LATERAL (SELECT a.id % 200 = 0 AND days_ago = 2 AS cracked) c
-WHERE a.id % 20 = 0
+WHERE a.id % 2 = 0
+"""
+
+# At each location, one aircraft in ten swaps its part with another's half way through.
+_MOVES = """
+INSERT INTO installation (location_id, serial, installed_on, removed_on, aircraft_id)
+SELECT l.id, 'P' || a.id, s.*
+FROM flown a JOIN location l USING (fleet_id),
+LATERAL (SELECT current_date - {each} / 4 AS swapped,
+    CASE a.id % 20 WHEN 1 THEN a.id + 3 ELSE a.id - 3 END AS other) m,
+LATERAL (VALUES (current_date - 2 - {each} / 2, m.swapped, a.id), (m.swapped, NULL, m.other)) s
+WHERE a.id % 20 IN (1, 4) AND m.other IN (SELECT id FROM flown)
 """
 
 
@@ -56,6 +67,7 @@ def generate_fleet(engine: Engine, name: str, aircraft: int, locations: int, fli
         connection.execute(text("SET LOCAL session_replication_role = replica"))
         connection.execute(text("SET LOCAL search_path = fleetrel_store"))
         connection.execute(text(statements))
+        connection.execute(text(_MOVES.format(each=flights // aircraft)))
     with engine.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
         connection.execute(text("VACUUM ANALYZE"))
         connection.execute(text("CHECKPOINT"))

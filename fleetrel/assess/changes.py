@@ -17,21 +17,19 @@ def settings_in_effect(inputs: Inputs) -> dict[str, Any]:
 def record_counts(inputs: Inputs) -> dict[str, float]:
     """The numbers of aircraft, articles, findings and cracks, and the fleet's hours."""
     totals = [airframe.totals for airframe in inputs.airframes]
-    visits = [visit for total in totals for visit in total.visits]
+    results = [f.result for total in totals for visit in total.visits for f in visit.findings]
     return {
         "aircraft": len(totals),
         "flight_hours": math.fsum(total.now.flight_hours for total in totals),
         "measured_hours": math.fsum(total.now.measured_hours for total in totals),
         "test_articles": len(inputs.articles),
-        "findings": sum(len(visit.findings) for visit in visits),
-        "cracks": sum(len(visit.cracks) for visit in visits),
+        "findings": len(results),
+        "cracks": len(results) - results.count("no_crack"),
     }
 
 
-def describe_changes(before: Inputs | None, after: Inputs) -> list[str]:
+def describe_changes(before: Inputs, after: Inputs) -> list[str]:
     """A sentence for each difference between two assessments' inputs, the weightiest first."""
-    if before is None:
-        return ["First assessment."]
     settings = differences(settings_in_effect(before), settings_in_effect(after))
     changes = [f"Setting {change}." for change in settings]
     changes += _decision_changes(before.decisions, after.decisions)
@@ -68,14 +66,15 @@ def _article_changes(before: Inputs, after: Inputs) -> Iterator[str]:
 def _aircraft_changes(before: Inputs, after: Inputs) -> Iterator[str]:
     old, new = ({airframe.tail: airframe for airframe in x.airframes} for x in (before, after))
     groups: dict[str, list[str]] = {"Aircraft renamed": []}
-    for tail, airframe in new.items():
-        for former in set(airframe.former_tails) & (old.keys() - new.keys()):
-            old.setdefault(tail, old.pop(former))
-            groups["Aircraft renamed"].append(f"{former} to {tail}")
-    for tail, airframe in new.items():
-        if airframe != old.get(tail):
-            for what in _what_changed(old.get(tail), airframe):
-                groups.setdefault(what, []).append(tail)
+    changed = {tail: a for tail, a in new.items() if a is not old.get(tail) and a != old.get(tail)}
+    for tail, airframe in changed.items():
+        for former in airframe.former_tails:
+            if former in old and former not in new:
+                old.setdefault(tail, old.pop(former))
+                groups["Aircraft renamed"].append(f"{former} to {tail}")
+    for tail, airframe in changed.items():
+        for what in _what_changed(old.get(tail), airframe):
+            groups.setdefault(what, []).append(tail)
     groups["Aircraft removed"] = [tail for tail in old if tail not in new]
     for what in sorted(groups, key=lambda what: not what.startswith("Cracks")):
         yield from _sentence(what, groups[what])

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, fields, is_dataclass
 from typing import Any
 
 from fleetrel.analysis.notes import Note
+from fleetrel.assess.table import Table
 
 TOLERANCE = 1e-6  # relative; root finders stop a little differently on another machine
 
@@ -58,7 +59,9 @@ def _members(value: Any) -> dict[str, Any] | None:
     """The parts of a compound value, under their labels in a path. None for a plain value."""
     if isinstance(value, Note):
         return {".code": value.code}
-    if is_dataclass(value):
+    if isinstance(value, Table):
+        value = list(value)
+    elif is_dataclass(value):
         value = {field.name: getattr(value, field.name) for field in fields(value)}
         if at_horizon := value.pop("at_horizon", None):  # the views show these as plain columns
             value |= asdict(at_horizon)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from fleetrel.analysis.economy.outputs import EconomyAssessment
+from fleetrel.analysis.memory import Memory
 from fleetrel.analysis.risk.outputs import FlawUpdate, LocationRisk
 from fleetrel.analysis.safe_life.outputs import ProbabilityPlot
 from fleetrel.assess import tables
@@ -12,6 +13,7 @@ from fleetrel.assess.analyses import (
     aircraft,
     crack_risk,
     economy,
+    history,
     limits,
     lives,
     missions,
@@ -22,7 +24,7 @@ from fleetrel.assess.analyses.life_data import LifeRow
 from fleetrel.assess.analyses.register import Doubt
 from fleetrel.assess.evaluation import Evaluation
 from fleetrel.assess.inputs import Inputs
-from fleetrel.assess.storage import Document, PackedColumn, Storage
+from fleetrel.assess.storage import Document, Line, Lines, Rows, Storage
 
 Result = TypeVar("Result")
 
@@ -39,17 +41,14 @@ class Analysis(Generic[Result]):
 
 
 WARNINGS = Analysis(lives.warnings, tables.Warnings())
-LIFE_DATA = Analysis(lives.life_data, PackedColumn("life_data", tuple[LifeRow, ...]))
-PLOT = Analysis(lives.probability_plot, PackedColumn("plot", ProbabilityPlot))
+LIFE_DATA = Analysis(lives.life_data, Lines("life_data", LifeRow))
+PLOT = Analysis(lives.probability_plot, Line("plot", ProbabilityPlot))
 SAFE_LIVES = Analysis(lives.safe_lives, tables.SafeLives())
 FORECASTS = Analysis(lives.forecasts, tables.Forecasts())
 ECONOMY = Analysis(economy.economy, Document("economy", EconomyAssessment))
 FLAW_UPDATE = Analysis(crack_risk.flaw_update, Document("flaw_update", FlawUpdate))
 CRACK_RISK = Analysis(crack_risk.location_risk, Document("crack_risk", LocationRisk))
-PART_RISKS = Analysis(
-    crack_risk.part_risks,
-    Document("part_risks", tuple[crack_risk.RiskOfPart, ...], latest_only=True),
-)
+PART_RISKS = Analysis(crack_risk.part_risks, Rows("part_risks", crack_risk.RiskOfPart))
 LIMITS = Analysis(limits.limits, Document("limits", tuple[limits.Limit, ...]))
 DOUBTS = Analysis(lives.doubts, Document("doubts", tuple[Doubt, ...]))
 WITHOUT_EXCLUSIONS = Analysis(lives.life_without_exclusions, Document("without_exclusions", float))
@@ -60,10 +59,9 @@ MISSIONS = Analysis(
     missions.stored_severities, Document("missions", tuple[missions.MissionSeverity, ...])
 )
 PARTS = Analysis(
-    part_status.part_statuses,
-    Document("parts", tuple[part_status.PartStatus, ...], latest_only=True),
+    part_status.part_statuses, Rows("parts", part_status.PartStatus, part_status.MOVING)
 )
-AIRCRAFT_HISTORY = Analysis(aircraft.aircraft_history, tables.AircraftHistory())
+AIRCRAFT_HISTORY = Analysis(history.aircraft_history, tables.AircraftHistory())
 AIRCRAFT_STATUSES = Analysis(aircraft.aircraft_statuses, tables.AircraftStatuses())
 
 # Gathered from the lines above, so that none can be defined and then forgotten.
@@ -72,9 +70,11 @@ ANALYSES: tuple[Analysis[Any], ...] = tuple(
 )
 
 
-def evaluate(inputs: Inputs, earlier: Callable[[str], Any] = lambda _: None) -> Evaluation:
-    """Compute every analysis of `inputs`. `earlier` is as for `Evaluation`."""
-    evaluation = Evaluation(inputs, earlier)
+def evaluate(
+    inputs: Inputs, earlier: Callable[[str], Any] = lambda _: None, memory: Memory | None = None
+) -> Evaluation:
+    """Compute every analysis of `inputs`. `earlier` and `memory` are as for `Evaluation`."""
+    evaluation = Evaluation(inputs, earlier, memory)
     for analysis in ANALYSES:
         evaluation.of(analysis.compute)
     return evaluation

@@ -2,8 +2,10 @@
 
 import hashlib
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, TypeVar
 
+from fleetrel.analysis.memory import Memory
 from fleetrel.assess.inputs import Inputs
 from fleetrel.version import program_version
 
@@ -15,11 +17,22 @@ class Evaluation:
     """The results of `inputs`, computed when first asked for.
 
     A step is a function of the evaluation. It reads `inputs`, and gets the results of other
-    steps from `of`. `earlier` may offer the result that a costly step had for the same digest.
+    steps from `of`. `earlier` may offer the result that a costly step had under the same key.
+
+    Steps keep their work on single aircraft in `memory`. That is emptied by any change other than
+    to aircraft's own records, so what they give it need only cover those records and what
+    follows from them.
     """
 
-    def __init__(self, inputs: Inputs, earlier: Callable[[str], Any] = lambda _: None) -> None:
+    def __init__(
+        self,
+        inputs: Inputs,
+        earlier: Callable[[str], Any] = lambda _: None,
+        memory: Memory | None = None,
+    ) -> None:
         self.inputs = inputs
+        context = replace(inputs, airframes=()), [airframe.tail for airframe in inputs.airframes]
+        self.memory = (memory or Memory()).within("evaluation", context)
         self.reusable: dict[str, Any] = {}
         self._earlier = earlier
         self._done: dict[Callable[[Evaluation], Any], Any] = {}
@@ -44,12 +57,11 @@ class Evaluation:
         return result
 
     def continued(self, name: str, compute: Callable[[Result | None], Result]) -> Result:
-        """`compute(previous)`, where that is what this program last stored under `name`, or None.
+        """`compute(previous)`, where that is an earlier result of the analysis `name`, or None.
 
-        It is there to save work, and must not change the result. Store it with `latest_only`.
+        It is there to save work, and must not change the result.
         """
-        digest = _digest(name)
-        result = self.reusable[digest] = compute(self._earlier(digest))
+        result = self.reusable[name] = compute(self._earlier(name))
         return result
 
     def digest_of(self, result: object) -> str | None:

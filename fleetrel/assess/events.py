@@ -1,6 +1,6 @@
 """Events: what an assessment has to tell that the one before it did not."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from fleetrel.assess.analyses.aircraft import AircraftStatus, aircraft_statuses
@@ -9,6 +9,7 @@ from fleetrel.assess.analyses.lives import open_doubts
 from fleetrel.assess.analyses.wording import LimitNote
 from fleetrel.assess.evaluation import Evaluation
 from fleetrel.assess.states import ALARMING, STATE_WORDS, STATES
+from fleetrel.assess.table import Table
 
 EventKind = Literal[
     "life_dropped",
@@ -56,10 +57,11 @@ def alarms_and_events(
     tails: dict[str | None, str] = {old: a.tail for a in airframes for old in a.former_tails}
     tails |= {airframe.tail: airframe.tail for airframe in airframes}
     was = {(alarm.subject, tails.get(alarm.tail, alarm.tail)): alarm for alarm in before}
-    statuses = {status.tail: status for status in evaluation.of(aircraft_statuses)}
+    table = evaluation.of(aircraft_statuses)
+    statuses = {status.tail: status for status in table.steady}
     now = {
         (alarm.subject, alarm.tail): alarm
-        for alarm in (*_aircraft_alarms(statuses.values(), was), *_location_alarms(evaluation))
+        for alarm in (*_aircraft_alarms(table, was), *_location_alarms(evaluation))
     }
     events = [
         Event("cleared", key[1], _cleared(alarm, statuses.get(key[1] or "")))
@@ -75,10 +77,10 @@ def alarms_and_events(
 
 
 def _aircraft_alarms(
-    statuses: Iterable[AircraftStatus], was: dict[tuple[str, str | None], Alarm]
+    statuses: Table[AircraftStatus], was: dict[tuple[str, str | None], Alarm]
 ) -> Iterator[Alarm]:
-    for status in statuses:
-        tail, used = status.tail, status.life_used
+    for status, used in zip(statuses.steady, statuses.column("life_used"), strict=True):
+        tail = status.tail
         if status.state in ALARMING:
             part = f" (part {status.serial})" if status.serial else ""
             share = "" if used is None else f", with {used:.1%} of its life used"

@@ -4,14 +4,14 @@ This is a stored format: a field may be added at the end of a tuple, with a defa
 """
 
 import datetime as dt
-import hashlib
-import zlib
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from pydantic import TypeAdapter
 
 from fleetrel.analysis.ageing.totals import Totals
+from fleetrel.analysis.memory import Memory
 from fleetrel.settings import FleetSettings, LocationSettings
 
 # Raise this in a release that stores more results, and list them in `verify`.
@@ -86,25 +86,34 @@ class Inputs:
         visits = ((a.tail, visit) for a in self.airframes for visit in a.totals.visits)
         return [(tail, visit.record) for tail, visit in visits if visit.cracks]
 
-    def pack(self) -> bytes:
-        """As the assessment stores them."""
-        return pack(_INPUTS.dump_json(self))
+    def sections(self, memory: Memory) -> dict[str, list[bytes]]:
+        """As lines of JSON for the journal, with a line for each aircraft."""
+        common = replace(self, today=dt.date.min, airframes=())
+        return {
+            "today": [self.today.isoformat().encode()],
+            "common": [memory.one("common as JSON", _INPUTS.dump_json, common)],
+            "airframes": memory.each("airframes as JSON", _AIRFRAME.dump_json, self.airframes),
+        }
 
     @staticmethod
-    def unpack(stored: bytes) -> "Inputs":
-        """The inputs that `pack` stored, in this release or an earlier one."""
-        return _INPUTS.validate_json(zlib.decompress(stored))
+    def from_sections(sections: Mapping[str, Sequence[bytes]], memory: Memory) -> "Inputs":
+        """The inputs that `sections` gave, in this release or an earlier one.
 
-    def digest(self, *more: str) -> str:
-        """The same for the same records and settings, whatever the day. `more` goes into it too."""
-        undated = _INPUTS.dump_json(replace(self, today=dt.date.min))
-        return hashlib.sha256(undated + "\n".join(more).encode()).hexdigest()
+        Raises ValueError if they cannot be read.
+        """
+        (today,), (common,), airframes = (sections.get(name, ()) for name in SECTIONS)
+        return replace(
+            memory.one("common", Inputs.from_json, common),
+            today=dt.date.fromisoformat(today.decode()),
+            airframes=tuple(memory.each("airframes", _AIRFRAME.validate_json, airframes)),
+        )
+
+    @staticmethod
+    def from_json(content: bytes) -> "Inputs":
+        """From one document, as release af80b3a stored them."""
+        return _INPUTS.validate_json(content)
 
 
-def pack(content: bytes) -> bytes:
-    """JSON as an assessment's columns hold it, under zlib."""
-    return zlib.compress(content, 3)
-
-
+SECTIONS = ("today", "common", "airframes")
 _INPUTS = TypeAdapter(Inputs)
-TOTALS = TypeAdapter(Totals)
+_AIRFRAME = TypeAdapter(Airframe)

@@ -1,10 +1,12 @@
 """Storing an evaluation as an assessment, and finding results that can be reused."""
 
-from collections.abc import Iterator
+import hashlib
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from sqlalchemy import Connection
 
+from fleetrel.analysis.memory import Memory
 from fleetrel.assess import events
 from fleetrel.assess.analyses.ages import aged_fleet
 from fleetrel.assess.analyses.aircraft import aircraft_statuses
@@ -14,29 +16,39 @@ from fleetrel.assess.analyses.part_status import part_statuses
 from fleetrel.assess.changes import describe_changes, record_counts, settings_in_effect
 from fleetrel.assess.definitions import ANALYSES
 from fleetrel.assess.evaluation import Evaluation
-from fleetrel.assess.inputs import Inputs
-from fleetrel.assess.storage import AssessmentKey, Document
-from fleetrel.store import assessments, documents
+from fleetrel.assess.latest import Latest
+from fleetrel.assess.storage import AssessmentKey, Document, Draft
+from fleetrel.store import assessments, documents, journal, pages
 from fleetrel.version import program_version
 
-_DOCUMENTS = {a.storage.name: a.storage for a in ANALYSES if isinstance(a.storage, Document)}
+_STORAGES = {analysis.storage.name: analysis.storage for analysis in ANALYSES}
+_SETTINGS = Document("settings", dict[str, Any])
 
 
 def store_assessment(
-    connection: Connection, location_id: int, evaluation: Evaluation
+    connection: Connection,
+    location_id: int,
+    evaluation: Evaluation,
+    latest: Latest | None,
+    memory: Memory,
 ) -> int | None:
     """Store every analysis and the events, in the caller's transaction.
 
-    Returns the new assessment's id, or None if the latest one already says the same.
+    The caller has held the location's lock since it read the `latest` assessment. Returns the new
+    one's id, or None if that one already says the same.
     """
     inputs, governing = evaluation.inputs, evaluation.of(governing_life)
-    digest = inputs.digest(program_version(), *_what_the_date_decides(evaluation))
-    latest = assessments.latest_assessment(connection, location_id)
-    if latest and latest.digest == digest:
+    draft = Draft(evaluation, memory)
+    draft.sections |= inputs.sections(memory)
+    digest = _digest(draft.sections, evaluation)
+    if latest and latest.digest == digest and latest.inputs:
         return None
 
+    _SETTINGS.add(draft, settings_in_effect(inputs) | _scatter_used(evaluation))
+    for analysis in ANALYSES:
+        analysis.storage.add(draft, evaluation.of(analysis.compute))
     model = inputs.location.life_model()
-    row: dict[str, Any] = {
+    row = {
         "location_id": location_id,
         "program_version": program_version(),
         "digest": digest,
@@ -45,17 +57,14 @@ def store_assessment(
         "reliability": model.reliability,
         "confidence": model.confidence,
         "forecast_hours": inputs.fleet.forecast_hours,
-        "settings": settings_in_effect(inputs) | _scatter_used(evaluation),
         "counts": record_counts(inputs),
-        "changes": describe_changes(Inputs.unpack(latest.inputs) if latest else None, inputs),
-        "inputs": inputs.pack(),
+        "changes": _changes(latest, evaluation),
+        **journal.entry_after(latest.contents if latest else None, draft.sections)._asdict(),
+        **draft.columns,
     }
-    results = [(analysis.storage, evaluation.of(analysis.compute)) for analysis in ANALYSES]
-    for storage, result in results:
-        row |= storage.columns(result)
-    key = AssessmentKey(location_id, assessments.add_assessment(connection, row))
-    for storage, result in results:
-        storage.store(connection, key, result, evaluation.digest_of(result))
+    key = AssessmentKey(location_id, assessments.add_assessment(connection, row, draft.rows))
+    documents.attach(connection, *key, draft.new_documents)
+    pages.store_pages(connection, *key, draft.paged)
 
     news: list[events.Event] = []
     if latest and uses_computed_life(inputs):
@@ -63,17 +72,34 @@ def store_assessment(
         news += events.life_events(events.Life(latest.safe_life, latest.unit), now)
     before = [events.Alarm(*alarm) for alarm in assessments.alarms(connection, location_id)]
     alarms, changes = events.alarms_and_events(evaluation, before)
-    if {alarm[:3] for alarm in alarms} != {alarm[:3] for alarm in before}:
-        assessments.replace_alarms(connection, location_id, alarms)
+    was, are = ({alarm[:3] for alarm in each} for each in (before, alarms))
+    begun = [alarm for alarm in alarms if alarm[:3] not in was]
+    assessments.change_alarms(connection, location_id, [*(was - are)], begun)
     assessments.add_events(connection, key.assessment_id, news + changes)
     return key.assessment_id
 
 
-def earlier_result(connection: Connection, location_id: int, digest: str) -> Any:
-    """The result that an earlier assessment of the location stored under `digest`, or None."""
+def earlier_result(connection: Connection, location_id: int, latest: Latest, key: str) -> Any:
+    """What this program stored at the location under `key`, or None.
+
+    That is the digest of a reusable result, or the name of an analysis in the `latest` assessment.
+    """
     with connection.begin():
-        found = documents.with_digest(connection, location_id, digest)
-    return found and _DOCUMENTS[found.analysis].parse(found.content)
+        if key not in _STORAGES:
+            found = documents.with_digest(connection, location_id, key)
+            storage = found and _STORAGES[found.analysis]
+            return storage.parse(found.content) if found and isinstance(storage, Document) else None
+        if latest.program_version != program_version():
+            return None
+        return _STORAGES[key].load(connection, AssessmentKey(location_id, latest.id))
+
+
+def _changes(latest: Latest | None, evaluation: Evaluation) -> list[str]:
+    if latest is None:
+        return ["First assessment."]
+    if latest.inputs is None:
+        return ["The inputs of the assessment before cannot be read, so the changes are unknown."]
+    return describe_changes(latest.inputs, evaluation.inputs)
 
 
 def _scatter_used(evaluation: Evaluation) -> dict[str, float | None]:
@@ -83,10 +109,17 @@ def _scatter_used(evaluation: Evaluation) -> dict[str, float | None]:
     return {"sigma": evaluation.of(aged_fleet).model.scatter}
 
 
+def _digest(inputs: Mapping[str, Sequence[bytes]], evaluation: Evaluation) -> str:
+    """It leaves out the date, so that a new day alone adds no assessment."""
+    words = "\n".join([program_version(), *_what_the_date_decides(evaluation)])
+    lines = [*inputs["common"], *inputs["airframes"], words.encode()]
+    return hashlib.sha256(b"\n".join(lines)).hexdigest()
+
+
 def _what_the_date_decides(evaluation: Evaluation) -> Iterator[str]:
-    """The digest of the inputs leaves out the date, so that a new day alone adds no assessment."""
     if any(limit.years for limit in evaluation.inputs.location.limit):
         yield str(evaluation.inputs.today)
-    yield from (doubt.doubt for doubt in evaluation.of(doubts) or ())
-    yield from (f"{status.state} {status.note}" for status in evaluation.of(aircraft_statuses))
-    yield from (part.state for part in evaluation.of(part_statuses) or ())
+    yield from [doubt.doubt for doubt in evaluation.of(doubts) or ()]
+    yield from [f"{row.state} {row.note}" for row in evaluation.of(aircraft_statuses).steady]
+    if parts := evaluation.of(part_statuses):
+        yield from [part.state for part in parts.steady]

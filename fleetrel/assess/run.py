@@ -8,11 +8,11 @@ from functools import partial
 from sqlalchemy import Connection, Engine, text
 
 from fleetrel.assess.definitions import evaluate
-from fleetrel.assess.inputs import TOTALS
+from fleetrel.assess.latest import recalled
 from fleetrel.assess.persist import earlier_result, store_assessment
 from fleetrel.assess.snapshot import read_snapshot
 from fleetrel.errors import FleetrelError
-from fleetrel.store import assessments, schema, work
+from fleetrel.store import schema, work
 from fleetrel.store.connection import explain_failure
 from fleetrel.store.queries import require_fleet
 from fleetrel.version import program_version
@@ -108,11 +108,19 @@ def _attempt(connection: Connection, location: work.NamedLocation) -> Attempt:
 
 
 def _assess(connection: Connection, location_id: int) -> int | None:
-    snapshot = read_snapshot(connection, location_id)
-    evaluation = evaluate(snapshot.inputs, partial(earlier_result, connection, location_id))
-    totals = {key: new and TOTALS.dump_json(new) for key, new in snapshot.new_totals.items()}
-    with connection.begin():
-        assessments.store_totals(connection, location_id, totals)
-        assessment_id = store_assessment(connection, location_id, evaluation)
-        work.finish(connection, location_id, snapshot.pending)
+    with recalled(connection.engine, location_id) as known:
+        snapshot = read_snapshot(connection, location_id, known)
+        latest = snapshot.latest
+
+        def earlier(key: str) -> object:
+            stored = partial(earlier_result, connection, location_id)
+            return known.reusable.get(key) or (latest and stored(latest, key))
+
+        evaluation = evaluate(snapshot.inputs, earlier, known.memory)
+        known.reusable, known.aircraft = evaluation.reusable, len(snapshot.inputs.airframes)
+        with connection.begin():
+            assessment_id = store_assessment(
+                connection, location_id, evaluation, latest, known.memory
+            )
+            work.finish(connection, location_id, snapshot.pending)
     return assessment_id

@@ -1,58 +1,83 @@
 """Reading one location's inputs, together with the pending changes that they include."""
 
 import datetime as dt
-from collections import defaultdict
 from dataclasses import dataclass
 
-from sqlalchemy import Connection, Text, cast, func, select, text
+from sqlalchemy import Connection, select, text
 
-from fleetrel.analysis.ageing.totals import Totals
-from fleetrel.assess.inputs import FORMAT, TOTALS, Airframe, Approval, Article, Decisions, Inputs
+from fleetrel.assess.inputs import FORMAT, Airframe, Approval, Article, Decisions, Inputs
+from fleetrel.assess.latest import Latest, Recollection, read_latest
 from fleetrel.assess.totals import rebuild_totals, same_totals, spectrum_damages
 from fleetrel.settings import FleetSettings, LocationSettings
 from fleetrel.settings.parse import validate
 from fleetrel.store import decisions, work
-from fleetrel.store.connection import one_snapshot
-from fleetrel.store.models import Aircraft, Fleet, FormerTail, LoadSpectrum, Location, TestArticle
-from fleetrel.store.result_models import AircraftTotalRow
+from fleetrel.store.connection import SCHEMA, one_snapshot
+from fleetrel.store.models import LoadSpectrum, TestArticle
+from fleetrel.version import program_version
+
+_LOCATION = text(f"""
+    SELECT l.fleet_id, l.settings || jsonb_build_object('name', l.name) AS location,
+        (SELECT to_json(f) FROM {SCHEMA}.fleet f WHERE id = l.fleet_id) AS fleet,
+        (SELECT json_object_agg(tail, id ORDER BY tail COLLATE "C")
+            FROM {SCHEMA}.aircraft WHERE fleet_id = l.fleet_id) AS ids,
+        current_date AS today,
+        set_config('jit', 'off', true)  -- compiling would cost more than the queries that follow
+    FROM {SCHEMA}.location l WHERE l.id = :id""")
+_AIRCRAFT = text(f"""
+    SELECT id, tail, retired_on, entered_service, observed_from_hours, ARRAY(
+        SELECT tail FROM {SCHEMA}.former_tail WHERE aircraft_id = a.id ORDER BY renamed_at)
+    FROM {SCHEMA}.aircraft a WHERE id = ANY (:ids)""")
 
 
 @dataclass(frozen=True)
 class Snapshot:
-    """`new_totals` are those that differ from the kept ones; None for an aircraft that is gone."""
+    """The `inputs` as they are now: those of the `latest` assessment, and the `pending` changes."""
 
     inputs: Inputs
     pending: work.Pending
-    new_totals: dict[int, Totals | None]
+    latest: Latest | None
 
 
-def read_snapshot(connection: Connection, location_id: int) -> Snapshot:
+def read_snapshot(connection: Connection, location_id: int, known: Recollection) -> Snapshot:
     """Everything as of one instant. The caller holds the location's lock."""
     with one_snapshot(connection):
-        return read_inputs(connection, location_id)
+        return read_inputs(connection, location_id, known)
 
 
-def read_inputs(connection: Connection, location_id: int) -> Snapshot:
+def read_inputs(
+    connection: Connection, location_id: int, known: Recollection | None = None
+) -> Snapshot:
     """The same in the caller's transaction, which has to see one state of the database."""
-    connection.execute(text("SET LOCAL jit = off"))  # compiling costs more than these queries
-    location = connection.execute(select(Location).where(Location.id == location_id)).one()
-    fleet = connection.execute(select(Fleet).where(Fleet.id == location.fleet_id)).one()
-    settings = validate(LocationSettings, location.settings | {"name": location.name}, "settings")
-    pending = work.read_pending(connection, location.fleet_id, location_id)
-    today = connection.execute(select(func.current_date())).scalar_one()
-    airframes, new_totals = _airframes(connection, fleet.id, location_id, settings, pending, today)
+    known = known or Recollection()
+    row = connection.execute(_LOCATION, {"id": location_id}).one()
+    settings = validate(LocationSettings, row.location, "settings")
+    pending = work.read_pending(connection, row.fleet_id, location_id)
+    if pending.rebuild:
+        known.forget()
+    latest = read_latest(connection, location_id, known)
+    before = latest.inputs.airframes if latest and latest.inputs else ()
+    kept = {airframe.tail: airframe for airframe in before}
+    ids: dict[str, int] = row.ids or {}
+    # Another program may sum or screen the same records differently.
+    afresh = pending.rebuild or not latest or latest.program_version != program_version()
+    changed = [
+        id_
+        for tail, id_ in ids.items()
+        if afresh or id_ in pending.aircraft_ids or tail not in kept
+    ]
+    for airframe in _airframes(connection, location_id, settings, changed, row.today):
+        if not same_totals(airframe, kept.get(airframe.tail)):
+            kept[airframe.tail] = airframe
     inputs = Inputs(
-        today=today,
-        fleet=validate(
-            FleetSettings, {key: getattr(fleet, key) for key in FleetSettings.model_fields}
-        ),
+        today=row.today,
+        fleet=validate(FleetSettings, {key: row.fleet[key] for key in FleetSettings.model_fields}),
         location=settings,
         articles=_articles(connection, location_id, settings),
-        airframes=airframes,
+        airframes=tuple(kept[tail] for tail in ids),
         format=FORMAT,
-        decisions=_decisions(connection, fleet.id, location_id),
+        decisions=_decisions(connection, row.fleet_id, location_id),
     )
-    return Snapshot(inputs, pending, new_totals)
+    return Snapshot(inputs, pending, latest)
 
 
 def _decisions(connection: Connection, fleet_id: int, location_id: int) -> Decisions:
@@ -73,50 +98,18 @@ def _decisions(connection: Connection, fleet_id: int, location_id: int) -> Decis
 
 def _airframes(
     connection: Connection,
-    fleet_id: int,
     location_id: int,
     settings: LocationSettings,
-    pending: work.Pending,
+    ids: list[int],
     today: dt.date,
-) -> tuple[tuple[Airframe, ...], dict[int, Totals | None]]:
-    stored = select(AircraftTotalRow.aircraft_id, cast(AircraftTotalRow.totals, Text))
-    kept = {
-        aircraft_id: TOTALS.validate_json(totals)
-        for aircraft_id, totals in connection.execute(stored.filter_by(location_id=location_id))
-    }
-    aircraft = connection.execute(
-        select(Aircraft).where(Aircraft.fleet_id == fleet_id).order_by(Aircraft.tail.collate("C"))
-    ).all()
-    changed = {
-        row.id: row.entered_service
-        for row in aircraft
-        if pending.rebuild or row.id in pending.aircraft_ids or row.id not in kept
-    }
-    rebuilt = {
-        aircraft_id: totals
-        for aircraft_id, totals in rebuild_totals(
-            connection, location_id, settings, changed, today
-        ).items()
-        if not same_totals(totals, kept.get(aircraft_id))
-    }
-    former_tails = defaultdict(list)
-    renames = select(FormerTail).filter_by(fleet_id=fleet_id).order_by(FormerTail.renamed_at)
-    for rename in connection.execute(renames):
-        former_tails[rename.aircraft_id].append(rename.tail)
-    current = kept | rebuilt
-    airframes = tuple(
-        Airframe(
-            row.tail,
-            row.retired_on,
-            current[row.id],
-            row.entered_service,
-            row.observed_from_hours,
-            tuple(former_tails[row.id]),
-        )
-        for row in aircraft
-    )
-    gone = kept.keys() - {row.id for row in aircraft}
-    return airframes, {**dict.fromkeys(gone), **rebuilt}
+) -> list[Airframe]:
+    rows = connection.execute(_AIRCRAFT, {"ids": ids}).all()
+    entered = {row.id: row.entered_service for row in rows}
+    totals = rebuild_totals(connection, location_id, settings, entered, today)
+    return [
+        Airframe(tail, retired_on, totals[id_], entered_service, observed_from, tuple(former))
+        for id_, tail, retired_on, entered_service, observed_from, former in rows
+    ]
 
 
 def _articles(

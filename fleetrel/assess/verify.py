@@ -1,18 +1,16 @@
 """Computing stored assessments again from the inputs that they kept."""
 
-import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from pydantic import ValidationError
 from sqlalchemy import Connection, Engine, Row, select
 
 from fleetrel.assess.analyses.lives import governing_life
 from fleetrel.assess.compare import Difference, differences
 from fleetrel.assess.definitions import ANALYSES, evaluate
 from fleetrel.assess.evaluation import Evaluation
-from fleetrel.assess.inputs import Inputs
+from fleetrel.assess.latest import stored_inputs
 from fleetrel.assess.storage import AssessmentKey
 from fleetrel.errors import InputError
 from fleetrel.store.connection import one_snapshot
@@ -86,10 +84,11 @@ def verify(
         with engine.connect() as connection, one_snapshot(connection):
             assessment = connection.execute(select(AssessmentRow).filter_by(id=id_)).one()
             try:
-                evaluation = evaluate(Inputs.unpack(assessment.inputs), computed_here.get)
-            except (zlib.error, ValidationError):
+                inputs = stored_inputs(connection, id_)
+            except ValueError:
                 found = [Difference("inputs", _UNREADABLE, None)]
             else:
+                evaluation = evaluate(inputs, computed_here.get)
                 computed_here = evaluation.reusable
                 found = list(_differences(connection, assessment, evaluation))
         yield Verdict(id_, fleet_name, location_name, assessment.program_version, found)
@@ -111,7 +110,7 @@ def _differences(
             continue
         try:
             stored = analysis.storage.load(connection, key)
-        except (zlib.error, ValueError):
+        except ValueError:
             yield Difference(name, _UNREADABLE, None)
         else:
             yield from differences(stored, evaluation.of(analysis.compute), name, too_new)

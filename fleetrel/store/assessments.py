@@ -4,18 +4,17 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from pydantic_core import to_json
-from sqlalchemy import Connection, Row, delete, insert, select, text, update
+from sqlalchemy import Connection, Row, insert, select, text
 
 from fleetrel.store.connection import SCHEMA
-from fleetrel.store.models import Base, LocationWork
-from fleetrel.store.result_models import (
-    AircraftHistoryRow,
-    AircraftStatusRow,
-    AlarmRow,
-    AssessmentRow,
-    EventRow,
-    SafeLifeRow,
-)
+from fleetrel.store.models import Base
+from fleetrel.store.result_models import AlarmRow, AssessmentRow, EventRow
+
+_LATEST = text(f"""
+    SELECT a.id, a.digest, a.program_version, a.unit, r.safe_life
+    FROM {SCHEMA}.location_work w JOIN {SCHEMA}.assessment a ON a.id = w.assessment_id
+    LEFT JOIN {SCHEMA}.safe_life r ON r.assessment_id = a.id AND r.method = a.governing
+    WHERE w.location_id = :id""")
 
 
 def _columns(table: type[Base], *but: str) -> list[Any]:
@@ -23,22 +22,34 @@ def _columns(table: type[Base], *but: str) -> list[Any]:
 
 
 def latest_assessment(connection: Connection, location_id: int) -> Row[Any] | None:
-    """The location's latest `id`, `digest`, `inputs` and `unit`, and its governing `safe_life`."""
-    assessment = AssessmentRow
-    return connection.execute(
-        select(assessment.id, assessment.digest, assessment.inputs, assessment.unit)
-        .add_columns(SafeLifeRow.safe_life)
-        .join(LocationWork, LocationWork.assessment_id == assessment.id)
-        .join(SafeLifeRow, SafeLifeRow.assessment_id == assessment.id)
-        .where(LocationWork.location_id == location_id, SafeLifeRow.method == assessment.governing)
-    ).first()
+    """The location's latest `id`, `digest`, `program_version`, `unit` and governing `safe_life`."""
+    return connection.execute(_LATEST, {"id": location_id}).first()
 
 
-def add_assessment(connection: Connection, row: Mapping[str, Any]) -> int:
-    """Store a row of `assessment` as the latest of its location. Returns its id."""
+def add_assessment(
+    connection: Connection,
+    row: Mapping[str, Any],
+    results: Mapping[type[Base], Sequence[Mapping[str, Any]]],
+) -> int:
+    """Store a row of `assessment` as the latest of its location, and its rows of other tables.
+
+    Returns its id.
+    """
     added = connection.execute(insert(AssessmentRow).returning(AssessmentRow.id), row).scalar_one()
-    latest = update(LocationWork).filter_by(location_id=row["location_id"])
-    connection.execute(latest.values(assessment_id=added))
+    rows = {
+        table.__tablename__: to_json([{**each, "assessment_id": added} for each in own]).decode()
+        for table, own in results.items()
+    }
+    inserts = ", ".join(
+        f"""new_{name} AS (INSERT INTO {SCHEMA}.{name}
+            SELECT * FROM json_populate_recordset(NULL::{SCHEMA}.{name}, CAST(:{name} AS json)))"""
+        for name in rows
+    )
+    connection.execute(
+        text(f"""WITH {inserts}
+            UPDATE {SCHEMA}.location_work SET assessment_id = :id WHERE location_id = :location"""),
+        rows | {"id": added, "location": row["location_id"]},
+    )
     return added
 
 
@@ -48,73 +59,6 @@ def rows_of(connection: Connection, table: type[Base], assessment_id: int) -> li
     return [dict(row) for row in connection.execute(query).mappings()]
 
 
-def store_totals(
-    connection: Connection, location_id: int, totals: Mapping[int, bytes | None]
-) -> None:
-    """Store totals, given as JSON by the id of their aircraft. None removes them."""
-    if not totals:
-        return
-    entries = ",".join(f'"{key}":{(value or b"null").decode()}' for key, value in totals.items())
-    connection.execute(
-        text(f"""
-            MERGE INTO {SCHEMA}.aircraft_total t USING jsonb_each(CAST(:totals AS jsonb)) n
-            ON t.location_id = :location AND t.aircraft_id = n.key::integer
-            WHEN MATCHED AND n.value = 'null' THEN DELETE
-            WHEN MATCHED THEN UPDATE SET totals = n.value
-            WHEN NOT MATCHED THEN INSERT (location_id, aircraft_id, totals)
-                VALUES (:location, n.key::integer, n.value)
-        """),
-        {"location": location_id, "totals": "{" + entries + "}"},
-    )
-
-
-def add_history(connection: Connection, assessment_id: int, margins: Sequence[NamedTuple]) -> None:
-    """Store the aircraft's margins, which have the names of the table's columns, as arrays."""
-    names = ", ".join(column.name for column in _columns(AircraftHistoryRow))
-    arrays = {
-        column.name: [getattr(margin, column.name) for margin in margins]
-        for column in _columns(AircraftHistoryRow, "assessment_id")
-    }
-    # As JSON, because the driver is several times slower with lists.
-    connection.execute(
-        text(f"""
-            INSERT INTO {SCHEMA}.aircraft_history ({names}) SELECT {names}
-            FROM json_populate_record(NULL::{SCHEMA}.aircraft_history, CAST(:row AS json))
-        """),
-        {"row": to_json(arrays | {"assessment_id": assessment_id}).decode()},
-    )
-
-
-def replace_statuses(connection: Connection, location_id: int, statuses: str) -> None:
-    """Make the location's aircraft rows those of `statuses`, a JSON array of objects."""
-    names = [column.name for column in _columns(AircraftStatusRow, "location_id")]
-    columns, excluded = ", ".join(names), ", ".join(f"excluded.{name}" for name in names)
-    connection.execute(
-        text(f"""
-            WITH new AS (
-                SELECT {columns}
-                FROM json_populate_recordset(NULL::{SCHEMA}.aircraft_status, CAST(:rows AS json))
-            ), gone AS (
-                DELETE FROM {SCHEMA}.aircraft_status
-                WHERE location_id = :location AND tail IN (
-                    SELECT tail FROM {SCHEMA}.aircraft_status WHERE location_id = :location
-                    EXCEPT SELECT tail FROM new)
-            )
-            INSERT INTO {SCHEMA}.aircraft_status (location_id, {columns})
-            SELECT :location, {columns} FROM new
-            ON CONFLICT (location_id, tail) DO UPDATE SET ({columns}) = ({excluded})
-        """),
-        {"location": location_id, "rows": statuses},
-    )
-
-
-def statuses(connection: Connection, location_id: int) -> list[dict[str, Any]]:
-    """The location's aircraft rows, in order of tail."""
-    query = select(*_columns(AircraftStatusRow, "location_id")).filter_by(location_id=location_id)
-    rows = connection.execute(query.order_by(AircraftStatusRow.tail.collate("C")))
-    return [dict(row) for row in rows.mappings()]
-
-
 def alarms(connection: Connection, location_id: int) -> list[tuple[str, str, str | None, str]]:
     """The subject, kind, tail and message of each alarm that is open at the location."""
     query = select(AlarmRow.subject, AlarmRow.kind, AlarmRow.tail, AlarmRow.message)
@@ -122,10 +66,22 @@ def alarms(connection: Connection, location_id: int) -> list[tuple[str, str, str
     return [(subject, kind, tail, message) for subject, kind, tail, message in rows]
 
 
-def replace_alarms(connection: Connection, location_id: int, rows: Sequence[NamedTuple]) -> None:
-    """Make these the location's open alarms."""
-    connection.execute(delete(AlarmRow).filter_by(location_id=location_id))
-    _insert(connection, AlarmRow, rows, location_id=location_id)
+def change_alarms(
+    connection: Connection,
+    location_id: int,
+    ended: Sequence[tuple[str, str, str | None]],
+    begun: Sequence[NamedTuple],
+) -> None:
+    """Remove the location's alarms that have `ended`, by subject, kind and tail, and add others."""
+    if ended:
+        connection.execute(
+            text(f"""
+                DELETE FROM {SCHEMA}.alarm
+                WHERE location_id = :id AND jsonb_build_array(subject, kind, tail)
+                    IN (SELECT jsonb_array_elements(CAST(:ended AS jsonb)))"""),
+            {"id": location_id, "ended": to_json(ended).decode()},
+        )
+    _insert(connection, AlarmRow, begun, location_id=location_id)
 
 
 def add_events(connection: Connection, assessment_id: int, rows: Sequence[NamedTuple]) -> None:

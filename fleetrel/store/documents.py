@@ -1,13 +1,32 @@
 """Results that are stored as JSON. The assessments of a location share those that are equal."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from sqlalchemy import Connection, Text, cast, delete, insert, literal, select
-from sqlalchemy.dialects.postgresql import JSONB
+from sqlalchemy import Connection, Text, cast, select, text
 
+from fleetrel.store.connection import SCHEMA
 from fleetrel.store.result_models import AssessmentDocumentRow, DocumentRow
 
 _CONTENT = cast(DocumentRow.result, Text)
+_LINK = f"""
+    INSERT INTO {SCHEMA}.assessment_document (assessment_id, analysis, document_id)
+    SELECT :assessment, analysis, id"""
+_LINK_STORED = text(f"""{_LINK} FROM {SCHEMA}.document
+    WHERE location_id = :location AND digest = ANY (:digests) RETURNING analysis""")
+_ADD_AND_LINK = text(f"""
+    WITH added AS (
+        INSERT INTO {SCHEMA}.document (location_id, analysis, digest, result)
+        VALUES (:location, :analysis, :digest, CAST(:content AS jsonb)) RETURNING analysis, id)
+    {_LINK} FROM added""")
+
+
+class New(NamedTuple):
+    """The JSON `content` of a result of `analysis`. Equal results have the same `digest`."""
+
+    analysis: str
+    digest: str
+    content: bytes
 
 
 class Found(NamedTuple):
@@ -18,30 +37,15 @@ class Found(NamedTuple):
 
 
 def attach(
-    connection: Connection,
-    location_id: int,
-    assessment_id: int,
-    analysis: str,
-    digest: str,
-    content: str,
+    connection: Connection, location_id: int, assessment_id: int, results: Sequence[New]
 ) -> None:
-    """Give an assessment the JSON `content` as its result of `analysis`.
-
-    A document of the location with the same `digest` is used again.
-    """
-    key = {"location_id": location_id, "digest": digest}
-    document_id = connection.scalar(select(DocumentRow.id).filter_by(**key))
-    if document_id is None:
-        result = cast(literal(content, Text), JSONB)
-        added = insert(DocumentRow).values(**key, analysis=analysis, result=result)
-        document_id = connection.execute(added.returning(DocumentRow.id)).scalar_one()
-    link = {"assessment_id": assessment_id, "analysis": analysis, "document_id": document_id}
-    connection.execute(insert(AssessmentDocumentRow), link)
-
-
-def remove_all(connection: Connection, location_id: int, analysis: str) -> None:
-    """Delete the location's documents of `analysis`."""
-    connection.execute(delete(DocumentRow).filter_by(location_id=location_id, analysis=analysis))
+    """Give an assessment its documents. One that the location already has is used again."""
+    key = {"location": location_id, "assessment": assessment_id}
+    digests = [result.digest for result in results]
+    linked = set(connection.scalars(_LINK_STORED, key | {"digests": digests}))
+    for new in results:
+        if new.analysis not in linked:
+            connection.execute(_ADD_AND_LINK, key | new._asdict() | {"content": new[2].decode()})
 
 
 def of_assessment(connection: Connection, assessment_id: int, analysis: str) -> str | None:

@@ -3,7 +3,18 @@
 import datetime as dt
 from typing import Annotated, Any
 
-from sqlalchemy import BigInteger, Date, Double, ForeignKey, Index, UniqueConstraint, func, text
+from sqlalchemy import (
+    BigInteger,
+    Date,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    PrimaryKeyConstraint,
+    UniqueConstraint,
+    func,
+    text,
+)
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 from sqlalchemy.orm import Mapped, mapped_column
 
@@ -16,16 +27,6 @@ AssessmentId = Annotated[
 ]
 Notes = Annotated[list[Any], mapped_column(JSONB)]
 Numbers = Annotated[list[float | None], mapped_column(ARRAY(Double))]
-
-
-class AircraftTotalRow(Base):
-    """What one aircraft's records say of one location, so that a new flight rescans no other."""
-
-    __tablename__ = "aircraft_total"
-
-    location_id: Mapped[LocationId] = mapped_column(primary_key=True)
-    aircraft_id: Mapped[int] = mapped_column(primary_key=True)
-    totals: Mapped[list[Any]] = mapped_column(JSONB)
 
 
 class DocumentRow(Base):
@@ -73,14 +74,16 @@ class AssessmentRow(Base):
     reliability: Mapped[float]
     confidence: Mapped[float]
     forecast_hours: Mapped[float]
-    settings: Mapped[dict[str, Any]]
+    settings: Mapped[dict[str, Any] | None]
     counts: Mapped[dict[str, Any]]
     changes: Mapped[list[str]]
     warnings: Mapped[list[str]]
-    inputs: Mapped[bytes]
-    life_data: Mapped[bytes]
-    plot: Mapped[bytes]
+    inputs: Mapped[bytes | None]
+    life_data: Mapped[bytes | None]
+    plot: Mapped[bytes | None]
     warning_codes: Mapped[list[str] | None]
+    journal: Mapped[bytes | None]
+    checkpoint_id: Mapped[int | None] = mapped_column(BigInteger)
 
 
 class SafeLifeRow(Base):
@@ -99,7 +102,7 @@ class SafeLifeRow(Base):
     n_failures: Mapped[int]
     n_survivors: Mapped[int]
     note: Mapped[str | None]
-    steps: Mapped[list[str]]
+    steps: Mapped[list[str] | None]
     notes: Mapped[Notes | None]
 
 
@@ -116,9 +119,36 @@ class ForecastRow(Base):
     failures_upper: Mapped[int | None]
     failure_rate: Mapped[float | None]
     rate_class: Mapped[str | None]
-    curve: Mapped[list[dict[str, float]]] = mapped_column(JSONB)
     note: Mapped[str | None]
     notes: Mapped[Notes | None]
+    curve_flight_hours: Mapped[Numbers]
+    curve_reliability: Mapped[Numbers]
+    curve_expected_failures: Mapped[Numbers]
+    curve_failures_lower: Mapped[list[int]] = mapped_column(ARRAY(Integer))
+    curve_failures_upper: Mapped[list[int]] = mapped_column(ARRAY(Integer))
+
+
+class PageRow(Base):
+    """The digest of some of the latest assessment's rows, and their numbers that move."""
+
+    __tablename__ = "result_page"
+
+    location_id: Mapped[LocationId] = mapped_column(primary_key=True)
+    analysis: Mapped[str] = mapped_column(primary_key=True)
+    page: Mapped[int] = mapped_column(primary_key=True)
+    digest: Mapped[str]
+    numbers: Mapped[Numbers | None]
+
+
+class ResultRow(Base):
+    """One row of a result of the latest assessment, as JSON."""
+
+    __tablename__ = "result_row"
+
+    location_id: Mapped[LocationId] = mapped_column(primary_key=True)
+    analysis: Mapped[str] = mapped_column(primary_key=True)
+    place: Mapped[int] = mapped_column(primary_key=True)
+    content: Mapped[dict[str, Any]]
 
 
 class AircraftStatusRow(Base):
@@ -134,12 +164,6 @@ class AircraftStatusRow(Base):
     part_age: Mapped[float | None]
     severity: Mapped[float | None]
     coverage: Mapped[float | None]
-    life_used: Mapped[float | None]
-    remaining_flight_hours: Mapped[float | None]
-    limit_date: Mapped[dt.date | None]
-    failure_probability: Mapped[float | None]
-    characteristic_life: Mapped[float | None]
-    characteristic_life_lower: Mapped[float | None]
     flight_hours_to_economic_limit: Mapped[float | None]
     expected_details_beyond_limit: Mapped[float | None]
     limited_by: Mapped[str | None]
@@ -155,13 +179,60 @@ class AircraftStatusRow(Base):
     present_severity: Mapped[float | None]
     present_severity_lower: Mapped[float | None]
     present_severity_upper: Mapped[float | None]
-    limit_date_earliest: Mapped[dt.date | None]
-    limit_date_latest: Mapped[dt.date | None]
     usage_note: Mapped[str | None]
+    place: Mapped[int]
+
+
+class HistoryTailRow(Base):
+    """A tail at a location, from the assessment `since_id` to the one before `until_id`."""
+
+    __tablename__ = "history_tail"
+    __table_args__ = (Index("history_tail_by_name", "location_id", "tail"),)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    location_id: Mapped[LocationId]
+    since_id: Mapped[int] = mapped_column(BigInteger)
+    until_id: Mapped[int | None] = mapped_column(BigInteger)
+    tail: Mapped[str]
+
+
+class MarginFitRow(Base):
+    """What the margins of all the aircraft in one assessment have in common."""
+
+    __tablename__ = "margin_fit"
+
+    assessment_id: Mapped[AssessmentId] = mapped_column(primary_key=True)
+    computed_life: Mapped[float | None]
+    reference_life: Mapped[float | None]
+    shape: Mapped[float | None]
+    u: Mapped[float | None]
+    omegas: Mapped[Numbers | None]
+    weights: Mapped[Numbers | None]
+
+
+class MarginTermsRow(Base):
+    """One aircraft's own share of its margin, from this assessment until its next row."""
+
+    __tablename__ = "margin_terms"
+
+    assessment_id: Mapped[int] = mapped_column(BigInteger)
+    tail_id: Mapped[int] = mapped_column(ForeignKey("history_tail.id", ondelete="CASCADE"))
+    last_logged_day: Mapped[int | None]
+    age: Mapped[float | None]
+    rate: Mapped[float | None]
+    hours_per_day: Mapped[float | None]
+    life_used: Mapped[float | None]
+    remaining_flight_hours: Mapped[float | None]
+    failure_probability: Mapped[float | None]
+    limit_day: Mapped[int | None]
+    state: Mapped[str]
+    forecast_ages: Mapped[Numbers | None]
+
+    __table_args__ = (PrimaryKeyConstraint("tail_id", "assessment_id"),)
 
 
 class AircraftHistoryRow(Base):
-    """Every aircraft's margin in one assessment, as arrays."""
+    """Every aircraft's margin as arrays, in an assessment that has no `MarginFitRow`."""
 
     __tablename__ = "aircraft_history"
 

@@ -121,9 +121,9 @@ def read_assessment(connection: Connection, key: AssessmentKey) -> Assessment:
         connection,
         f"""
         SELECT a.id, fleet, location, a.assessed_at, superseded_at, is_stale, a.program_version,
-            a.settings, a.counts, a.changes, unit, reliability, confidence, forecast_hours,
+            h.settings, a.counts, a.changes, unit, reliability, confidence, forecast_hours,
             governing AS governing_method
-        FROM {SCHEMA}.assessment a JOIN public.assessments ON assessment_id = a.id
+        FROM {SCHEMA}.assessment a JOIN public.assessments h ON assessment_id = a.id
         WHERE a.id = :id
         """,
         id=key.assessment_id,

@@ -4,13 +4,12 @@ import datetime as dt
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection
 
-from fleetrel.assess.inputs import Inputs
+from fleetrel.assess.latest import stored_inputs
 from fleetrel.assess.storage import AssessmentKey
 from fleetrel.store.connection import SCHEMA
 from fleetrel.store.queries import fetch
-from fleetrel.store.result_models import AssessmentRow
 
 
 @dataclass(frozen=True)
@@ -38,12 +37,6 @@ _TAKEN_BEFORE = f"""
     ORDER BY d.id"""
 
 
-def read_inputs(connection: Connection, key: AssessmentKey) -> Inputs:
-    """The records, settings and decisions that the assessment was computed from."""
-    query = select(AssessmentRow.inputs).filter_by(id=key.assessment_id)
-    return Inputs.unpack(connection.execute(query).scalar_one())
-
-
 def read_decisions(
     connection: Connection, key: AssessmentKey, confirmed: Collection[str]
 ) -> tuple[Decision, ...]:
@@ -54,7 +47,7 @@ def read_decisions(
     rows = fetch(connection, _TAKEN_BEFORE, id=key.assessment_id)
     if not rows:
         return ()
-    obeyed = read_inputs(connection, key).decisions
+    obeyed = stored_inputs(connection, key.assessment_id).decisions
     # A decision may have been withdrawn and taken again: the latest on each subject stands.
     latest: dict[object, Decision] = {}
     for row in rows:

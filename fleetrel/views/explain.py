@@ -13,13 +13,13 @@ from fleetrel.assess.analyses.crack_risk import RiskOfPart
 from fleetrel.assess.analyses.part_status import PartStatus
 from fleetrel.assess.definitions import AIRCRAFT_STATUSES, SAFE_LIVES
 from fleetrel.assess.inputs import Inputs
+from fleetrel.assess.latest import stored_inputs
 from fleetrel.assess.storage import AssessmentKey
 from fleetrel.errors import Advice, InputError, Remedy
 from fleetrel.store.connection import one_snapshot
 from fleetrel.store.queries import find_location
 from fleetrel.store.result_models import AssessmentRow
 from fleetrel.views.assessment import Assessment, load, read_assessment
-from fleetrel.views.decisions import read_inputs
 from fleetrel.views.fleet import gravity, read_parts
 from fleetrel.views.risk import read_part_risks
 
@@ -71,7 +71,7 @@ def explain(
         aircraft = load(connection, key, AIRCRAFT_STATUSES) if is_latest else ()
         return Explanation(
             assessment=assessment,
-            ageing=list(_ageing_steps(read_inputs(connection, key), assessment)),
+            ageing=list(_ageing_steps(stored_inputs(connection, chosen.id), assessment)),
             lives_before={
                 life.method: life.safe_life
                 for previous in earlier

@@ -157,23 +157,25 @@ class LocationStatus:
         return last is not None and (self.read_at.date() - last).days > QUIET_DAYS
 
 
-def _document(analysis: str, assessment_id: str = "a.id") -> str:
+def _document(analysis: str) -> str:
     return f"""(SELECT result FROM {SCHEMA}.document_of
-        WHERE assessment_id = {assessment_id} AND analysis = '{analysis}')"""
+        WHERE assessment_id = a.id AND analysis = '{analysis}')"""
 
 
 _BRIEFS = f"""
     SELECT a.id, r.method, r.safe_life, a.unit, r.note, a.warnings, a.warning_codes,
-        coalesce(a.settings ->> 'governing', r.method) AS chosen_method,
-        (a.settings ->> 'required_factor')::float8 AS required_factor,
+        coalesce(e.settings ->> 'governing', r.method) AS chosen_method,
+        (e.settings ->> 'required_factor')::float8 AS required_factor,
         economy #>> '{{lives,-1,note}}' AS economy_note,
         economy #>> '{{plan,outcome}}' AS plan_outcome, economy #>> '{{plan,note}}' AS plan_note,
         {_document("crack_risk")} #>> '{{schedule,note,1}}' AS schedule_note,
         {_document("limits")} AS limits, {_document("doubts")} AS doubts,
         {_document("modifications")} AS modifications
     FROM {SCHEMA}.assessment a
-    JOIN {SCHEMA}.safe_life r ON r.assessment_id = a.id AND r.method = a.governing,
-    LATERAL (SELECT {_document("economy")} AS economy) e
+    JOIN {SCHEMA}.noted_safe_life r ON r.assessment_id = a.id AND r.method = a.governing,
+    LATERAL (
+        SELECT {_document("economy")} AS economy,
+            coalesce(a.settings, {_document("settings")}) AS settings) e
     WHERE a.id = ANY (:ids)"""
 
 _STATUSES = f"""
@@ -183,7 +185,9 @@ _STATUSES = f"""
         LATERAL (SELECT max(date) AS date FROM {SCHEMA}.usage WHERE aircraft_id = c.id) u
         WHERE f.name = coalesce(:fleet, f.name) GROUP BY f.name
     ), statuses AS MATERIALIZED (
-        SELECT *, state <> 'retired' AND coverage < {LOW_COVERAGE} AS has_low_coverage
+        SELECT fleet, location, tail, state, coverage, flight_hours_to_economic_limit, serial,
+            position, remaining_flight_hours, limit_date, limit_source, limit_name,
+            state <> 'retired' AND coverage < {LOW_COVERAGE} AS has_low_coverage
         FROM public.latest_aircraft_status WHERE fleet = coalesce(:fleet, fleet)
     ), aircraft AS MATERIALIZED (
         SELECT fleet, location, array_agg(state) AS states,
@@ -229,8 +233,9 @@ _STATUSES = f"""
         SELECT sum((p.tail IS NOT NULL)::integer) AS parts_fitted,
             json_object_agg(p.serial, p.state ORDER BY p.serial)
                 FILTER (WHERE p.tail IS NULL) AS on_the_shelf
-        FROM jsonb_to_recordset({_document("parts", "w.assessment_id")})
-            AS p (serial text, tail text, state text)) parts
+        FROM {SCHEMA}.result_row r,
+            jsonb_to_record(r.content) AS p (serial text, tail text, state text)
+        WHERE r.location_id = l.location_id AND r.analysis = 'parts') parts
     WHERE fleet = coalesce(:fleet, fleet)
     ORDER BY fleet, location
 """

@@ -107,7 +107,11 @@ def _part_risks(estimates: SharedEstimates, parts: PartsAtRisk, forecast_hours: 
         posterior, units = estimates.posterior(), evidence.service[evidence.active.row]
         probability[parts.mask] = part_failure_probabilities(posterior, parts, forecast_hours)
         median, lower = posterior.characteristic_lives(units, 0.5, estimates.model.confidence)
-    return PartRisks(probability, median, lower)
+    rule, ages = None, np.full((evidence.active.row.size, 3), np.nan)
+    if not np.isnan(probability).all():
+        rule, at_horizon = estimates.posterior().hazard_rule(), parts.age_after(forecast_hours)
+        ages[parts.mask] = np.column_stack([parts.credited_age, parts.sound_age, at_horizon])
+    return PartRisks(probability, median, lower, rule, ages)
 
 
 def _plot(estimates: SharedEstimates) -> ProbabilityPlot:

@@ -25,6 +25,7 @@ from fleetrel.analysis.guards import (
     require_probability,
 )
 from fleetrel.analysis.safe_life.evidence import HierarchicalPrior
+from fleetrel.analysis.safe_life.outputs import HazardRule
 
 _LARGEST_LOG = 300.0
 SMOOTH_STEP = 0.4  # in ln ω: every function of ω here is a logistic curve of unit width
@@ -75,6 +76,10 @@ class HierarchicalPosterior:
         for knot, weight in zip(knots[:, np.newaxis], weights, strict=True):
             probability -= weight * np.expm1(-self.hazard(known, added, knot)[0])
         return np.clip(probability, 0, 1)
+
+    def hazard_rule(self) -> HazardRule:
+        """All that `failure_probability` takes from the posterior."""
+        return HazardRule(self.reference_life, self.shape, self.prior.u, *self._rule)
 
     def characteristic_lives(self, units: LifeData, *confidences: float) -> Floats:
         """The value that each unit's own characteristic life exceeds (Ito table 11).

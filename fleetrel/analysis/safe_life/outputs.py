@@ -69,16 +69,34 @@ class FleetForecast:
 
 
 @dataclass(frozen=True)
+class HazardRule:
+    """The hierarchical posterior as a quadrature rule, with `weights` at `log_omegas`.
+
+    With s = (age ÷ `reference_life`)^`shape`, a part that is known to s₀ and sound at s₁ fails by
+    s₂ with the probability Σ weight · (1 − (1 + (s₂ − s₁) ÷ (s₀ + ω))^−`u`).
+    """
+
+    reference_life: float
+    shape: float
+    u: float
+    log_omegas: Floats
+    weights: Floats
+
+
+@dataclass(frozen=True)
 class PartRisks:
     """The hierarchical posterior of each active part, in their order; NaN where there is none.
 
     `failure_probability` is over the forecast hours. `characteristic_life` is the posterior median,
-    and `characteristic_life_lower` its bound at the model's confidence.
+    and `characteristic_life_lower` its bound at the model's confidence. The probability follows by
+    `rule` from the part's row of three `ages`.
     """
 
     failure_probability: Floats
     characteristic_life: Floats
     characteristic_life_lower: Floats
+    rule: HazardRule | None = None
+    ages: Floats | None = None
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,11 @@
 import datetime as dt
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
+import numpy as np
+
+from fleetrel.analysis.arrays import Floats, Places
 from fleetrel.assess.analyses.outlook import Outlook
 from fleetrel.assess.inputs import Airframe
 
@@ -31,7 +35,13 @@ class Aircraft:
     @property
     def severity_ahead(self) -> float:
         """The severity that its remaining hours go at."""
-        return self.outlook.for_limits(max(self.severity, self.recent_severity))
+        return self.outlook.for_limits(self.severity_behind)
+
+    @property
+    def severity_behind(self) -> float:
+        """The severity that turns an overrun into hours. A harder role that has just begun would
+        make it look smaller."""
+        return max(self.severity, self.recent_severity)
 
     @property
     def severity_in_forecasts(self) -> float:
@@ -44,17 +54,38 @@ class Aircraft:
         totals = self.airframe.totals
         return totals.last_logged is None and not totals.now.flight_hours
 
+    @property
+    def pace(self) -> tuple[float, float]:
+        """The ordinal day of its last record, and its recent flight hours a day; NaN if none."""
+        totals = self.airframe.totals
+        if not totals.hours_per_day or totals.last_logged is None:
+            return math.nan, math.nan
+        return totals.last_logged.toordinal(), totals.hours_per_day
+
     def severity_over(self, age_left: float) -> float:
-        """The severity that turns `age_left` into hours. Past a limit it is negative, and a harder
-        role just begun would make the overrun look smaller."""
-        return self.severity_ahead if age_left > 0 else max(self.severity, self.recent_severity)
+        """The severity that turns `age_left`, which is negative past a limit, into hours."""
+        return self.severity_ahead if age_left > 0 else self.severity_behind
 
     def date_after(self, flight_hours: float) -> dt.date | None:
         """The day on which it has flown so much more than is logged, at its recent pace."""
-        totals = self.airframe.totals
-        if not totals.hours_per_day or totals.last_logged is None:
+        last_logged, hours_per_day = self.pace
+        days = flight_hours / hours_per_day
+        if not abs(days) <= _FARTHEST_DAYS:
             return None
-        days = flight_hours / totals.hours_per_day
-        if abs(days) > _FARTHEST_DAYS:
-            return None
-        return totals.last_logged + dt.timedelta(math.floor(days))
+        return dt.date.fromordinal(int(last_logged) + math.floor(days))
+
+
+class Paces(NamedTuple):
+    """The `pace` of several aircraft."""
+
+    last_logged: Floats
+    hours_per_day: Floats
+
+    def of(self, places: Places) -> "Paces":
+        """Those at these places."""
+        return Paces(self.last_logged[places], self.hours_per_day[places])
+
+    def day_after(self, flight_hours: Floats) -> Floats:
+        """Each one's `date_after` its `flight_hours`, as an ordinal day or NaN."""
+        days = flight_hours / self.hours_per_day
+        return np.where(abs(days) <= _FARTHEST_DAYS, self.last_logged + np.floor(days), np.nan)

@@ -18,6 +18,7 @@ from fleetrel.assess.analyses.ages import AgedFleet, AgedPart, aged_fleet, inspe
 from fleetrel.assess.analyses.doubt_kinds import DoubtKind
 from fleetrel.assess.analyses.wording import StatusNote
 from fleetrel.assess.evaluation import Evaluation
+from fleetrel.assess.table import Table
 
 # Ages are rounded to this share of a flight, in the safe direction. A new flight shifts the fleet's
 # gap rate a little, and that should not make every other aircraft's risk be computed again.
@@ -95,7 +96,7 @@ def location_risk(evaluation: Evaluation) -> LocationRisk | None:
     return evaluation.reused(assess_location, model) if model else None
 
 
-def part_risks(evaluation: Evaluation) -> tuple[RiskOfPart, ...] | None:
+def part_risks(evaluation: Evaluation) -> Table[RiskOfPart] | None:
     """Each part in service or on the shelf. Only a part that has changed is computed again."""
     model, fleet = evaluation.of(risk_model), evaluation.of(aged_fleet)
     if model is None:
@@ -105,10 +106,10 @@ def part_risks(evaluation: Evaluation) -> tuple[RiskOfPart, ...] | None:
         n: _in_service(aged.part, fleet, model) for n, aged in enumerate(parts) if aged.age_known
     }
 
-    def compute(previous: tuple[RiskOfPart, ...] | None) -> tuple[RiskOfPart, ...]:
+    def compute(previous: Table[RiskOfPart] | None) -> Table[RiskOfPart]:
         earlier = [row.risk for row in previous or () if row.risk]
         risks = dict(zip(given, assess_parts(model, [*given.values()], earlier), strict=True))
-        return tuple(_row(aged, risks.get(n), fleet) for n, aged in enumerate(parts))
+        return Table([_row(aged, risks.get(n), fleet) for n, aged in enumerate(parts)])
 
     return evaluation.continued("part_risks", compute)
 

@@ -95,20 +95,19 @@ class FleetOutlook:
                 own = self.aircraft[place] if fleet[place].quarters.day else Outlook()
                 self.aircraft[place] = own._replace(credit=0.0, withheld=why)
 
-    def hours_to(self, ages: Sequence[float]) -> list[tuple[float, float]]:
-        """The interval on the flight hours in which each aircraft gains its age of `ages`.
+    def hours_to(self, age: Floats) -> tuple[Floats, Floats]:
+        """The interval on the flight hours in which each aircraft gains its `age`.
 
         It is NaN where the age is, or the filter has nothing to say.
         """
         if self._usage is None:
-            return [(math.nan, math.nan)] * len(ages)
-        age = np.array(ages)
+            return age * math.nan, age * math.nan
         soonest = latest = age / np.array([outlook.present for outlook in self.aircraft])
         # Each end depends on the severity up to that end, so it is found by going round.
         for _ in range(3):
             soonest = age / self._over(np.maximum(soonest, 1)).upper
             latest = age / self._over(np.maximum(latest, 1)).lower
-        return list(zip(soonest.tolist(), latest.tolist(), strict=True))
+        return soonest, latest
 
     def _over(self, hours: Floats) -> RateAhead:
         """The severity over the next `hours`, if as many go unmeasured as in the last year."""

@@ -30,6 +30,13 @@ JOIN location_work w ON w.location_id = l.id
 LEFT JOIN assessment a ON a.id = w.assessment_id;
 
 
+CREATE VIEW noted_safe_life AS
+SELECT assessment_id, method, safe_life, central_life, scatter_factor, sigma, shape,
+    achieved_confidence, n_failures, n_survivors,
+    coalesce(note, (SELECT result -> method ->> 0 FROM document_of
+        WHERE assessment_id = r.assessment_id AND analysis = 'safe_life_notes')) AS note
+FROM safe_life r;
+
 CREATE VIEW public.latest_safe_lives AS
 SELECT s.fleet, s.location, m.method, m.method = s.governing AS is_governing, r.safe_life, s.unit,
     r.central_life, r.scatter_factor, r.sigma, r.shape, s.reliability, s.confidence,
@@ -42,7 +49,8 @@ FROM latest_assessment s
 CROSS JOIN unnest(ARRAY['test_only', 'fused', 'calibrated', 'first_failure', 'bayes', 'fuzzy',
     'hierarchical', 'service_only', 'factored']) AS m (method)
 LEFT JOIN LATERAL (
-    SELECT * FROM safe_life WHERE assessment_id = s.assessment_id AND method = m.method LIMIT 1
+    SELECT * FROM noted_safe_life
+    WHERE assessment_id = s.assessment_id AND method = m.method LIMIT 1
 ) r ON true
 WHERE m.method <> 'factored' OR r.method IS NOT NULL OR s.settings ? 'required_factor';
 
@@ -51,7 +59,10 @@ SELECT s.fleet, s.location, a.id AS assessment_id, a.assessed_at,
     (SELECT n.assessed_at FROM assessment n WHERE n.location_id = a.location_id AND n.id > a.id
      ORDER BY n.id LIMIT 1) AS superseded_at,
     s.is_stale OR a.id <> s.assessment_id AS is_stale,
-    a.program_version, a.settings, a.counts, a.changes, a.warnings,
+    a.program_version,
+    coalesce(a.settings, (SELECT result FROM document_of
+        WHERE assessment_id = a.id AND analysis = 'settings')) AS settings,
+    a.counts, a.changes, a.warnings,
     nullif(array_to_string(a.warnings, ' '), '') AS note
 FROM assessment a JOIN latest_assessment s USING (location_id);
 
@@ -62,7 +73,7 @@ SELECT h.fleet, h.location, r.method, r.method = a.governing AS is_governing, r.
     r.note, h.superseded_at
 FROM public.assessments h
 JOIN assessment a ON a.id = h.assessment_id
-JOIN safe_life r ON r.assessment_id = a.id;
+JOIN noted_safe_life r ON r.assessment_id = a.id;
 
 CREATE FUNCTION public.safe_lives_on(day date) RETURNS SETOF public.safe_life_history
 LANGUAGE sql STABLE
@@ -85,7 +96,8 @@ SELECT s.fleet, s.location, c.tail, coalesce(r.state, 'unknown') AS state, r.fli
 FROM latest_assessment s
 JOIN aircraft c USING (fleet_id)
 LEFT JOIN LATERAL (
-    SELECT * FROM aircraft_status WHERE location_id = s.location_id AND tail = c.tail LIMIT 1
+    SELECT * FROM whole_aircraft_status
+    WHERE location_id = s.location_id AND tail = c.tail LIMIT 1
 ) r ON true;
 
 -- A location of unknown state comes before those that are ok: it might be the one that limits.
@@ -126,27 +138,11 @@ ORDER BY fleet, tail,
         WHEN state = 'unknown' THEN 3 ELSE 4 END,
     remaining_flight_hours, life_used DESC NULLS LAST, location;
 
--- A row of a renamed aircraft has today's tail. The rename that counts is the first after the
--- assessment; one just before it counts too, unless another aircraft has that tail now.
 CREATE VIEW public.aircraft_status_history AS
-SELECT h.fleet, h.location, coalesce(renamed.tail, r.tail) AS tail, r.state, r.life_used,
-    r.remaining_flight_hours, r.limit_date, r.failure_probability, h.assessment_id, h.assessed_at,
-    h.superseded_at, h.is_stale, h.note, r.tail AS tail_then
-FROM public.assessments h
-JOIN aircraft_history a USING (assessment_id)
-CROSS JOIN unnest(a.tail, a.state, a.life_used, a.remaining_flight_hours, a.limit_date,
-    a.failure_probability)
-    AS r (tail, state, life_used, remaining_flight_hours, limit_date, failure_probability)
-LEFT JOIN (
-    SELECT f.name AS fleet, t.tail AS former_tail, c.tail,
-        lag(t.renamed_at, 1, '-infinity') OVER in_turn AS taken_after,
-        CASE WHEN lead(t.renamed_at) OVER in_turn IS NULL AND NOT EXISTS (
-                SELECT FROM aircraft WHERE fleet_id = t.fleet_id AND tail = t.tail)
-            THEN 'infinity' ELSE t.renamed_at END AS held_until
-    FROM former_tail t JOIN aircraft c ON c.id = t.aircraft_id JOIN fleet f ON f.id = t.fleet_id
-    WINDOW in_turn AS (PARTITION BY t.fleet_id, t.tail ORDER BY t.renamed_at)
-) renamed ON (renamed.fleet, renamed.former_tail) = (h.fleet, r.tail)
-    AND h.assessed_at > renamed.taken_after AND h.assessed_at <= renamed.held_until;
+SELECT h.fleet, h.location, r.tail, r.state, r.life_used, r.remaining_flight_hours, r.limit_date,
+    r.failure_probability, h.assessment_id, h.assessed_at, h.superseded_at, h.is_stale, h.note,
+    r.tail_then
+FROM public.assessments h JOIN aircraft_margin r USING (assessment_id);
 
 CREATE FUNCTION public.aircraft_status_on(day date) RETURNS SETOF public.aircraft_status_history
 LANGUAGE sql STABLE
@@ -156,6 +152,14 @@ BEGIN ATOMIC
 END;
 
 
+CREATE VIEW noted_forecast AS
+SELECT assessment_id, model, reliability, expected_failures, failures_lower, failures_upper,
+    failure_rate, rate_class, curve_flight_hours, curve_reliability, curve_expected_failures,
+    curve_failures_lower, curve_failures_upper,
+    coalesce(note, (SELECT result -> model ->> 0 FROM document_of
+        WHERE assessment_id = r.assessment_id AND analysis = 'forecast_notes')) AS note
+FROM fleet_forecast r;
+
 CREATE VIEW public.latest_fleet_reliability AS
 SELECT s.fleet, s.location, m.model, s.forecast_hours, r.reliability, r.expected_failures,
     r.failures_lower, r.failures_upper, s.confidence, r.failure_rate, r.rate_class,
@@ -164,7 +168,7 @@ SELECT s.fleet, s.location, m.model, s.forecast_hours, r.reliability, r.expected
 FROM latest_assessment s
 CROSS JOIN unnest(ARRAY['pooled', 'hierarchical']) AS m (model)
 LEFT JOIN LATERAL (
-    SELECT * FROM fleet_forecast WHERE assessment_id = s.assessment_id AND model = m.model LIMIT 1
+    SELECT * FROM noted_forecast WHERE assessment_id = s.assessment_id AND model = m.model LIMIT 1
 ) r ON true;
 
 CREATE VIEW public.latest_failure_forecasts AS
@@ -172,9 +176,10 @@ SELECT s.fleet, s.location, r.model, p.flight_hours AS forecast_hours, p.reliabi
     p.expected_failures, p.failures_lower, p.failures_upper, s.confidence,
     s.assessment_id, s.assessed_at, s.is_stale, r.note
 FROM latest_assessment s
-JOIN fleet_forecast r USING (assessment_id)
-CROSS JOIN jsonb_to_recordset(r.curve) AS p (flight_hours float8, reliability float8,
-    expected_failures float8, failures_lower integer, failures_upper integer);
+JOIN noted_forecast r USING (assessment_id)
+CROSS JOIN unnest(r.curve_flight_hours, r.curve_reliability, r.curve_expected_failures,
+    r.curve_failures_lower, r.curve_failures_upper)
+    AS p (flight_hours, reliability, expected_failures, failures_lower, failures_upper);
 
 
 CREATE VIEW public.latest_economic_lives AS
@@ -218,7 +223,8 @@ LEFT JOIN LATERAL (
 ) p ON true
 LEFT JOIN aircraft c USING (fleet_id)
 LEFT JOIN LATERAL (
-    SELECT * FROM aircraft_status WHERE location_id = s.location_id AND tail = c.tail LIMIT 1
+    SELECT tail, flight_hours, flight_hours_to_inspection, next_inspection_date, note
+    FROM aircraft_status WHERE location_id = s.location_id AND tail = c.tail LIMIT 1
 ) r ON true
 WHERE p.plan OR jsonb_typeof(s.settings #> '{economy,plan}') = 'object';
 

@@ -10,25 +10,26 @@ LEFT JOIN document_of d ON d.assessment_id = s.assessment_id AND d.analysis = 'l
 LEFT JOIN jsonb_to_recordset(d.result)
     AS r (source text, name text, value float8, unit text, reference text, note text) ON true;
 
--- Where each aircraft has one nameless part, no document is stored, and the part is the aircraft.
+-- Where each aircraft has one nameless part, no rows are stored, and the part is the aircraft.
 CREATE VIEW public.latest_part_status AS
 SELECT s.fleet, s.location, r.serial, r.part_number, r.tail, nullif(r.position, '') AS position,
-    r.state, r.part_age, s.unit, r.part_hours, r.life_used, r.remaining_flight_hours, r.limit_date,
+    r.state, r.part_age, s.unit, r.part_hours, moving(d.numbers, d.place, 1) AS life_used,
+    moving(d.numbers, d.place, 2) AS remaining_flight_hours,
+    date_of(moving(d.numbers, d.place, 3)) AS limit_date,
     r.limit_source, r.limit_name, r.modifications, s.assessment_id, s.assessed_at, s.is_stale, r.note,
     r.part_flights
 FROM latest_assessment s
-JOIN document_of d ON d.assessment_id = s.assessment_id AND d.analysis = 'parts'
-CROSS JOIN jsonb_to_recordset(d.result) AS r (serial text, part_number text, tail text,
-    position text, state text, part_age float8, part_hours float8, life_used float8,
-    remaining_flight_hours float8, limit_date date, limit_source text, limit_name text,
-    modifications text[], note text, part_flights float8)
+JOIN latest_row d ON d.location_id = s.location_id AND d.analysis = 'parts'
+CROSS JOIN jsonb_to_record(d.content) AS r (serial text, part_number text, tail text,
+    position text, state text, part_age float8, part_hours float8, limit_source text,
+    limit_name text, modifications text[], note text, part_flights float8)
 UNION ALL
 SELECT fleet, location, NULL, NULL, tail, NULL, state, part_age, unit, NULL, life_used,
     remaining_flight_hours, limit_date, limit_source, limit_name, '{}', assessment_id, assessed_at,
     is_stale, note, NULL
 FROM public.latest_aircraft_status a
-WHERE NOT EXISTS (
-    SELECT FROM assessment_document WHERE assessment_id = a.assessment_id AND analysis = 'parts');
+JOIN (SELECT fleet, location, location_id FROM latest_assessment) s USING (fleet, location)
+WHERE NOT EXISTS (SELECT FROM result_page WHERE location_id = s.location_id AND analysis = 'parts');
 
 CREATE VIEW public.latest_modifications AS
 SELECT s.fleet, s.location, r.*, s.assessment_id, s.assessed_at, s.is_stale,

@@ -13,8 +13,8 @@ JOIN LATERAL (
     SELECT jsonb_build_object('definition', result -> 'definition', 'max_risk', result -> 'max_risk')
     FROM document_of WHERE assessment_id = s.assessment_id AND analysis = 'crack_risk' LIMIT 1
 ) AS l (result) ON true
-JOIN document_of d ON d.assessment_id = s.assessment_id AND d.analysis = 'part_risks'
-CROSS JOIN jsonb_to_recordset(d.result) AS r (tail text, serial text, position text, risk jsonb,
+JOIN result_row d ON d.location_id = s.location_id AND d.analysis = 'part_risks'
+CROSS JOIN jsonb_to_record(d.content) AS r (tail text, serial text, position text, risk jsonb,
     flight_hours_to_risk_limit float8, risk_limit_date date, note text)
 WHERE r.tail IS NOT NULL
 UNION ALL
@@ -24,8 +24,8 @@ SELECT s.fleet, s.location, c.tail, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NU
 FROM latest_assessment s JOIN aircraft c USING (fleet_id)
 WHERE jsonb_typeof(s.settings -> 'risk') = 'object' AND s.is_stale AND NOT (
     EXISTS (SELECT FROM aircraft_status WHERE location_id = s.location_id AND tail = c.tail)
-    AND EXISTS (SELECT FROM assessment_document
-        WHERE assessment_id = s.assessment_id AND analysis = 'part_risks'));
+    AND EXISTS (SELECT FROM result_page
+        WHERE location_id = s.location_id AND analysis = 'part_risks'));
 
 CREATE VIEW location_risk AS
 SELECT s.fleet, s.location, s.unit, s.assessment_id, s.assessed_at, s.is_stale, r.*,

@@ -1,0 +1,127 @@
+"""What is kept of each aircraft's status for good, and the terms that it follows from.
+
+A flight moves every aircraft's margin, but changes the terms of only one. So the terms are what is
+stored, and the view `derived_margin` does the arithmetic again. A number that it would not
+give, such as a margin to a fixed limit, is stored as it is.
+"""
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fleetrel.analysis.arrays import Floats, Mask
+from fleetrel.assess.analyses.aircraft import AircraftStatus, aircraft_statuses
+from fleetrel.assess.analyses.lives import life_assessment
+from fleetrel.assess.analyses.margins import Margins, margins, placed_parts
+from fleetrel.assess.analyses.standings import failure_risks, standings
+from fleetrel.assess.evaluation import Evaluation
+from fleetrel.assess.states import State
+from fleetrel.assess.table import Table
+
+_MOVING = ("life_used", "remaining_flight_hours", "limit_date", "failure_probability")
+# PostgreSQL raises an error where numpy would round to 0 or infinity. Within these it does not.
+_LARGEST_LOG, _LEAST_WEIGHT = 100.0, 1e-30
+
+
+@dataclass(frozen=True, slots=True)
+class AircraftMargin:
+    """What is kept of an `AircraftStatus` once its assessment is superseded."""
+
+    tail: str
+    state: State
+    life_used: float | None = None
+    remaining_flight_hours: float | None = None
+    limit_date: dt.date | None = None
+    failure_probability: float | None = None
+
+
+@dataclass(frozen=True)
+class MarginFit:
+    """A row of `margin_fit`. All but `computed_life` are as in `HazardRule`, if that is used."""
+
+    computed_life: float | None = None
+    reference_life: float | None = None
+    shape: float | None = None
+    u: float | None = None
+    omegas: list[float] | None = None
+    weights: list[float] | None = None
+
+
+def aircraft_history(evaluation: Evaluation) -> Table[AircraftMargin]:
+    """The margin of each aircraft."""
+    statuses = evaluation.of(aircraft_statuses)
+    rows = evaluation.memory.each("history", _margin, statuses.steady)
+    return Table(rows, {name: statuses.moving[name] for name in _MOVING})
+
+
+def _margin(status: AircraftStatus) -> AircraftMargin:
+    return AircraftMargin(status.tail, status.state)
+
+
+def margin_fit(evaluation: Evaluation) -> MarginFit:
+    """What all the aircraft's margins share."""
+    computed, risks = _computed(evaluation), evaluation.of(life_assessment).parts
+    life, rule = computed.limit.value if computed else None, risks.rule
+    if rule is None or risks.ages is None:
+        return MarginFit(life)
+    logs = rule.shape * np.log(risks.ages[risks.ages > 0] / rule.reference_life)
+    if np.abs([*rule.log_omegas, logs.min(initial=0), logs.max(initial=0)]).max() > _LARGEST_LOG:
+        return MarginFit(life)
+    matters = np.abs(rule.weights) > _LEAST_WEIGHT
+    nodes = np.exp(rule.log_omegas[matters]).tolist(), rule.weights[matters].tolist()
+    return MarginFit(life, rule.reference_life, rule.shape, rule.u, *nodes)
+
+
+def margin_terms(evaluation: Evaluation) -> list[tuple[Any, ...]]:
+    """Each aircraft's tail, and its row of `margin_terms` in the order of the table's columns."""
+    statuses, worst = evaluation.of(aircraft_statuses), evaluation.of(standings).worst
+    used, hours, day, probability = (statuses.moving[name] for name in _MOVING)
+    paces = evaluation.of(placed_parts).paces.of(worst)
+    age = rate = np.full(worst.size, np.nan)
+    gives_used = gives_hours = gives_day = np.zeros(worst.size, bool)
+    if (own := _computed(evaluation)) and own.age is not None and own.rate is not None:
+        age, rate = own.age[worst], own.rate[worst]
+        gives_used = own.used[worst] == used
+        gives_hours = (own.hours[worst] == hours) & ~np.isnan(used)
+        gives_day = gives_hours & (own.day[worst] == day)
+    ages = _forecast_ages(evaluation)
+    return list(
+        zip(
+            [status.tail for status in statuses.steady],
+            _where(gives_day, paces.last_logged, int),
+            _where(gives_used | gives_hours, age),
+            _where(gives_hours, rate),
+            _where(gives_day, paces.hours_per_day),
+            _where(~gives_used, used),
+            _where(~gives_hours, hours),
+            _where(np.array([own is None for own in ages], bool), probability),
+            _where(~gives_day, day, int),
+            [status.state for status in statuses.steady],
+            ages,
+            strict=True,
+        )
+    )
+
+
+def _computed(evaluation: Evaluation) -> Margins | None:
+    each = evaluation.of(margins)
+    return next((m for m in each if m.limit.source == "computed" and m.limit.value), None)
+
+
+def _forecast_ages(evaluation: Evaluation) -> list[list[list[float]] | None]:
+    parts, ages = evaluation.of(placed_parts), evaluation.of(life_assessment).parts.ages
+    found: list[list[list[float]] | None] = [None] * parts.fleet_size
+    if evaluation.of(margin_fit).omegas and ages is not None:
+        at_risk = evaluation.of(failure_risks).at_risk
+        rows = ages[parts.active[at_risk]].tolist()
+        for place, row in zip(parts.aircraft[at_risk].tolist(), rows, strict=True):
+            found[place] = [*(found[place] or ()), row]
+    return found
+
+
+def _where(is_kept: Mask, values: Floats, kind: type = float) -> list[Any]:
+    is_kept, kept = is_kept & ~np.isnan(values), np.full(values.size, None)
+    kept[is_kept] = values[is_kept].astype(kind)
+    return list(kept.tolist())

@@ -1,0 +1,273 @@
+-- Drafted from fleetrel/store/sql by scripts/revision.py. Do not edit it by hand.
+
+CREATE FUNCTION date_of(day float8) RETURNS date LANGUAGE sql IMMUTABLE
+RETURN date '0001-01-01' + (day::integer - 1);
+
+CREATE FUNCTION moving(numbers float8[], place integer, n integer) RETURNS float8
+LANGUAGE sql IMMUTABLE
+RETURN nullif(numbers[place % 32 + 1][n], 'NaN');
+
+CREATE VIEW latest_row AS
+SELECT r.location_id, r.analysis, r.place, r.content, p.numbers
+FROM result_row r, LATERAL (
+    SELECT numbers FROM result_page
+    WHERE (location_id, analysis, page) = (r.location_id, r.analysis, r.place / 32) LIMIT 1) p;
+
+CREATE VIEW derived_margin AS
+SELECT t.id AS tail_id, t.location_id, t.tail, a.id AS assessment_id, a.assessed_at, m.state,
+    coalesce(m.life_used, m.age / f.computed_life) AS life_used,
+    coalesce(m.remaining_flight_hours, (f.computed_life - m.age) / m.rate)
+        AS remaining_flight_hours,
+    date_of(coalesce(m.limit_day,
+        m.last_logged_day + floor((f.computed_life - m.age) / m.rate / m.hours_per_day)))
+        AS limit_date,
+    CASE WHEN m.forecast_ages IS NULL THEN m.failure_probability ELSE (
+        SELECT coalesce(2 / (1 + 1 / tanh(nullif(sum(atanh(p / (2 - p))), 0))), 0)
+        FROM (
+            SELECT least(greatest((
+                SELECT sum(weight * 2 / (1 + 1 / tanh(f.u * asinh(
+                    added / (2 * sqrt((known + omega) * (known + omega + added)))))))
+                FROM (SELECT unnest(f.omegas) AS omega, unnest(f.weights) AS weight) AS node
+                WHERE added > 0), 0), 1) AS p
+            FROM (
+                SELECT power(m.forecast_ages[n][1] / f.reference_life, f.shape) AS known,
+                    power(m.forecast_ages[n][3] / f.reference_life, f.shape)
+                        - power(m.forecast_ages[n][2] / f.reference_life, f.shape) AS added
+                FROM (SELECT generate_subscripts(m.forecast_ages, 1) AS n) AS part OFFSET 0
+            ) AS exposure OFFSET 0
+        ) AS chance) END AS failure_probability
+FROM history_tail t
+JOIN assessment a ON a.location_id = t.location_id
+    AND a.id >= t.since_id AND a.id < coalesce(t.until_id, 9223372036854775807)
+JOIN margin_fit f ON f.assessment_id = a.id,
+LATERAL (
+    SELECT * FROM margin_terms
+    WHERE tail_id = t.id AND assessment_id <= a.id ORDER BY assessment_id DESC LIMIT 1) m;
+
+CREATE VIEW whole_aircraft_status AS
+SELECT r.location_id, r.tail, r.state, r.flight_hours, r.equivalent_hours, r.part_age, r.severity,
+    r.coverage, r.flight_hours_to_economic_limit, r.expected_details_beyond_limit, r.limited_by,
+    r.flight_hours_to_inspection, r.next_inspection_date, r.note, r.notes, r.serial, r.position,
+    r.limit_source, r.limit_name, r.recent_severity, r.present_severity, r.present_severity_lower,
+    r.present_severity_upper, r.usage_note,
+    moving(p.numbers, r.place, 1) AS life_used,
+    moving(p.numbers, r.place, 2) AS remaining_flight_hours,
+    date_of(moving(p.numbers, r.place, 3)) AS limit_date,
+    coalesce((
+        SELECT failure_probability FROM derived_margin
+        WHERE (location_id, tail) = (r.location_id, r.tail) AND assessment_id = (
+            SELECT assessment_id FROM location_work WHERE location_id = r.location_id)),
+        moving(p.numbers, r.place, 4)) AS failure_probability,
+    moving(p.numbers, r.place, 5) AS characteristic_life,
+    moving(p.numbers, r.place, 6) AS characteristic_life_lower,
+    date_of(moving(p.numbers, r.place, 7)) AS limit_date_earliest,
+    date_of(moving(p.numbers, r.place, 8)) AS limit_date_latest
+FROM aircraft_status r, LATERAL (
+    SELECT numbers FROM result_page
+    WHERE (location_id, analysis, page) = (r.location_id, 'status', r.place / 32) LIMIT 1) p;
+
+CREATE VIEW renamed_tail AS
+SELECT l.id AS location_id, t.tail AS former_tail, c.tail,
+    lag(t.renamed_at, 1, '-infinity') OVER in_turn AS taken_after,
+    CASE WHEN lead(t.renamed_at) OVER in_turn IS NULL AND NOT EXISTS (
+            SELECT FROM aircraft WHERE fleet_id = t.fleet_id AND tail = t.tail)
+        THEN 'infinity' ELSE t.renamed_at END AS held_until
+FROM former_tail t
+JOIN aircraft c ON c.id = t.aircraft_id
+JOIN location l ON l.fleet_id = t.fleet_id
+WINDOW in_turn AS (PARTITION BY l.id, t.tail ORDER BY t.renamed_at);
+
+CREATE VIEW aircraft_margin AS
+SELECT m.assessment_id, named.tail, m.tail AS tail_then, m.state, m.life_used,
+    m.remaining_flight_hours, m.limit_date, m.failure_probability
+FROM (
+    SELECT t.id, r.tail, r.taken_after, r.held_until
+    FROM history_tail t JOIN renamed_tail r ON (r.location_id, r.former_tail) = (t.location_id, t.tail)
+    UNION ALL
+    SELECT t.id, t.tail, coalesce(r.held_until, '-infinity'), 'infinity'
+    FROM history_tail t LEFT JOIN (
+        SELECT location_id, former_tail, max(held_until) AS held_until
+        FROM renamed_tail GROUP BY 1, 2
+    ) r ON (r.location_id, r.former_tail) = (t.location_id, t.tail)
+) named
+JOIN derived_margin m ON m.tail_id = named.id
+    AND m.assessed_at > named.taken_after AND m.assessed_at <= named.held_until
+UNION ALL
+SELECT a.id, coalesce(renamed.tail, r.tail), r.tail, r.state, r.life_used,
+    r.remaining_flight_hours, r.limit_date, r.failure_probability
+FROM aircraft_history h
+JOIN assessment a ON a.id = h.assessment_id
+CROSS JOIN unnest(h.tail, h.state, h.life_used, h.remaining_flight_hours, h.limit_date,
+    h.failure_probability)
+    AS r (tail, state, life_used, remaining_flight_hours, limit_date, failure_probability)
+LEFT JOIN renamed_tail renamed ON (renamed.location_id, renamed.former_tail) = (a.location_id, r.tail)
+    AND a.assessed_at > renamed.taken_after AND a.assessed_at <= renamed.held_until;
+
+CREATE VIEW noted_safe_life AS
+SELECT assessment_id, method, safe_life, central_life, scatter_factor, sigma, shape,
+    achieved_confidence, n_failures, n_survivors,
+    coalesce(note, (SELECT result -> method ->> 0 FROM document_of
+        WHERE assessment_id = r.assessment_id AND analysis = 'safe_life_notes')) AS note
+FROM safe_life r;
+
+CREATE OR REPLACE VIEW public.latest_safe_lives AS
+SELECT s.fleet, s.location, m.method, m.method = s.governing AS is_governing, r.safe_life, s.unit,
+    r.central_life, r.scatter_factor, r.sigma, r.shape, s.reliability, s.confidence,
+    r.achieved_confidence, r.n_failures, r.n_survivors, s.assessment_id, s.assessed_at, s.is_stale,
+    CASE WHEN r.method IS NULL THEN s.waiting ELSE r.note END AS note,
+    (SELECT result::float8 FROM document_of
+        WHERE assessment_id = s.assessment_id AND analysis = 'without_exclusions'
+            AND m.method = s.governing) AS life_without_exclusions
+FROM latest_assessment s
+CROSS JOIN unnest(ARRAY['test_only', 'fused', 'calibrated', 'first_failure', 'bayes', 'fuzzy',
+    'hierarchical', 'service_only', 'factored']) AS m (method)
+LEFT JOIN LATERAL (
+    SELECT * FROM noted_safe_life
+    WHERE assessment_id = s.assessment_id AND method = m.method LIMIT 1
+) r ON true
+WHERE m.method <> 'factored' OR r.method IS NOT NULL OR s.settings ? 'required_factor';
+
+CREATE OR REPLACE VIEW public.assessments AS
+SELECT s.fleet, s.location, a.id AS assessment_id, a.assessed_at,
+    (SELECT n.assessed_at FROM assessment n WHERE n.location_id = a.location_id AND n.id > a.id
+     ORDER BY n.id LIMIT 1) AS superseded_at,
+    s.is_stale OR a.id <> s.assessment_id AS is_stale,
+    a.program_version,
+    coalesce(a.settings, (SELECT result FROM document_of
+        WHERE assessment_id = a.id AND analysis = 'settings')) AS settings,
+    a.counts, a.changes, a.warnings,
+    nullif(array_to_string(a.warnings, ' '), '') AS note
+FROM assessment a JOIN latest_assessment s USING (location_id);
+
+CREATE OR REPLACE VIEW public.safe_life_history AS
+SELECT h.fleet, h.location, r.method, r.method = a.governing AS is_governing, r.safe_life, a.unit,
+    r.central_life, r.scatter_factor, r.sigma, r.shape, a.reliability, a.confidence,
+    r.achieved_confidence, r.n_failures, r.n_survivors, h.assessment_id, h.assessed_at, h.is_stale,
+    r.note, h.superseded_at
+FROM public.assessments h
+JOIN assessment a ON a.id = h.assessment_id
+JOIN noted_safe_life r ON r.assessment_id = a.id;
+
+CREATE OR REPLACE VIEW public.latest_aircraft_status AS
+SELECT s.fleet, s.location, c.tail, coalesce(r.state, 'unknown') AS state, r.flight_hours,
+    r.equivalent_hours, r.part_age, s.unit, r.severity, r.coverage, r.life_used,
+    r.remaining_flight_hours, r.limit_date, r.failure_probability, r.characteristic_life,
+    r.characteristic_life_lower, r.flight_hours_to_economic_limit,
+    r.expected_details_beyond_limit, r.limited_by, s.assessment_id, s.assessed_at, s.is_stale,
+    CASE WHEN r.tail IS NULL THEN s.waiting ELSE r.note END AS note,
+    r.serial, r.position, r.limit_source, r.recent_severity, r.limit_name,
+    r.present_severity, r.present_severity_lower, r.present_severity_upper,
+    r.limit_date_earliest, r.limit_date_latest, r.usage_note
+FROM latest_assessment s
+JOIN aircraft c USING (fleet_id)
+LEFT JOIN LATERAL (
+    SELECT * FROM whole_aircraft_status
+    WHERE location_id = s.location_id AND tail = c.tail LIMIT 1
+) r ON true;
+
+CREATE OR REPLACE VIEW public.aircraft_status_history AS
+SELECT h.fleet, h.location, r.tail, r.state, r.life_used, r.remaining_flight_hours, r.limit_date,
+    r.failure_probability, h.assessment_id, h.assessed_at, h.superseded_at, h.is_stale, h.note,
+    r.tail_then
+FROM public.assessments h JOIN aircraft_margin r USING (assessment_id);
+
+CREATE VIEW noted_forecast AS
+SELECT assessment_id, model, reliability, expected_failures, failures_lower, failures_upper,
+    failure_rate, rate_class, curve_flight_hours, curve_reliability, curve_expected_failures,
+    curve_failures_lower, curve_failures_upper,
+    coalesce(note, (SELECT result -> model ->> 0 FROM document_of
+        WHERE assessment_id = r.assessment_id AND analysis = 'forecast_notes')) AS note
+FROM fleet_forecast r;
+
+CREATE OR REPLACE VIEW public.latest_fleet_reliability AS
+SELECT s.fleet, s.location, m.model, s.forecast_hours, r.reliability, r.expected_failures,
+    r.failures_lower, r.failures_upper, s.confidence, r.failure_rate, r.rate_class,
+    s.assessment_id, s.assessed_at, s.is_stale,
+    CASE WHEN r.model IS NULL THEN s.waiting ELSE r.note END AS note
+FROM latest_assessment s
+CROSS JOIN unnest(ARRAY['pooled', 'hierarchical']) AS m (model)
+LEFT JOIN LATERAL (
+    SELECT * FROM noted_forecast WHERE assessment_id = s.assessment_id AND model = m.model LIMIT 1
+) r ON true;
+
+CREATE OR REPLACE VIEW public.latest_failure_forecasts AS
+SELECT s.fleet, s.location, r.model, p.flight_hours AS forecast_hours, p.reliability,
+    p.expected_failures, p.failures_lower, p.failures_upper, s.confidence,
+    s.assessment_id, s.assessed_at, s.is_stale, r.note
+FROM latest_assessment s
+JOIN noted_forecast r USING (assessment_id)
+CROSS JOIN unnest(r.curve_flight_hours, r.curve_reliability, r.curve_expected_failures,
+    r.curve_failures_lower, r.curve_failures_upper)
+    AS p (flight_hours, reliability, expected_failures, failures_lower, failures_upper);
+
+CREATE OR REPLACE VIEW public.latest_inspection_plans AS
+SELECT s.fleet, s.location, c.tail,
+    r.flight_hours + r.flight_hours_to_inspection AS next_inspection_flight_hours,
+    r.flight_hours_to_inspection, r.next_inspection_date,
+    p.first_inspection, p.repeat_interval, s.unit, p.inspections, p.expected_cost,
+    p.peak_exceedance, s.assessment_id, s.assessed_at, s.is_stale,
+    CASE WHEN r.tail IS NULL OR p.plan IS NULL THEN s.waiting
+        ELSE nullif(concat_ws(' ', p.note, r.note), '') END AS note
+FROM latest_assessment s
+LEFT JOIN LATERAL (
+    SELECT true AS plan, fields.* FROM document_of e, jsonb_to_record(e.result -> 'plan')
+        AS fields (first_inspection float8, repeat_interval float8, inspections integer,
+            expected_cost float8, peak_exceedance float8, note text)
+    WHERE e.assessment_id = s.assessment_id AND e.analysis = 'economy'
+        AND jsonb_typeof(e.result -> 'plan') = 'object' LIMIT 1
+) p ON true
+LEFT JOIN aircraft c USING (fleet_id)
+LEFT JOIN LATERAL (
+    SELECT tail, flight_hours, flight_hours_to_inspection, next_inspection_date, note
+    FROM aircraft_status WHERE location_id = s.location_id AND tail = c.tail LIMIT 1
+) r ON true
+WHERE p.plan OR jsonb_typeof(s.settings #> '{economy,plan}') = 'object';
+
+CREATE OR REPLACE VIEW public.latest_part_status AS
+SELECT s.fleet, s.location, r.serial, r.part_number, r.tail, nullif(r.position, '') AS position,
+    r.state, r.part_age, s.unit, r.part_hours, moving(d.numbers, d.place, 1) AS life_used,
+    moving(d.numbers, d.place, 2) AS remaining_flight_hours,
+    date_of(moving(d.numbers, d.place, 3)) AS limit_date,
+    r.limit_source, r.limit_name, r.modifications, s.assessment_id, s.assessed_at, s.is_stale, r.note,
+    r.part_flights
+FROM latest_assessment s
+JOIN latest_row d ON d.location_id = s.location_id AND d.analysis = 'parts'
+CROSS JOIN jsonb_to_record(d.content) AS r (serial text, part_number text, tail text,
+    position text, state text, part_age float8, part_hours float8, limit_source text,
+    limit_name text, modifications text[], note text, part_flights float8)
+UNION ALL
+SELECT fleet, location, NULL, NULL, tail, NULL, state, part_age, unit, NULL, life_used,
+    remaining_flight_hours, limit_date, limit_source, limit_name, '{}', assessment_id, assessed_at,
+    is_stale, note, NULL
+FROM public.latest_aircraft_status a
+JOIN (SELECT fleet, location, location_id FROM latest_assessment) s USING (fleet, location)
+WHERE NOT EXISTS (SELECT FROM result_page WHERE location_id = s.location_id AND analysis = 'parts');
+
+CREATE OR REPLACE VIEW public.latest_aircraft_risk AS
+SELECT s.fleet, s.location, r.tail, r.serial, r.position,
+    (r.risk #>> '{next_flight,sfpof}')::float8 AS sfpof, l.result ->> 'definition' AS definition,
+    (r.risk #>> '{next_flight,fracture_share}')::float8 AS fracture_share,
+    (r.risk #>> '{next_flight,critical_size_share}')::float8 AS critical_size_share,
+    (l.result ->> 'max_risk')::float8 AS max_risk, (r.risk ->> 'limit_age')::float8 AS risk_limit_age,
+    s.unit, r.flight_hours_to_risk_limit, r.risk_limit_date,
+    s.assessment_id, s.assessed_at, s.is_stale, r.note
+FROM latest_assessment s
+JOIN LATERAL (
+    SELECT jsonb_build_object('definition', result -> 'definition', 'max_risk', result -> 'max_risk')
+    FROM document_of WHERE assessment_id = s.assessment_id AND analysis = 'crack_risk' LIMIT 1
+) AS l (result) ON true
+JOIN result_row d ON d.location_id = s.location_id AND d.analysis = 'part_risks'
+CROSS JOIN jsonb_to_record(d.content) AS r (tail text, serial text, position text, risk jsonb,
+    flight_hours_to_risk_limit float8, risk_limit_date date, note text)
+WHERE r.tail IS NOT NULL
+UNION ALL
+-- An aircraft that is waiting for its first result is a row of NULLs, and not a missing row.
+SELECT s.fleet, s.location, c.tail, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, s.unit, NULL,
+    NULL, s.assessment_id, s.assessed_at, s.is_stale, s.waiting
+FROM latest_assessment s JOIN aircraft c USING (fleet_id)
+WHERE jsonb_typeof(s.settings -> 'risk') = 'object' AND s.is_stale AND NOT (
+    EXISTS (SELECT FROM aircraft_status WHERE location_id = s.location_id AND tail = c.tail)
+    AND EXISTS (SELECT FROM result_page
+        WHERE location_id = s.location_id AND analysis = 'part_risks'));
+CREATE TRIGGER immutable BEFORE UPDATE ON fleetrel_store.margin_fit FOR EACH STATEMENT EXECUTE FUNCTION fleetrel_store.refuse('results and history are never changed');
+CREATE TRIGGER immutable BEFORE UPDATE ON fleetrel_store.margin_terms FOR EACH STATEMENT EXECUTE FUNCTION fleetrel_store.refuse('results and history are never changed');
