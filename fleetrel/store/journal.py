@@ -85,18 +85,22 @@ def read_contents(
         """),
         {"id": assessment_id, "known": known and known[0], "at": known and known[1]},
     )
-    contents = None
-    for id_, assessed_at, checkpoint_id, edits in rows.all():
-        if known and (id_, assessed_at) == known[:2]:
-            contents = known
-        elif checkpoint_id is None:
-            contents = Contents(id_, assessed_at, edited({}, edits, only), id_, len(edits), 0)
-        elif contents and contents.checkpoint_id == checkpoint_id:
-            sections, size = edited(contents.sections, edits, only), contents.edit_bytes
-            contents = Contents(id_, assessed_at, sections, *contents[3:5], size + len(edits))
-        else:
-            raise DamagedError(f"assessment {id_} has lost its checkpoint")
-    return contents
+    entries = rows.all()
+    if not entries:
+        return None
+    first = entries[0]
+    if known is None or (first.id, first.assessed_at) != known[:2]:
+        checkpoint = edited({}, first.journal, only)
+        known = Contents(first.id, first.assessed_at, checkpoint, first.id, len(first.journal), 0)
+    if any((entry.checkpoint_id or entry.id) != known.checkpoint_id for entry in entries):
+        raise DamagedError(f"assessment {assessment_id} has lost its checkpoint")
+    edits = b"".join(entry.journal for entry in entries[1:])
+    return known._replace(
+        assessment_id=assessment_id,
+        assessed_at=entries[-1].assessed_at,
+        sections=edited(known.sections, edits, only),
+        edit_bytes=known.edit_bytes + len(edits),
+    )
 
 
 def edits_between(old: Sections, new: Sections) -> bytes:
