@@ -145,7 +145,7 @@ def _write_text(page: Any, down: int, across: int, text: str, style: Any) -> boo
     mark = f"… [cut from {len(text):,} characters]" if is_cut else ""
     text = units[: 2 * (MOST_CHARACTERS - len(mark))].decode("utf-16-le", "ignore") + mark
     if text.startswith("<r>") and text.endswith("</r>"):
-        # XlsxWriter would take this for its own markup, and copy it into the file unescaped.
+        # Some versions of XlsxWriter take this for markup, and copy it into the file unescaped.
         page.write_rich_string(down, across, text[0], text[1], text[2:], style)
     else:
         page.write_string(down, across, text, style)

@@ -11,6 +11,7 @@ from fleetrel.assess import tables
 from fleetrel.assess.analyses import (
     aircraft,
     crack_risk,
+    due,
     economy,
     limits,
     lives,
@@ -63,6 +64,7 @@ PARTS = Analysis(
     part_status.part_statuses,
     Document("parts", tuple[part_status.PartStatus, ...], latest_only=True),
 )
+DUE = Analysis(due.due_items, Document("due", due.DueItems, latest_only=True))
 AIRCRAFT_HISTORY = Analysis(aircraft.aircraft_history, tables.AircraftHistory())
 AIRCRAFT_STATUSES = Analysis(aircraft.aircraft_statuses, tables.AircraftStatuses())
 

@@ -32,7 +32,7 @@ _ADDED_IN_FORMAT = {
     ),
     3: frozenset(
         {"present_severity", "present_severity_lower", "present_severity_upper"}
-        | {"limit_date_earliest", "limit_date_latest"}
+        | {"limit_date_earliest", "limit_date_latest", "due"}
     ),
 }
 _UNREADABLE = "unreadable"

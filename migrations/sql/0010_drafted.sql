@@ -154,6 +154,106 @@ LEFT JOIN jsonb_to_recordset(d.result) AS r (mission text, severity float8, seve
     severity_upper float8, recorded_severity float8, flight_hours float8, measured_hours float8,
     aircraft integer, note text) ON true
 WHERE d.result IS NOT NULL OR s.assessment_id IS NULL;
+
+CREATE FUNCTION note_with_code(notes jsonb, code text) RETURNS text LANGUAGE sql IMMUTABLE
+RETURN (SELECT pair ->> 1 FROM jsonb_array_elements(notes) AS pair WHERE pair ->> 0 = code LIMIT 1);
+
+CREATE VIEW due_item AS
+WITH place AS MATERIALIZED (
+    SELECT s.fleet, s.location, s.location_id, coalesce(d.kinds, '[]') AS kinds,
+        (d.kinds @> '[{"item": "limit"}]' OR d.kinds @> '[{"item": "calendar_limit"}]') IS TRUE
+            AS stores_limits,
+        (SELECT result -> 0 FROM document_of
+            WHERE assessment_id = s.assessment_id AND analysis = 'limits') AS first_limit,
+        (SELECT result #>> '{plan,outcome}' FROM document_of
+            WHERE assessment_id = s.assessment_id AND analysis = 'economy') AS plan_outcome
+    FROM latest_assessment s
+    LEFT JOIN LATERAL (
+        SELECT result -> 'kinds' AS kinds FROM document_of
+        WHERE assessment_id = s.assessment_id AND analysis = 'due' LIMIT 1
+    ) d ON true
+)
+SELECT s.fleet, s.location, p.tail, p.serial, p.position, k.kind ->> 'item' AS item,
+    k.kind ->> 'limit_source' AS limit_source, k.kind ->> 'limit_name' AS limit_name,
+    k.kind ->> 'limit_unit' AS limit_unit, (e.due ->> 0)::boolean AS is_passed,
+    CASE WHEN k.kind ->> 'item' = 'calendar_limit'
+        THEN ((e.due ->> 2)::date - current_date) * p.hours_per_day
+        ELSE (e.due ->> 1)::float8 END AS hours,
+    (e.due ->> 2)::date AS date, e.due ->> 3 AS note
+FROM latest_assessment s
+JOIN place USING (fleet, location)
+JOIN document_of d ON d.assessment_id = s.assessment_id AND d.analysis = 'due'
+CROSS JOIN jsonb_to_recordset(d.result -> 'parts')
+    AS p (tail text, serial text, position text, hours_per_day float8, due jsonb)
+CROSS JOIN jsonb_array_elements(p.due) WITH ORDINALITY AS e (due, number)
+CROSS JOIN LATERAL (SELECT kinds -> (e.number::integer - 1)) AS k (kind)
+WHERE e.due <> 'null'
+UNION ALL
+-- A crack sets its part's hours to 0, so an only limit is listed beside it only if that is passed.
+SELECT fleet, location, tail, serial, position, 'limit',
+    coalesce(limit_source, first_limit ->> 'source'), coalesce(limit_name, first_limit ->> 'name'),
+    CASE WHEN coalesce(limit_source, first_limit ->> 'source') = first_limit ->> 'source'
+        THEN first_limit ->> 'unit' END,
+    CASE WHEN state <> 'unknown' THEN state IN ('exceeded', 'cracked') END,
+    remaining_flight_hours, limit_date, CASE WHEN state = 'unknown' THEN note END
+FROM public.latest_part_status p JOIN place USING (fleet, location)
+WHERE NOT stores_limits AND state <> 'retired' AND (state <> 'cracked' OR life_used >= 1)
+    AND (tail IS NULL OR EXISTS (
+        SELECT FROM aircraft_status a WHERE a.location_id = place.location_id AND a.tail = p.tail))
+UNION ALL
+SELECT fleet, location, tail, serial, position, 'crack', NULL, NULL, NULL, true, 0,
+    -- The limit date is the day of the finding, unless a limit was passed before that.
+    coalesce(substring(note FROM 'crack found on ([0-9-]{10})')::date, limit_date),
+    'The crack is neither repaired nor replaced.'
+FROM public.latest_part_status WHERE state = 'cracked'
+UNION ALL
+SELECT fleet, location, p.tail, NULL, NULL, 'inspection', NULL, NULL, NULL,
+    p.flight_hours_to_inspection <= 0, p.flight_hours_to_inspection, p.next_inspection_date,
+    CASE WHEN p.flight_hours_to_inspection IS NULL THEN p.note
+        ELSE note_with_code(a.notes, 'inspection_past_plan') END
+FROM public.latest_inspection_plans p
+JOIN place USING (fleet, location)
+JOIN aircraft_status a ON a.location_id = place.location_id AND a.tail = p.tail
+WHERE plan_outcome <> 'not_needed' AND NOT kinds @> '[{"item": "inspection"}]'
+    AND a.state <> 'retired'
+UNION ALL
+-- One row stands for all the items of an aircraft that is new, or is back from retirement.
+SELECT s.fleet, s.location, c.tail, NULL, NULL, 'limit', NULL, NULL, NULL, NULL, NULL, NULL,
+    s.waiting
+FROM latest_assessment s
+JOIN aircraft c USING (fleet_id)
+LEFT JOIN aircraft_status a ON a.location_id = s.location_id AND a.tail = c.tail
+WHERE a.tail IS NULL
+    OR a.state = 'retired' AND coalesce(c.retired_on, 'infinity') > current_date;
+
+CREATE VIEW public.latest_due_items AS
+SELECT s.fleet, s.location, i.tail, i.item,
+    CASE WHEN o.is_overdue IS NOT NULL THEN i.date END AS due_date,
+    CASE WHEN o.is_overdue IS NOT NULL THEN i.hours END AS flight_hours_left,
+    o.is_overdue, u.urgency, i.serial, nullif(i.position, '') AS position,
+    i.limit_source, i.limit_name, i.limit_unit, s.assessment_id, s.assessed_at, s.is_stale,
+    nullif(concat_ws(' ', i.note, CASE u.urgency
+        WHEN 'date_passed' THEN 'At its usual pace it would have flown these hours by now: '
+            'bring its log up to date before it flies.'
+        WHEN 'undated' THEN 'No date: its log gives no recent pace, or none that gets there '
+            'within a hundred years.'
+        WHEN 'on_shelf' THEN 'It is not fitted; any hours are at the reference severity.' END,
+        (SELECT note_with_code(a.notes, 'in_doubt') FROM aircraft_status a
+            WHERE a.location_id = s.location_id AND a.tail = i.tail)), '') AS note
+FROM due_item i
+JOIN latest_assessment s USING (fleet, location)
+JOIN fleet f ON f.id = s.fleet_id,
+LATERAL (
+    SELECT CASE WHEN i.item = 'calendar_limit' AND i.date <= current_date THEN true
+        ELSE i.is_passed END AS is_overdue) o,
+LATERAL (
+    SELECT CASE WHEN i.tail IS NULL THEN 'on_shelf'
+        WHEN o.is_overdue THEN 'overdue'
+        WHEN o.is_overdue IS NULL THEN 'unknown'
+        WHEN i.date IS NULL THEN 'undated'
+        WHEN i.date < current_date THEN 'date_passed'
+        WHEN i.date <= current_date + f.due_soon_days THEN 'soon'
+        ELSE 'later' END AS urgency) u;
 COMMENT ON COLUMN public.aircraft_status_history.remaining_flight_hours IS 'Flight hours to the nearest limit, at the greater of severity and recent_severity, or that of a harder role just begun. Negative past it; at most 0 when cracked.';
 COMMENT ON COLUMN public.latest_aircraft_limits.limit_date_earliest IS 'Start of the interval, at that confidence, in which the limit will be reached if the pace holds. Never after limit_date.';
 COMMENT ON COLUMN public.latest_aircraft_limits.limit_date_latest IS 'Its end; NULL beyond a hundred years. A forecast, which allows no flying past the limit.';
@@ -169,6 +269,23 @@ COMMENT ON COLUMN public.latest_aircraft_status.present_severity_lower IS 'Lower
 COMMENT ON COLUMN public.latest_aircraft_status.present_severity_upper IS 'Upper end of that interval.';
 COMMENT ON COLUMN public.latest_aircraft_status.remaining_flight_hours IS 'Flight hours to the nearest limit, at the greater of severity and recent_severity, or that of a harder role just begun. Negative past it; at most 0 when cracked.';
 COMMENT ON COLUMN public.latest_aircraft_status.usage_note IS 'Why there is no present severity and no interval on the limit date.';
+COMMENT ON COLUMN public.latest_due_items."position" IS 'Its position; NULL on the shelf, or where the location has one part.';
+COMMENT ON COLUMN public.latest_due_items.assessed_at IS 'When that assessment was stored.';
+COMMENT ON COLUMN public.latest_due_items.assessment_id IS 'The assessment that gave this row; see fleetrel explain.';
+COMMENT ON COLUMN public.latest_due_items.due_date IS 'The date of a calendar limit, or of a crack''s finding; for the others a forecast, at the aircraft''s recent pace.';
+COMMENT ON COLUMN public.latest_due_items.fleet IS 'Name of the fleet.';
+COMMENT ON COLUMN public.latest_due_items.flight_hours_left IS 'Flight hours to it from the last logged flying; for a calendar limit, a forecast from today.';
+COMMENT ON COLUMN public.latest_due_items.is_overdue IS 'Whether the logged flying or today''s date has reached it; NULL if that is not known.';
+COMMENT ON COLUMN public.latest_due_items.is_stale IS 'True when a change is not yet in this row.';
+COMMENT ON COLUMN public.latest_due_items.item IS 'crack, limit, calendar_limit, inspection, risk_inspection or economic_limit.';
+COMMENT ON COLUMN public.latest_due_items.limit_name IS 'For a limit: the method, or its name.';
+COMMENT ON COLUMN public.latest_due_items.limit_source IS 'For a limit: computed, approved, fixed or risk.';
+COMMENT ON COLUMN public.latest_due_items.limit_unit IS 'For a limit: flight_hours, equivalent_hours, flights or years.';
+COMMENT ON COLUMN public.latest_due_items.location IS 'Name of the fatigue-critical location.';
+COMMENT ON COLUMN public.latest_due_items.note IS 'Warnings, and why a number is NULL.';
+COMMENT ON COLUMN public.latest_due_items.serial IS 'Serial number; NULL for a part that no installation names.';
+COMMENT ON COLUMN public.latest_due_items.tail IS 'The aircraft that carries the part; NULL on the shelf.';
+COMMENT ON COLUMN public.latest_due_items.urgency IS 'overdue, date_passed, soon, unknown, undated, later or on_shelf.';
 COMMENT ON COLUMN public.latest_mission_severities.aircraft IS 'Number of aircraft that have flown it.';
 COMMENT ON COLUMN public.latest_mission_severities.assessed_at IS 'When that assessment was stored.';
 COMMENT ON COLUMN public.latest_mission_severities.assessment_id IS 'The assessment that gave this row; see fleetrel explain.';
@@ -187,4 +304,5 @@ COMMENT ON COLUMN public.latest_mission_severities.severity_upper IS 'Upper end 
 COMMENT ON COLUMN public.latest_mission_severities.unit IS 'Unit of lives and ages: flight_hours, equivalent_hours or flights.';
 COMMENT ON COLUMN public.latest_part_status.remaining_flight_hours IS 'Flight hours to the nearest limit, at the greater of severity and recent_severity, or that of a harder role just begun. Negative past it; at most 0 when cracked.';
 COMMENT ON COLUMN public.usage_records.mission IS 'Kind of flying, stored in small letters with single spaces; NULL for none.';
+COMMENT ON VIEW public.latest_due_items IS 'A row per part and limit, next inspection, economic limit or open crack. Retired aircraft have none.';
 COMMENT ON VIEW public.latest_mission_severities IS 'A row per location and logged mission. The basis flight_hours has none: every severity is 1.';
