@@ -23,6 +23,7 @@ from fleetrel.store.queries import fetch
 from fleetrel.views import notices
 from fleetrel.views.assessment import Assessment, load, read_assessment
 from fleetrel.views.doubts import SharedDoubt, open_doubts
+from fleetrel.views.due import DueList, Span, read_due
 from fleetrel.views.history import HistoryEntry, read_history
 from fleetrel.views.risk import read_part_risks
 from fleetrel.views.status import LocationStatus, read_statuses
@@ -121,7 +122,8 @@ class FleetResults:
     """A fleet at `read_at`: its locations by name, and its aircraft's limits, the gravest first.
 
     With `as_of`, it is what was believed at the end of that day, and `not_yet_assessed` names the
-    locations that are left out for having had no assessment by then.
+    locations that are left out for having had no assessment by then. `due` has the next
+    twelve months' items, which are not kept for a past day.
     """
 
     name: str
@@ -131,6 +133,7 @@ class FleetResults:
     limits: Sequence[AircraftLimit]
     as_of: dt.date | None = None
     not_yet_assessed: Sequence[str] = ()
+    due: DueList | None = None
 
     @cached_property
     def doubts(self) -> list[SharedDoubt]:
@@ -181,7 +184,8 @@ def read_fleet(engine: Engine, fleet: str) -> FleetResults:
         )
         locations = [_location(connection, status, row["tails"]) for status in statuses]
         limits = sorted(_limits(connection, fleet, locations), key=lambda x: gravity(x.status))
-        return FleetResults(fleet, row["read_at"], row["last_flown"], locations, limits)
+        due = read_due(connection, fleet, Span(12, "month"))
+        return FleetResults(fleet, row["read_at"], row["last_flown"], locations, limits, due=due)
 
 
 def read_parts(connection: Connection, key: AssessmentKey) -> list[PartStatus]:

@@ -80,8 +80,17 @@ def test_the_demo_fleet_has_every_part_and_agrees_with_the_views(engine, sql, as
     assert text(page, "#verdict").startswith(f"{len(stopped)} of ")
     due = rows(page, "#due-first")
     assert due[0][:3] == ["SYN-003", "Cracked", "wing-root left"]
-    assert due[3][0].startswith(f"{len(stopped) - 3} more cracked or exceeded")
-    assert due[-1][1] == "Due soon"
+    assert [row[1] for row in due[1:-1]] == ["Exceeded"] * 3
+    assert due[-1][0].startswith(f"{len(stopped) - 4} more cracked or exceeded")
+    assert sorted(page.locator("#verdict bdi").all_inner_texts()) == sorted(
+        row["tail"] for row in stopped
+    )
+    items = stored("latest_due_items", "due_date <= current_date + interval '12 months'")
+    listed = [row for row in rows(page, ".due") if row[0] != "–"]
+    assert sorted((row[0], row[4]) for row in listed) == sorted(
+        (item["tail"], str(item["due_date"])) for item in items
+    )
+    assert listed[0][:3] == ["SYN-003", "wing-root left WL-003", "crack"]
     assert {row[1] for row in rows(page, "details .aircraft")} == {"OK", "Retired"}
 
     warnings = [w for a in stored("assessments", "superseded_at IS NULL") for w in a["warnings"]]
@@ -90,7 +99,8 @@ def test_the_demo_fleet_has_every_part_and_agrees_with_the_views(engine, sql, as
     assert doubt["code"] == "early_service_failures"
     assert all((w in text(page, "#warnings")) != (doubt["doubt"] in w) for w in warnings)
     assert "no longer supports the approved 5,200" in text(page, "#warnings")
-    assert on_first_screen(page, "#freshness", "#doubts", "#limits", "#due-first tbody >> nth=0")
+    assert on_first_screen(page, "#freshness", "#verdict", "#doubts", "#limits")
+    assert on_first_screen(page, "#due-first table", "#warnings li >> nth=-1")
 
     assert charts(page, "#location-3") == [
         *("Probability plot", "Life used", "Severity", "Coverage", "Governing life"),
@@ -161,7 +171,7 @@ def test_every_printed_page_says_stale_and_a_small_fleet_is_unfolded(he, sql, as
     fly(sql, "A1", "2020-02-01", 1)
     page = report()
     (folded,) = rows(page, "details")
-    assert folded[0] not in text(page).split()
+    assert folded[0] not in text(page, ".location").split()
     pdf = page.pdf(format="A4")
     printed = subprocess.check_output(["pdftotext", "-", "-"], input=pdf).decode()
     sheets = printed.split("\f")[:-1]
@@ -169,7 +179,7 @@ def test_every_printed_page_says_stale_and_a_small_fleet_is_unfolded(he, sql, as
     for number, sheet in enumerate(sheets, 1):
         assert "STALE: this report has results that are out of date" in sheet
         assert f"Page {number} of {len(sheets)}" in sheet
-    assert folded[0] in printed.split()
+    assert folded[0] in printed.partition("1. wing")[2].split()
 
 
 def test_a_location_not_assessed_yet_leaves_every_limit_unknown(he, apply, assess, report):
