@@ -1,6 +1,7 @@
 """Missions, by file, by command and by SQL."""
 
 import pytest
+from psycopg import errors
 
 from fleetrel.store.names import mission_name
 
@@ -10,11 +11,12 @@ SPELLINGS = {
     " AIR   combat ": "air combat",
     "air\u00a0combat\t": "air combat",
     "ＡＩＲ\u3000combat": "air combat",
+    "air\r\ncombat": "air combat",
     "Überführung": "überführung",
     "low–level": "low-level",
     "007": "007",
     "=1+1": "=1+1",
-} | dict.fromkeys(["", " ", "N/A", "-", "—", "None", "?", "Unknown"])
+} | dict.fromkeys(["", " ", "N/A", "#N/A", "-", "—", "None", "?", "Unknown"])
 
 
 @pytest.fixture
@@ -32,6 +34,14 @@ def test_files_and_sql_spell_a_mission_alike(load, sql, missions):
             *(f"2020-02-{day:02}", name),
         )
     assert missions() == [*SPELLINGS.values()] * 2 == [*map(mission_name, SPELLINGS)] * 2
+
+
+@pytest.mark.parametrize("name", ["x" * 201, "a\x1b[31mb"], ids=["long", "control"])
+def test_files_and_sql_refuse_the_same_names(load, refused, sql, name):
+    load("usage", HEAD + "N1,2020-01-01,1,ferry\n")
+    assert refused("usage", HEAD + f"N1,2020-01-02,1,{name}\n")[0].column == "mission"
+    with pytest.raises(errors.CheckViolation, match="a mission has at most"):
+        sql("UPDATE usage_records SET mission = %s", name)
 
 
 def test_a_corrected_mission_is_a_change_that_can_be_undone(load, refused, missions, sql, cli):

@@ -132,6 +132,8 @@ class TextReader(ColumnReader):
         if isinstance(content, datetime) and content.time() == time():
             content = content.date()
         text = f"{content:.15g}" if isinstance(content, float) else str(content)
+        if self.column.wraps:
+            text = re.sub(r"[\t\n\r]+", " ", text)
         if any(unicodedata.category(char) in ("Cc", "Cs") or char == "\ufffd" for char in text):
             raise UnreadableError(f"{quoted(text)} holds a control character or a damaged one")
         if len(text) > MAX_TEXT_LENGTH:

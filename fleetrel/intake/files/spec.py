@@ -35,6 +35,7 @@ class Column:
         hint: The column is only evidence on how to read the others. It never has a fault: a cell
             that cannot be read is empty. All its headers are fallbacks.
         samples: The column is a recorder's channel: `NaN` or a row cut short is an empty cell.
+        wraps: For text, line breaks and tabs within a cell are spaces, and not faults.
     """
 
     name: str
@@ -52,6 +53,7 @@ class Column:
     conversions: Mapping[str, float] = field(default_factory=dict)
     no_value: tuple[str, ...] = ()
     hint: bool = False
+    wraps: bool = False
 
     @property
     def is_numeric(self) -> bool:

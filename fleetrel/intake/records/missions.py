@@ -21,6 +21,8 @@ MISSION = optional(
             "type de mission, type de vol, nature du vol, misión, tipo de vuelo, missione, "
             "tipo di volo"
         ),
+        no_value=("#n/a",),
+        wraps=True,
     )
 )
 

@@ -134,6 +134,10 @@ BEGIN
     END IF;
     NEW.record := coalesce(btrim(NEW.record), '');
     NEW.mission := mission_name(NEW.mission);
+    IF length(NEW.mission) > 200 OR NEW.mission ~ E'[\\x01-\\x1f\\x7f]' THEN
+        RAISE check_violation USING
+            MESSAGE = 'a mission has at most 200 characters, and no control character';
+    END IF;
     IF TG_OP = 'INSERT' THEN
         INSERT INTO usage
             (aircraft_id, date, record, flight_hours, flights, total_hours, total_flights, mission)
