@@ -12,6 +12,7 @@ from fleetrel.assess import tables
 from fleetrel.assess.analyses import (
     aircraft,
     crack_risk,
+    due,
     economy,
     history,
     limits,
@@ -61,6 +62,7 @@ MISSIONS = Analysis(
 PARTS = Analysis(
     part_status.part_statuses, Rows("parts", part_status.PartStatus, part_status.MOVING)
 )
+DUE = Analysis(due.due_items, Rows("due", due.DueItem, due.MOVING))
 AIRCRAFT_HISTORY = Analysis(history.aircraft_history, tables.AircraftHistory())
 AIRCRAFT_STATUSES = Analysis(aircraft.aircraft_statuses, tables.AircraftStatuses())
 

@@ -102,4 +102,4 @@ SELECT location_id, analysis, place / 32, '', array_agg(array_replace(ARRAY[
     (content ->> 'limit_date')::date - date '0001-01-01' + 1], NULL, 'NaN') ORDER BY place)
     FILTER (WHERE analysis = 'parts')
 FROM result_row GROUP BY location_id, analysis, place / 32;
-DELETE FROM document WHERE analysis IN ('parts', 'part_risks');
+DELETE FROM document WHERE analysis IN ('parts', 'part_risks', 'due');

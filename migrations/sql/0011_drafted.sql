@@ -1,4 +1,5 @@
 -- Drafted from fleetrel/store/sql by scripts/revision.py. Do not edit it by hand.
+ALTER VIEW fleetrel_store.due_item RENAME TO due_item_replaced;
 
 CREATE FUNCTION date_of(day float8) RETURNS date LANGUAGE sql IMMUTABLE
 RETURN date '0001-01-01' + (day::integer - 1);
@@ -269,5 +270,60 @@ WHERE jsonb_typeof(s.settings -> 'risk') = 'object' AND s.is_stale AND NOT (
     EXISTS (SELECT FROM aircraft_status WHERE location_id = s.location_id AND tail = c.tail)
     AND EXISTS (SELECT FROM result_page
         WHERE location_id = s.location_id AND analysis = 'part_risks'));
+
+CREATE VIEW due_item AS
+SELECT d.location_id, r.tail, r.serial, r.position, r.item, r.limit_source, r.limit_name,
+    r.limit_unit, r.is_passed,
+    CASE WHEN r.item = 'calendar_limit'
+        THEN (date_of(moving(d.numbers, d.place, 2)) - current_date) * r.hours_per_day
+        ELSE moving(d.numbers, d.place, 1) END AS hours,
+    date_of(moving(d.numbers, d.place, 2)) AS date, r.note
+FROM latest_row d
+CROSS JOIN jsonb_to_record(d.content) AS r (tail text, serial text, position text, item text,
+    limit_source text, limit_name text, limit_unit text, is_passed boolean, hours_per_day float8,
+    note text)
+WHERE d.analysis = 'due'
+UNION ALL
+-- One row stands for all the items of an aircraft that is new or is back from retirement, or whose
+-- results are from a release with no due list.
+SELECT s.location_id, c.tail, NULL, NULL, 'limit', NULL, NULL, NULL, NULL, NULL, NULL,
+    s.waiting
+FROM latest_assessment s
+JOIN aircraft c USING (fleet_id)
+LEFT JOIN aircraft_status a ON a.location_id = s.location_id AND a.tail = c.tail
+WHERE a.tail IS NULL OR CASE WHEN a.state = 'retired'
+    THEN coalesce(c.retired_on, 'infinity') > current_date
+    ELSE NOT EXISTS (SELECT FROM result_page WHERE location_id = s.location_id AND analysis = 'due')
+    END;
+
+CREATE OR REPLACE VIEW public.latest_due_items AS
+SELECT s.fleet, s.location, i.tail, i.item,
+    CASE WHEN o.is_overdue IS NOT NULL THEN i.date END AS due_date,
+    CASE WHEN o.is_overdue IS NOT NULL THEN i.hours END AS flight_hours_left,
+    o.is_overdue, u.urgency, i.serial, nullif(i.position, '') AS position,
+    i.limit_source, i.limit_name, i.limit_unit, s.assessment_id, s.assessed_at, s.is_stale,
+    nullif(concat_ws(' ', i.note, CASE u.urgency
+        WHEN 'date_passed' THEN 'At its usual pace it would have flown these hours by now: '
+            'bring its log up to date before it flies.'
+        WHEN 'undated' THEN 'No date: its log gives no recent pace, or none that gets there '
+            'within a hundred years.'
+        WHEN 'on_shelf' THEN 'It is not fitted; any hours are at the reference severity.' END,
+        (SELECT note_with_code(a.notes, 'in_doubt') FROM aircraft_status a
+            WHERE a.location_id = s.location_id AND a.tail = i.tail)), '') AS note
+FROM due_item i
+JOIN latest_assessment s USING (location_id)
+JOIN fleet f ON f.id = s.fleet_id,
+LATERAL (
+    SELECT CASE WHEN i.item = 'calendar_limit' AND i.date <= current_date THEN true
+        ELSE i.is_passed END AS is_overdue) o,
+LATERAL (
+    SELECT CASE WHEN i.tail IS NULL THEN 'on_shelf'
+        WHEN o.is_overdue THEN 'overdue'
+        WHEN o.is_overdue IS NULL THEN 'unknown'
+        WHEN i.date IS NULL THEN 'undated'
+        WHEN i.date < current_date THEN 'date_passed'
+        WHEN i.date <= current_date + f.due_soon_days THEN 'soon'
+        ELSE 'later' END AS urgency) u;
 CREATE TRIGGER immutable BEFORE UPDATE ON fleetrel_store.margin_fit FOR EACH STATEMENT EXECUTE FUNCTION fleetrel_store.refuse('results and history are never changed');
 CREATE TRIGGER immutable BEFORE UPDATE ON fleetrel_store.margin_terms FOR EACH STATEMENT EXECUTE FUNCTION fleetrel_store.refuse('results and history are never changed');
+DROP VIEW fleetrel_store.due_item_replaced;

@@ -119,7 +119,7 @@ def test_renamed_and_deleted_aircraft_leave_no_row_behind(he, sql, status):
     sql("UPDATE aircraft SET tail = 'B1' WHERE tail = 'A1'")
     sql("DELETE FROM usage_records WHERE tail = 'A2'; DELETE FROM aircraft WHERE tail = 'A2'")
     assert status()["B1"]["equivalent_hours"] == approx(600)
-    for table in "aircraft_status", "aircraft_total":
+    for table in "aircraft_status", "history_tail WHERE until_id IS NULL":
         assert len(sql(f"SELECT * FROM fleetrel_store.{table}")) == 8
 
 

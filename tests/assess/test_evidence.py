@@ -134,14 +134,16 @@ def test_explain_shows_settings_data_steps_and_changes(apply, sql, cli, assessed
     [
         ("safe_life", "safe_life = safe_life * 1.0001", "safe_life[calibrated].safe_life"),
         ("fleet_forecast", "expected_failures = 3", "forecast[pooled].expected_failures"),
-        ("aircraft_history", "life_used[2] = 0", "aircraft[A2].life_used"),
+        ("margin_terms", "age = 0", "aircraft[A2].life_used"),
+        ("margin_fit", "u = 3", "aircraft[A2].failure_probability"),
+        ("result_page", "numbers[3][2] = 0", "status[A3].remaining_flight_hours"),
         ("aircraft_status", "severity = 9", "status[A1].severity"),
         (
             "document",
             "result = jsonb_set(result, '{lives,0,economic_life}', '1') WHERE analysis = 'economy'",
             "economic_life",
         ),
-        ("assessment", "inputs = 'x'", "inputs"),
+        ("assessment", "journal = 'x'", "inputs"),
     ],
 )
 def test_verify_needs_no_records_and_finds_a_changed_result(

@@ -10,8 +10,7 @@ from pytest import approx
 from fleetrel.analysis.ageing.series import MOST_MISSIONS, MOST_QUARTERS, NO_QUARTERS
 from fleetrel.assess.analyses.ages import aged_fleet
 from fleetrel.assess.evaluation import Evaluation
-from fleetrel.assess.inputs import TOTALS
-from fleetrel.store.result_models import AircraftTotalRow
+from fleetrel.assess.latest import stored_inputs
 from scripts import usage_filter as simulation
 from tests.fleets import EQUIVALENT_HOURS, ONE_LOCATION, add_aircraft, add_test
 
@@ -192,13 +191,12 @@ def test_a_corrected_mission_moves_the_severities(wing, log, sql, missions):
     assert list(missions()) == ["überflug"]
 
 
-def test_totals_stay_bounded(wing, log, sql, assessed):
+def test_totals_stay_bounded(wing, log, sql, assessed, engine):
     log("A", [1] * 200)
     sql("UPDATE usage_records SET mission = 'sortie ' || date")
-    assessed()
-    totals = TOTALS.validate_json(
-        sql(f"SELECT totals::text FROM {AircraftTotalRow.__table__}")[0]["totals"]
-    )
+    with engine.connect() as connection:
+        inputs = stored_inputs(connection, assessed()["calibrated"]["assessment_id"])
+    totals = inputs.airframes[0].totals
     assert (len(totals.quarters.day), len(totals.missions)) == (MOST_QUARTERS, MOST_MISSIONS)
 
 

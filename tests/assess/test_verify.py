@@ -42,7 +42,9 @@ def test_no_analysis_can_go_unstored_and_still_verify(he, assessed, cli, monkeyp
     [
         ("safe_life WHERE method = 'service_only'", "safe_life[service_only]"),
         ("aircraft_status WHERE tail = 'A3'", "status[A3]"),
-        ("aircraft_history", "aircraft[A3]"),
+        ("margin_terms", "aircraft[A3]"),
+        ("margin_fit", "aircraft[A3]"),
+        ("result_row WHERE analysis = 'due'", "due"),
         ("document", "economy"),
     ],
 )
@@ -61,7 +63,7 @@ def test_another_releases_result_is_neither_corrupt_nor_a_pass(he, assessed, sql
     assert found == {("safe_life[fused].sigma", "computed_differently")}
     assert "earlier release" in message
     assert "corrupt" not in message.lower()
-    behind_the_guard(sql, "assessment", "plot = 'x'")
+    behind_the_guard(sql, "assessment", "journal = left(journal::text, -8)::bytea")
     assert ("plot", "corrupt") in outcomes(cli)[0]
 
 

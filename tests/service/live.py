@@ -98,7 +98,6 @@ class Live:
             FROM fleetrel_store.assessment) a WHERE same"""
         assert count(self.sql, repeats) == 0
         before = self.sql("SELECT * FROM latest_aircraft_status ORDER BY location, tail")
-        self.sql("DELETE FROM fleetrel_store.aircraft_total")
         assert cli("assess", "--rebuild").status == 0
         self.settle()
         assert self.sql("SELECT * FROM latest_aircraft_status ORDER BY location, tail") == before

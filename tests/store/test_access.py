@@ -33,7 +33,8 @@ SETTINGS = [
 ]
 NO_ONES = [
     "UPDATE fleetrel_store.aircraft_status SET state = 'ok'",
-    "UPDATE fleetrel_store.aircraft_total SET totals = '[]'",
+    "UPDATE fleetrel_store.result_page SET numbers = NULL",
+    "DELETE FROM fleetrel_store.margin_terms",
     "INSERT INTO fleetrel_store.safe_life (assessment_id, method) VALUES (1, 'mine')",
     "DELETE FROM fleetrel_store.assessment",
     "DELETE FROM fleetrel_store.pending_change",

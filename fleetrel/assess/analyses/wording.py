@@ -95,6 +95,7 @@ class StatusNote(Wording):
     NO_ECONOMIC_LIMIT = (
         "No economic limit can be given, which is not an unlimited life: see its note."
     )
+    NO_INSPECTION_PLAN = "No inspection plan holds the cap; latest_inspection_plans says why."
     INSPECTION_PAST_PLAN = (
         "Its next inspection is past the plan's service life, where the cap may not hold."
     )

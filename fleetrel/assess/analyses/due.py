@@ -1,0 +1,166 @@
+"""Everything that falls due on each part: limits, inspections, economic limits and open cracks."""
+
+import datetime as dt
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from fleetrel.analysis.arrays import Floats
+from fleetrel.analysis.notes import Note
+from fleetrel.assess.analyses.ages import aged_fleet
+from fleetrel.assess.analyses.economy import economy
+from fleetrel.assess.analyses.margins import Margins, PlacedPart, margins, placed_parts
+from fleetrel.assess.analyses.upkeep import Upkeep, part_upkeep
+from fleetrel.assess.analyses.wording import StatusNote
+from fleetrel.assess.evaluation import Evaluation
+from fleetrel.assess.inputs import Inputs
+from fleetrel.assess.table import Table, ordinal, table_of
+
+Item = Literal[
+    "crack", "limit", "calendar_limit", "inspection", "risk_inspection", "economic_limit"
+]
+
+# The fields that follow the fit, in the order in which the view numbers them.
+MOVING = ("flight_hours", "date")
+# An inspection counts for a planned one if it is early by no more than this share of the interval.
+_EARLY_SHARE = 0.1
+
+
+@dataclass(frozen=True, slots=True)
+class DueItem:
+    """One item of one part, which has no `tail` on the shelf.
+
+    `is_passed` is None if that is not known, as `note` says. `flight_hours` and `date` are then
+    only the most that they can be, and the view shows neither. It works out a calendar limit's
+    hours for the day on which it is read, at `hours_per_day`.
+    """
+
+    item: Item
+    is_passed: bool | None
+    note: str | None
+    tail: str | None
+    serial: str | None
+    position: str | None
+    limit_source: str | None = None
+    limit_name: str | None = None
+    limit_unit: str | None = None
+    hours_per_day: float | None = None
+    flight_hours: float | None = None
+    date: dt.date | None = None
+
+
+class _Rules(NamedTuple):
+    """What a location has besides limits, and the keys of the inspections that are not clean."""
+
+    has_economic_life: bool
+    has_inspection_plan: bool
+    unclean: frozenset[tuple[int, dt.date]]
+
+
+def due_items(evaluation: Evaluation) -> Table[DueItem] | None:
+    """The limits of the parts, a limit at a time, and then their other items. None if none."""
+    rows: list[DueItem] = []
+    numbers: list[Floats] = []
+    for number, each in enumerate(evaluation.of(margins)):
+        own = _limit_rows(evaluation, number, each)
+        is_listed = [row is not None for row in own]
+        rows += filter(None, own)
+        numbers.append(np.array([each.hours, each.day])[:, is_listed])
+    others = [item for own in _other_items(evaluation) for item in own]
+    rows += [row for row, _ in others]
+    numbers.append(table_of([when for _, when in others], 2))
+    return Table(rows, dict(zip(MOVING, np.hstack(numbers), strict=True))) if rows else None
+
+
+def _limit_rows(evaluation: Evaluation, number: int, each: Margins) -> list[DueItem | None]:
+    source, name, unit = each.limit.source, each.limit.name, each.limit.unit
+    # While the governing life is missing, the next is there only to show who is past it.
+    is_stand_in = source == "computed" and number > 0
+
+    def row(given: tuple[PlacedPart, Note | None, bool]) -> DueItem | None:
+        placed, unknown, is_passed = given
+        carrier = placed.carrier
+        if (is_stand_in and not is_passed) or (carrier and carrier.is_retired):
+            return None
+        item = _item("limit", placed, is_passed or (None if unknown else False), unknown)
+        item = replace(item, limit_source=source, limit_name=name, limit_unit=unit)
+        if unit != "years":
+            return item
+        pace = (carrier and carrier.airframe.totals.hours_per_day) or None
+        return replace(item, item="calendar_limit", hours_per_day=pace)
+
+    parts = evaluation.of(placed_parts).each
+    givens = [*zip(parts, each.unknown, (each.used >= 1).tolist(), strict=True)]
+    return evaluation.memory.each(f"due at limit {number}", row, givens, (source, name, unit))
+
+
+_Dated = tuple[DueItem, tuple[float, float]]
+
+
+def _other_items(evaluation: Evaluation) -> list[list[_Dated]]:
+    parts, result = evaluation.of(placed_parts).each, evaluation.of(economy)
+    rules = _Rules(
+        bool(result and result.lives[-1].economic_life is not None),
+        bool(result and result.plan and result.plan.outcome != "not_needed"),
+        evaluation.of(aged_fleet).unclean,
+    )
+    upkeep: Sequence[Upkeep | None] = evaluation.of(part_upkeep) or [None] * len(parts)
+    of_part = partial(_of_part, evaluation.inputs, rules)
+    givens = [*zip(parts, upkeep, strict=True)]
+    return evaluation.memory.each("due", lambda given: [*of_part(*given)], givens, rules)
+
+
+def _of_part(
+    inputs: Inputs, rules: _Rules, placed: PlacedPart, upkeep: Upkeep | None
+) -> Iterator[_Dated]:
+    carrier, risk = placed.carrier, inputs.location.risk
+    if carrier and carrier.is_retired:
+        return
+    if since := placed.aged.part.cracked_since():
+        yield _item("crack", placed, True, StatusNote.OPEN_CRACK(date=since)), (0, ordinal(since))
+    if carrier is None:
+        return
+    cause = placed.why_ageless(inputs)
+    cause = cause or (None if placed.aged.age_known else StatusNote.HISTORY_UNKNOWN())
+
+    def after(item: Item, hours: float | None, note: Note | None = None) -> _Dated:
+        if cause or hours is None:
+            return _item(item, placed, None, cause or note), (math.nan, math.nan)
+        return _item(item, placed, hours <= 0, note), (hours, ordinal(carrier.date_after(hours)))
+
+    if upkeep:
+        why = None if rules.has_economic_life else StatusNote.NO_ECONOMIC_LIMIT()
+        yield after("economic_limit", upkeep.hours_to_economic_limit, why)
+    if upkeep and rules.has_inspection_plan:
+        why = StatusNote.INSPECTION_PAST_PLAN() if upkeep.is_past_plan else None
+        if upkeep.hours_to_inspection is None:
+            why = StatusNote.NO_INSPECTION_PLAN()
+        yield after("inspection", upkeep.hours_to_inspection, why)
+    if risk and risk.inspections:
+        left = None if cause else _age_to_planned(risk.inspections, risk.details, rules, placed)
+        if cause or left is not None:
+            yield after("risk_inspection", left and left / carrier.severity_over(left))
+
+
+def _age_to_planned(
+    ages: Sequence[float], details: int, rules: _Rules, placed: PlacedPart
+) -> float | None:
+    """To the first of the planned `ages` that its last whole inspection does not count for."""
+    part = placed.aged.part
+    whole = (k for k in part.looks if k.visit.covers(details) and k.key not in rules.unclean)
+    inspected = max((look.unmodified for look in whole), default=-math.inf)
+    for before, age in pairwise([0.0, *ages]):
+        if inspected < age - _EARLY_SHARE * (age - before):
+            return float(age - part.unmodified_age)
+    return None
+
+
+def _item(item: Item, placed: PlacedPart, is_passed: bool | None, note: Note | None) -> DueItem:
+    tail = placed.carrier.airframe.tail if placed.carrier else None
+    text = note.text if note else None
+    return DueItem(item, is_passed, text, tail, placed.aged.part.serial, placed.position)
