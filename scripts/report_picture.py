@@ -22,6 +22,7 @@ MOST_BYTES = 250_000
 # The first screen, then a chart of the location that has the crack, and one of crack risk.
 EXCERPT = """
     body { padding-bottom: 0.5rem; }
+    #due,
     #location-3 > :not(:has([aria-label="Probability plot"])),
     .location:not(#location-3) > :not(.risk), .risk > p, .risk > ul {
         display: none;
@@ -45,7 +46,7 @@ def screenshot(html: str, chromium: str) -> Image.Image:
     """The `EXCERPT` of the page, as the browser at the path `chromium` draws it."""
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-lcd-text"])
-        page = browser.new_page(viewport={"width": 1120, "height": 800}, device_scale_factor=1.5)
+        page = browser.new_page(viewport={"width": 1240, "height": 800}, device_scale_factor=1.3)
         page.set_content(html)
         page.add_style_tag(content=EXCERPT)
         return Image.open(io.BytesIO(page.screenshot(full_page=True))).convert("RGB")
