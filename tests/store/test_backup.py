@@ -47,6 +47,7 @@ def test_from_the_embedded_server_to_an_outside_one(empty_database_url, monkeypa
             )
             sql("INSERT INTO installations VALUES ('f', 'wing', 'W1', '2020-01-01', 'A3')")
             sql("UPDATE aircraft SET tail = 'B3' WHERE tail = 'A3'")
+            sql("UPDATE usage_records SET mission = 'ferry'")
             (tmp_path / "aircraft.csv").write_text("fleet,tail\nf,0012\n")
             imported = cli("import", "aircraft", tmp_path / "aircraft.csv", "--save-profile", "p")
             assert imported.status == 0
