@@ -1,0 +1,1 @@
+"""How long a fleet can fly a programme, and the sharing of missions that makes that longest."""
