@@ -11,6 +11,7 @@ from fleetrel.errors import FleetrelError
 from fleetrel.local.urls import read_broker_url
 
 ASSESS = "fleetrel.assess"
+PLAN = "fleetrel.plan"
 SWEEP = "fleetrel.sweep"
 REASSESS = "fleetrel.reassess"
 PING = "fleetrel.ping"

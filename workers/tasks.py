@@ -5,17 +5,18 @@ import logging
 from celery import Celery
 from sqlalchemy import Engine
 
+from fleetrel.assess.plans.saved import refresh_plan
 from fleetrel.assess.run import assess_location
 from fleetrel.environment import Environment
 from fleetrel.store import health, work
-from fleetrel.workers.app import ASSESS, PING, REASSESS, SWEEP
+from fleetrel.workers.app import ASSESS, PING, PLAN, REASSESS, SWEEP
 from fleetrel.workers.dispatch import dispatch
 
 log = logging.getLogger("fleetrel")
 
 
 def register_tasks(app: Celery, engine: Engine, environment: Environment) -> None:
-    """Give `app` the tasks that assess, sweep, rebuild and answer a ping, using `engine`."""
+    """Give `app` the tasks that assess, plan, sweep, rebuild and answer a ping, using `engine`."""
 
     def assess(location_id: int) -> None:
         if attempt := assess_location(engine, location_id):
@@ -30,6 +31,18 @@ def register_tasks(app: Celery, engine: Engine, environment: Environment) -> Non
         # What changed meanwhile goes to the back of the queue, so a busy location starves none.
         dispatch(app, engine)
 
+    def plan(plan_id: int) -> None:
+        if attempt := refresh_plan(engine, plan_id):
+            log.log(
+                logging.WARNING if attempt.error else logging.INFO,
+                "fleet=%r plan=%r duration=%.3fs %s",
+                attempt.fleet,
+                attempt.plan,
+                attempt.seconds,
+                f"no result: {attempt.error!r}" if attempt.error else "projected",
+            )
+        dispatch(app, engine)
+
     def sweep() -> None:
         dispatch(app, engine, resend_after_seconds=environment.sweep_seconds)
 
@@ -41,5 +54,6 @@ def register_tasks(app: Celery, engine: Engine, environment: Environment) -> Non
     def ping(token: str) -> None:
         health.answer_ping(engine, token)
 
-    for name, function in {ASSESS: assess, SWEEP: sweep, REASSESS: reassess, PING: ping}.items():
+    tasks = {ASSESS: assess, PLAN: plan, SWEEP: sweep, REASSESS: reassess, PING: ping}
+    for name, function in tasks.items():
         app.task(function, name=name, shared=False)

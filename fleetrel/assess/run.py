@@ -10,6 +10,7 @@ from sqlalchemy import Connection, Engine, text
 from fleetrel.assess.definitions import evaluate
 from fleetrel.assess.inputs import TOTALS
 from fleetrel.assess.persist import earlier_result, store_assessment
+from fleetrel.assess.plans.saved import refresh_plans
 from fleetrel.assess.snapshot import read_snapshot
 from fleetrel.errors import FleetrelError
 from fleetrel.store import assessments, schema, work
@@ -66,6 +67,7 @@ def assess_pending(
     """Do the pending work here and now. With `rebuild`, start from every record.
 
     Results of an earlier day or of another release count as work: there may be no scheduler.
+    Saved plans follow. One that has no result says why in its views, and is no failure here.
     """
     with engine.begin() as connection:
         require_fleet(connection, fleet)
@@ -77,6 +79,7 @@ def assess_pending(
             work.request_rebuild(connection, fleet=fleet, unless_made_by=program_version())
         locations = work.pending_locations(connection, fleet)
     attempts = [assess_location(engine, location_id, by_hand=True) for location_id in locations]
+    refresh_plans(engine, fleet)
     with engine.begin() as connection:
         work.announce(connection)  # a worker may have found a lock held, and left its task
     return [attempt for attempt in attempts if attempt]

@@ -10,6 +10,7 @@ from fleetrel.intake.settings_file import load_settings
 
 HE = "demo-he"
 SYNTHETIC = "demo-synthetic"
+PLAN = Path(__file__).with_name("plan.toml")
 # In the order of import.
 KINDS = ("aircraft", "usage", "damage", "cycles", "tests", "installations", "findings")
 
@@ -38,6 +39,7 @@ def write_files(directory: Path, today: dt.date) -> list[Path]:
                 writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
                 writer.writeheader()
                 writer.writerows(rows)
+    (directory / SYNTHETIC / PLAN.name).write_bytes(PLAN.read_bytes())
     return list(fleets)
 
 

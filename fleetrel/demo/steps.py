@@ -6,11 +6,14 @@ from pathlib import Path
 
 from sqlalchemy import Engine
 
-from fleetrel.demo.files import HE, KINDS, SYNTHETIC, write_files
+from fleetrel.assess.plans.saved import plan_fleet
+from fleetrel.demo.files import HE, KINDS, PLAN, SYNTHETIC, write_files
 from fleetrel.intake.apply import apply_settings
 from fleetrel.intake.records.importer import import_files
 from fleetrel.intake.records.options import ImportOptions
 from fleetrel.intake.settings_file import load_settings
+from fleetrel.settings.parse import read_toml, validate
+from fleetrel.settings.plan import PlanFile
 from fleetrel.store.decisions import Decided, approve
 from fleetrel.store.removal import remove_fleet
 
@@ -47,6 +50,10 @@ FROM latest_aircraft_risk WHERE fleet = '{SYNTHETIC}' ORDER BY flight_hours_to_r
 
 DOUBTS = f"SELECT doubt, location, message FROM latest_doubts WHERE fleet = '{SYNTHETIC}'"
 
+PROJECTION = f"""\
+SELECT year, aircraft_available, hours_short, limits_reached_at, years_sustained
+FROM latest_projections WHERE fleet = '{SYNTHETIC}' AND year <= 5 ORDER BY year"""
+
 LOG_A_CRACK = f"""\
 INSERT INTO findings (fleet, tail, location, position, date, result, crack_mm)
 VALUES ('{SYNTHETIC}', 'SYN-003', 'wing-root', 'left', current_date, 'crack', 2.5)"""
@@ -56,6 +63,11 @@ def approve_the_wing(engine: Engine) -> Decided:
     """Approve a limit for the synthetic wing, just below its computed life, which must be fresh."""
     with engine.begin() as connection:
         return approve(connection, SYNTHETIC, "wing-root", 5200, "Synthetic report SR-1")
+
+
+def save_the_plan(engine: Engine) -> None:
+    """Save a flying programme for the synthetic fleet, shared evenly."""
+    plan_fleet(engine, SYNTHETIC, validate(PlanFile, read_toml(PLAN)).plan, save=True)
 
 
 def remove_fleets(engine: Engine) -> list[str]:

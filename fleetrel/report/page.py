@@ -12,12 +12,13 @@ from fleetrel.analysis.notes import note_of
 from fleetrel.analysis.safe_life.evidence import METHODS
 from fleetrel.assess.states import GROUNDED, STATES
 from fleetrel.report import charts, drawing, risk_charts
+from fleetrel.report.availability_chart import availability
 from fleetrel.report.history_chart import life_history
 from fleetrel.report.probability_plot import can_be_plotted, probability_plot
 from fleetrel.saving import require_writable, save
 from fleetrel.text import listed, printable
 from fleetrel.version import program_version
-from fleetrel.views import doubts, history, methods, numbers, risk, settings
+from fleetrel.views import doubts, history, methods, numbers, plans, risk, settings
 from fleetrel.views.fleet import FleetResults, read_fleet
 from fleetrel.views.footnotes import Footnotes
 
@@ -36,6 +37,7 @@ _FILTERS = (
     numbers.share,
     numbers.state_name,
     numbers.words,
+    plans.headline,
     note_of,
     listed,
     settings.brief_settings,
@@ -80,6 +82,7 @@ def render(fleet: FleetResults) -> str:
         "charts": charts,
         "risk_charts": risk_charts,
         "SEVERITY": risk.SEVERITY,
+        "availability": availability,
         "life_history": life_history,
         "probability_plot": probability_plot,
         "can_be_plotted": can_be_plotted,

@@ -151,6 +151,7 @@ def _set_rights(connection: Connection, user: str, role: Role | None) -> None:
             "GRANT INSERT, UPDATE ON {schema}.fleet, {schema}.location TO {user}",
             "GRANT DELETE ON {schema}.location TO {user}",  # a foreign key guards its records
             "GRANT INSERT ON {schema}.decision TO {user}",
+            "GRANT INSERT, DELETE ON {schema}.plan TO {user}",
             "GRANT UPDATE ON public.fleets, public.location_settings TO {user}",
         ]
     _run_for(connection, user, statements)

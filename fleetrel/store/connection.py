@@ -63,6 +63,7 @@ class Lock(IntEnum):
     LISTENER = 0x464C04  # shared by listeners, to show that there is one
     IMPORT = 0x464C05
     USAGE_SLOT = 0x464C06  # taken by claim_usage, in SQL
+    PLAN = 0x464C07  # held while any saved plan is computed
 
 
 def libpq_url(url: str) -> str:

@@ -91,7 +91,7 @@ def wait_for_workers(
     fleets: list[str] | None = None,
     warn: Callable[[str], None] = lambda _: None,
 ) -> None:
-    """Return when no location of `fleets`, or of any fleet if that is None, has pending work.
+    """Return when no location or saved plan of `fleets`, or with None of any fleet, is stale.
 
     Raises StillPendingError after `timeout_seconds`, if given, and FleetrelError if all the work
     that is left has failed. `warn` is called with a sentence if no scheduler seems to run.
@@ -101,11 +101,18 @@ def wait_for_workers(
         WHERE is_stale AND fleet = ANY (coalesce(CAST(:fleets AS text[]), ARRAY[fleet]))
         ORDER BY 1
     """)
+    plans = text("""
+        SELECT 'the plan ' || fleet || '/' || plan AS place, 'pending' AS state
+        FROM public.latest_plans
+        WHERE is_stale AND fleet = ANY (coalesce(CAST(:fleets AS text[]), ARRAY[fleet]))
+        ORDER BY 1
+    """)
     started = time.monotonic()
     warned = False
     while True:
         with engine.connect() as connection:
             left = connection.execute(query, {"fleets": fleets}).all()
+            left = left or connection.execute(plans, {"fleets": fleets}).all()
         if not left:
             return
         if all(row.state == "failed" for row in left):

@@ -227,3 +227,34 @@ class DecisionRow(Base):
         BigInteger, ForeignKey("decision.id"), unique=True
     )
     damage_per_hour: Mapped[float | None]
+
+
+class PlanRow(Base):
+    """A saved plan. `optimise_seconds` is None if its missions are shared evenly."""
+
+    __tablename__ = "plan"
+    __table_args__ = (UniqueConstraint("fleet_id", "name"),)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    fleet_id: Mapped[int] = mapped_column(ForeignKey("fleet.id", ondelete="CASCADE"))
+    name: Mapped[str]
+    settings: Mapped[dict[str, Any]]
+    optimise_seconds: Mapped[float | None]
+    saved_at: Mapped[dt.datetime] = mapped_column(server_default=func.now())
+
+
+class ProjectionRow(Base):
+    """A saved plan's latest result, and its place in the queue."""
+
+    __tablename__ = "projection"
+
+    plan_id: Mapped[int] = mapped_column(
+        ForeignKey("plan.id", ondelete="CASCADE"), primary_key=True
+    )
+    assessment_ids: Mapped[list[int] | None] = mapped_column(ARRAY(BigInteger))
+    computed_at: Mapped[dt.datetime | None]
+    starts_on: Mapped[dt.date | None]
+    result: Mapped[dict[str, Any] | None]
+    error: Mapped[str | None]
+    queued_at: Mapped[dt.datetime | None]
+    not_before: Mapped[dt.datetime | None]

@@ -5,7 +5,7 @@ and may be lost or come twice.
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -159,14 +159,21 @@ def pending_locations(connection: Connection, fleet: str | None = None) -> list[
     return list(rows.scalars())
 
 
+def location_lock(
+    connection: Connection, location_id: int, *, wait: bool
+) -> AbstractContextManager[bool]:
+    """Hold the location's lock, as `session_lock` does."""
+    return session_lock(connection, Lock.LOCATION, location_id, wait=wait)
+
+
 @contextmanager
-def location_lock(connection: Connection, location_id: int, *, wait: bool) -> Iterator[bool]:
-    """Hold the location's lock and keep out migrations. Yields False if another worker has it.
+def session_lock(connection: Connection, lock: Lock, key: int, *, wait: bool) -> Iterator[bool]:
+    """Hold this lock and keep out migrations. Yields False if another worker has it.
 
     With `wait` it waits for that worker instead. The lock is the session's, so it ends with a
     worker that dies.
     """
-    keys = f"{Lock.LOCATION:d}, {location_id:d}"
+    keys = f"{lock:d}, {key:d}"
     take = f"true FROM pg_advisory_lock({keys})" if wait else f"pg_try_advisory_lock({keys})"
     try:
         with connection.begin():

@@ -25,6 +25,7 @@ from fleetrel.views.assessment import Assessment, load, read_assessment
 from fleetrel.views.doubts import SharedDoubt, open_doubts
 from fleetrel.views.due import DueList, Span, read_due
 from fleetrel.views.history import HistoryEntry, read_history
+from fleetrel.views.plans import PlanResults, read_plans
 from fleetrel.views.risk import read_part_risks
 from fleetrel.views.status import LocationStatus, read_statuses
 
@@ -123,7 +124,7 @@ class FleetResults:
 
     With `as_of`, it is what was believed at the end of that day, and `not_yet_assessed` names the
     locations that are left out for having had no assessment by then. `due` has the next
-    twelve months' items, which are not kept for a past day.
+    twelve months' items. Neither they nor the saved `plans` are kept for a past day.
     """
 
     name: str
@@ -134,6 +135,7 @@ class FleetResults:
     as_of: dt.date | None = None
     not_yet_assessed: Sequence[str] = ()
     due: DueList | None = None
+    plans: Sequence[PlanResults] = ()
 
     @cached_property
     def doubts(self) -> list[SharedDoubt]:
@@ -185,7 +187,10 @@ def read_fleet(engine: Engine, fleet: str) -> FleetResults:
         locations = [_location(connection, status, row["tails"]) for status in statuses]
         limits = sorted(_limits(connection, fleet, locations), key=lambda x: gravity(x.status))
         due = read_due(connection, fleet, Span(12, "month"))
-        return FleetResults(fleet, row["read_at"], row["last_flown"], locations, limits, due=due)
+        plans = read_plans(connection, fleet)
+        return FleetResults(
+            fleet, row["read_at"], row["last_flown"], locations, limits, due=due, plans=plans
+        )
 
 
 def read_parts(connection: Connection, key: AssessmentKey) -> list[PartStatus]:

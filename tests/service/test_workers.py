@@ -12,7 +12,8 @@ from fleetrel.store.connection import make_engine
 from fleetrel.workers.app import PING, make_app
 from fleetrel.workers.logs import log_formatter
 from fleetrel.workers.roles import worker_silence
-from tests.fleets import ONE_LOCATION, count
+from tests.fleets import ONE_LOCATION, count, fly
+from tests.plans.fleets import DAMAGE_PER_HOUR, days_ago, plan_text, two_aircraft
 from tests.service.live import eventually
 
 
@@ -34,6 +35,21 @@ def test_a_worker_that_starts_redoes_the_results_of_another_release(outside, cli
     outside.spawn("scheduler")
     fresh = "assessments WHERE NOT is_stale AND program_version <> '0.0.1'"
     eventually(lambda: count(outside.sql, fresh))
+
+
+def test_workers_keep_a_saved_plan_current(outside, cli, tmp_path):
+    outside.run("migrate")
+    engine = make_engine(outside.url)
+    two_aircraft(engine, outside.apply, outside.sql)
+    engine.dispose()
+    outside.spawn("worker")
+    outside.spawn("scheduler")
+    (tmp_path / "plan.toml").write_text(plan_text())
+    assert cli("plan", "f", tmp_path / "plan.toml", "--optimise", "--save").status == 0
+    fly(outside.sql, "OLD", days_ago(0), 20, 20 * DAMAGE_PER_HOUR)
+    assert cli("wait", "--timeout", 90).status == 0
+    rows = outside.sql("SELECT DISTINCT years_sustained, is_stale FROM latest_projections")
+    assert rows == [{"years_sustained": pytest.approx(3980 / 800), "is_stale": False}]
 
 
 def test_a_busy_worker_is_alive_until_it_dies(outside, cli):

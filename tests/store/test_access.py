@@ -12,6 +12,7 @@ from fleetrel.store.access import VIEWS
 from fleetrel.store.connection import make_engine
 from fleetrel.store.rename import rename_aircraft
 from tests.fleets import EQUIVALENT_HOURS, count, load_he
+from tests.plans.fleets import plan_text
 from tests.servers import sql_client
 
 ROLES = ["reader", "logger", "engineer"]
@@ -30,6 +31,9 @@ RECORDS = [
 SETTINGS = [
     "UPDATE fleets SET forecast_hours = 5",
     """UPDATE location_settings SET settings = settings || '{"sigma": 0.2}'""",
+    "INSERT INTO fleetrel_store.plan (fleet_id, name, settings)"
+    " SELECT id, 'p', '{}' FROM fleetrel_store.fleet",
+    "DELETE FROM fleetrel_store.plan",
 ]
 NO_ONES = [
     "UPDATE fleetrel_store.aircraft_status SET state = 'ok'",
@@ -45,6 +49,7 @@ NO_ONES = [
     "DELETE FROM location_settings",
     "DELETE FROM fleetrel_store.decision",
     "DELETE FROM fleetrel_store.alarm",
+    "UPDATE fleetrel_store.projection SET result = '{}'",
     "TRUNCATE fleetrel_store.finding",
     "ALTER TABLE fleetrel_store.usage DISABLE TRIGGER USER",
     """CREATE TEMP TABLE mine (tail text); CREATE TRIGGER forge AFTER DELETE ON mine
@@ -262,3 +267,16 @@ def test_a_logger_can_merge_aircraft_but_not_write_former_tails(logged_in, sql):
         assert count(logger, "former_tails WHERE tail = 'B'") == 2
         assert not allowed(logger, "DELETE FROM fleetrel_store.former_tail")
         assert not allowed(logger, "UPDATE fleetrel_store.former_tail SET tail = 'C'")
+
+
+def test_an_engineer_saves_a_plan_and_the_owner_stores_its_result(logged_in, cli, sql, tmp_path):
+    (tmp_path / "plan.toml").write_text(plan_text(min_aircraft=1))
+    with logged_in("reader"):
+        assert cli("plan", "f", tmp_path / "plan.toml").status == 0
+        assert cli("plan", "f", tmp_path / "plan.toml", "--save").status == 1
+    with logged_in("engineer") as own:
+        assert cli("plan", "f", tmp_path / "plan.toml", "--save").status == 0
+        waiting = own("SELECT is_stale, note FROM latest_projections")
+    assert waiting == [{"is_stale": True, "note": "Not computed yet."}]
+    assert cli("assess").status == 0
+    assert count(sql, "latest_projections WHERE NOT is_stale") == 15

@@ -78,7 +78,7 @@ def optimise(
         is_exact = count >= deadlines.size
         ends = np.append(deadlines if is_exact else cuts, bound)
         solution = _solve(programme, fleet, ends, usable, seconds_left())
-        stages = solution and _within_limits(programme, fleet, solution)
+        stages = _within_limits(programme, fleet, solution) if solution else None
         if solution is None or stages is None:
             return Optimum(best, bound, False, prices)
         if best is None or stages.years > best.years:
@@ -127,14 +127,14 @@ def _solve(
         mean = fleet.held_wear @ programme.demand / programme.hours_per_year
         excess = fleet.held_wear / mean[:, np.newaxis] - 1
         blocks.append(([_spread(excess[held], slot, stage.size), None], np.zeros(slot.size)))
-    upper = np.full((stage.size, missions), np.inf)
+    most_hours = np.full((stage.size, missions), np.inf)
     if any_order:
         years = np.minimum(deadline[aircraft], ends[-1])
         blocks.append(([slot_hours, None], most * years))
-        upper = np.outer(years, demand)
+        most_hours = np.outer(years, demand)
     flown = sparse.kron(of_stage.T, each_mission)
     asked = sparse.kron(sparse.eye_array(ends.size), demand[:, np.newaxis])
-    upper = np.append(upper, np.diff(ends, prepend=0.0))
+    upper = np.append(most_hours, np.diff(ends, prepend=0.0))
     result = linprog(
         np.append(np.zeros(stage.size * missions), -np.ones(ends.size)),
         A_ub=sparse.block_array([block for block, _ in blocks], format="csr"),
@@ -175,7 +175,7 @@ def _spread(values: Floats, places: Places, width: int) -> sparse.csr_array:
 
 
 def _within_limits(programme: Programme, fleet: Allowances, solution: _Solution) -> Stages | None:
-    """The solution with each overshoot of the solver taken off. None if the demand is then unmet."""
+    """The solution less each overshoot of the solver. None if the demand is then unmet."""
     kept = solution.lengths > _SHORTEST_STAGE_YEARS
     lengths, hours = solution.lengths[kept], solution.hours[kept]
     most = programme.max_hours * lengths[:, np.newaxis]

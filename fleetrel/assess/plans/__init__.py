@@ -1,0 +1,1 @@
+"""Plans: a fleet's state and a programme → a projection. `saved` alone touches the store."""

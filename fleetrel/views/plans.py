@@ -1,0 +1,61 @@
+"""Saved plans and their projections, as the report and the command show them."""
+
+import datetime as dt
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Connection
+
+from fleetrel.assess.plans.outputs import PROJECTION, Projection
+from fleetrel.store.connection import SCHEMA
+from fleetrel.store.queries import fetch
+from fleetrel.views.numbers import at_least, at_most
+
+
+@dataclass(frozen=True)
+class PlanResults:
+    """A saved plan. It has a `projection`, without its assignments, or `why_no_result`."""
+
+    name: str
+    is_stale: bool
+    computed_at: dt.datetime | None
+    projection: Projection | None
+    why_no_result: str | None
+
+
+def read_plans(connection: Connection, fleet: str) -> list[PlanResults]:
+    """The saved plans of `fleet`, by name."""
+    query = f"""
+        SELECT plan AS name, is_stale, computed_at, why_no_result,
+            CAST(jsonb_set(result, '{{assignments}}', '[]') AS text) AS projection
+        FROM {SCHEMA}.plan_state WHERE fleet = :fleet ORDER BY plan"""
+    rows = fetch(connection, query, fleet=fleet)
+    for row in rows:
+        row["projection"] = row["projection"] and PROJECTION.validate_json(row["projection"])
+    return [PlanResults(**row) for row in rows]
+
+
+def headline(result: Projection) -> str:
+    """How long the programme is sustained, and what ends it."""
+    if not result.years_sustained:
+        return f"The programme cannot begin. {result.reason}"
+    how = "Optimised" if result.is_optimised else "Shared evenly"
+    lasts = f"{how}, it is sustained for {at_most(result.years_sustained)} years"
+    if result.gain_years:
+        lasts += f", against {at_least(result.years_shared_evenly)} shared evenly"
+    return f"{lasts}. {result.reason}"
+
+
+def assignment_rows(result: Projection) -> Iterator[dict[str, Any]]:
+    """The rows that `latest_plan_assignments` would have, in order of year."""
+    for year in result.years:
+        for each in result.assignments:
+            if hours := each.hours[year.year - 1]:
+                yield {
+                    "year": year.year,
+                    "tail": each.tail,
+                    "mission": each.mission,
+                    "hours": hours,
+                    "fly_by": min(each.last_day, year.ends_on),
+                }
