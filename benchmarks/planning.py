@@ -87,7 +87,7 @@ def whole_command(aircraft: int = 1000) -> None:
         lines = ['[plan]\nname = "p"\nyears = 30']
         for n, row in enumerate(SEVERITIES):
             severity = ", ".join(f"{name} = {s}" for name, s in zip(LOCATIONS, row, strict=True))
-            lines.append(f'[[plan.mission]]\nname = "{n}"\nhours_per_year = {0.3 * aircraft}')
+            lines.append(f'[[plan.mission]]\nname = "{n}"\nhours_per_year = {aircraft}')
             lines.append(f"severity = {{ {severity} }}")
         (path := environment.home / "plan.toml").write_text("\n".join(lines))
         variables = {k: v for k, v in os.environ.items() if not k.startswith("FLEETREL_")}
@@ -95,10 +95,11 @@ def whole_command(aircraft: int = 1000) -> None:
         for options in [], ["--optimise"]:
             wall, cpu = time.perf_counter(), sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
             command = [sys.executable, "-m", "fleetrel", "plan", "f", str(path), *options]
-            subprocess.run(command, env=variables, check=True, stdout=subprocess.DEVNULL)
+            printed = subprocess.check_output(command, env=variables, text=True)
             cpu = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - cpu
             wall = time.perf_counter() - wall
             print(f"{' '.join(['fleetrel plan', *options])}: {cpu:.2f} s CPU, {wall:.2f} s wall")
+            print(f"  {printed.partition('. ')[0]}")
 
 
 if __name__ == "__main__":

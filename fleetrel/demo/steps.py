@@ -50,9 +50,9 @@ FROM latest_aircraft_risk WHERE fleet = '{SYNTHETIC}' ORDER BY flight_hours_to_r
 
 DOUBTS = f"SELECT doubt, location, message FROM latest_doubts WHERE fleet = '{SYNTHETIC}'"
 
-PROJECTION = f"""\
-SELECT year, aircraft_available, hours_short, limits_reached_at, years_sustained
-FROM latest_projections WHERE fleet = '{SYNTHETIC}' AND year <= 5 ORDER BY year"""
+YEARS_SUSTAINED = f"""\
+SELECT plan, years_sustained, aircraft_at_start, binding_location, binding_limit, is_stale
+FROM latest_plans WHERE fleet = '{SYNTHETIC}'"""
 
 LOG_A_CRACK = f"""\
 INSERT INTO findings (fleet, tail, location, position, date, result, crack_mm)

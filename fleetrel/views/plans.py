@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 from fleetrel.assess.plans.outputs import PROJECTION, Projection
 from fleetrel.store.connection import SCHEMA
 from fleetrel.store.queries import fetch
-from fleetrel.views.numbers import at_least, at_most
+from fleetrel.views.numbers import at_most
 
 
 @dataclass(frozen=True)
@@ -39,11 +39,11 @@ def read_plans(connection: Connection, fleet: str) -> list[PlanResults]:
 def headline(result: Projection) -> str:
     """How long the programme is sustained, and what ends it."""
     if not result.years_sustained:
-        return f"The programme cannot begin. {result.reason}"
+        return f"The plan is impossible as it stands. {result.reason}"
     how = "Optimised" if result.is_optimised else "Shared evenly"
     lasts = f"{how}, it is sustained for {at_most(result.years_sustained)} years"
     if result.gain_years:
-        lasts += f", against {at_least(result.years_shared_evenly)} shared evenly"
+        lasts += f", against {at_most(result.years_shared_evenly)} shared evenly"
     return f"{lasts}. {result.reason}"
 
 

@@ -171,6 +171,17 @@ def test_bad_and_impossible_plans_get_their_reasons(example, run_plan, plan):
     assert plan(min_aircraft=3)["years_sustained"] == 0
 
 
+def test_a_fleet_with_no_ages_or_no_limits_is_no_crash(apply, sql, plan, run_plan):
+    apply(EQUIVALENT_HOURS)
+    assert "has no aircraft" in run_plan().err
+    add_aircraft(sql, "A", (days_ago(200), 1000, 0.1))  # with no test, damage gives no age
+    assert "0 may fly today. Left out, as a limit is unknown: A." in run_plan("--optimise").err
+    apply(EQUIVALENT_HOURS + MAKER + "flight_hours = 2000")
+    result = plan("--optimise", missions=ONE_MISSION)
+    assert result["years_sustained"] == 5
+    assert "log_is_behind" in codes(result)
+
+
 def test_a_search_that_is_stopped_gives_even_sharing_and_the_gap(example, plan):
     result = plan("--optimise", "--time-limit", 1e-9)
     assert (result["years_sustained"], result["gap_years"]) == (2.5, 12.5)

@@ -95,7 +95,9 @@ def project(
 
 def impossibility(result: Projection) -> str:
     """Why a projection that sustains nothing cannot begin, with the notes that bear on that."""
-    causes = PlanNote.UNKNOWN_LEFT_OUT, PlanNote.GROUNDED_LEFT_OUT, PlanNote.GAPS_RECHARGED
+    causes = [PlanNote.UNKNOWN_LEFT_OUT, PlanNote.GROUNDED_LEFT_OUT]
+    if result.binding_limit:
+        causes.append(PlanNote.GAPS_RECHARGED)
     notes = [note for note in result.notes if any(note.code == cause.code for cause in causes)]
     return " ".join([result.reason, *(note.text for note in notes)])
 
@@ -136,9 +138,10 @@ class _Planner:
         ):
             if tails := [each.tail for each in self.left_out if each.state in states]:
                 yield note(tails=listed(tails, 10))
-        logged = max(filter(None, (a.totals.last_logged for a in self.airframes)), default=None)
-        if logged and (self.calendar.start - logged).days > QUIET_DAYS:
-            yield PlanNote.LOG_IS_BEHIND(date=logged)
+        quiet_since = self.calendar.start - dt.timedelta(QUIET_DAYS)
+        logs = ((self.airframes[n].tail, self.airframes[n].totals.last_logged) for n in self.places)
+        if tails := [tail for tail, logged in logs if logged and logged < quiet_since]:
+            yield PlanNote.LOG_IS_BEHIND(tails=listed(tails), days=QUIET_DAYS)
         for each, used in zip(self.fleet.locations, self.severities, strict=True):
             if each.of(open_doubts):
                 yield PlanNote.OPEN_DOUBTS(location=each.inputs.location.name)
@@ -267,6 +270,5 @@ class _Sharing:
             last_year = (flying.hours_by(end) - flying.hours_by(max(end - 1, 0))).sum(axis=1)
             counted_in = flying.out_at >= end
             is_idle = counted_in & (last_year < _BARELY_FLOWN * last_year[counted_in].mean())
-            if (counted_in & ~is_idle).sum() < self._planner.programme.min_aircraft:
-                idle = [tails[place] for place in np.flatnonzero(is_idle)]
+            if idle := [tails[place] for place in np.flatnonzero(is_idle)]:
                 yield PlanNote.BARELY_FLOWN(tails=listed(idle))

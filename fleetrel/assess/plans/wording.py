@@ -23,8 +23,8 @@ class PlanNote(Wording):
     GROUNDED_LEFT_OUT = "Left out, as cracked or past a limit: {tails}."
     OPEN_DOUBTS = "At {location}, open doubts are read the worse way."
     LOG_IS_BEHIND = (
-        "Nothing is logged after {date}. Any flying since then has used life that this plan "
-        "counts on."
+        "Nothing is logged in the last {days} days for {tails}. Any flying that is missing has "
+        "used life that this plan counts on."
     )
     THINLY_MEASURED = (
         "Only {hours:,.0f} h of {mission} are measured at {location}, so its severity is taken at "
@@ -60,7 +60,7 @@ class PlanNote(Wording):
         "is not counted."
     )
     NO_FAILURE_FORECAST = "The expected failures leave out {locations}, with no fitted life."
-    BARELY_FLOWN = "These count as available only because they are flown very little: {tails}."
+    BARELY_FLOWN = "These count as available, but are hardly flown near the end: {tails}."
     SEARCH_STOPPED = (
         "The search stopped at its limit of time or size. A finished one could add at most "
         "{gap:.3g} years."
