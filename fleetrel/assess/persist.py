@@ -79,7 +79,9 @@ def store_assessment(
     return key.assessment_id
 
 
-def earlier_result(connection: Connection, location_id: int, latest: Latest, key: str) -> Any:
+def earlier_result(
+    connection: Connection, location_id: int, latest: Latest | None, key: str
+) -> Any:
     """What this program stored at the location under `key`, or None.
 
     That is the digest of a reusable result, or the name of an analysis in the `latest` assessment.
@@ -89,7 +91,7 @@ def earlier_result(connection: Connection, location_id: int, latest: Latest, key
             found = documents.with_digest(connection, location_id, key)
             storage = found and _STORAGES[found.analysis]
             return storage.parse(found.content) if found and isinstance(storage, Document) else None
-        if latest.program_version != program_version():
+        if latest is None or latest.program_version != program_version():
             return None
         return _STORAGES[key].load(connection, AssessmentKey(location_id, latest.id))
 

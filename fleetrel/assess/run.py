@@ -3,7 +3,6 @@
 import logging
 import time
 from dataclasses import dataclass
-from functools import partial
 
 from sqlalchemy import Connection, Engine, text
 
@@ -116,8 +115,7 @@ def _assess(connection: Connection, location_id: int) -> int | None:
         latest = snapshot.latest
 
         def earlier(key: str) -> object:
-            stored = partial(earlier_result, connection, location_id)
-            return known.reusable.get(key) or (latest and stored(latest, key))
+            return known.reusable.get(key) or earlier_result(connection, location_id, latest, key)
 
         evaluation = evaluate(snapshot.inputs, earlier, known.memory)
         known.reusable, known.aircraft = evaluation.reusable, len(snapshot.inputs.airframes)

@@ -37,6 +37,10 @@ class Table(Generic[Row]):
             numbers = {name: column[place] for name, column in columns.items()}
             yield replace(row, **numbers) if numbers else row
 
+    def __getitem__(self, place: int) -> Row:
+        moving = {name: numbers[[place]] for name, numbers in self.moving.items()}
+        return next(iter(Table([self.steady[place]], moving)))
+
     def column(self, name: str) -> list[Any]:
         """The values of one of the `moving` fields, as rows have them."""
         convert = _date if "date" in name else float

@@ -3,6 +3,7 @@
 from dataclasses import asdict, fields
 from typing import Any, NamedTuple
 
+import numpy as np
 from pydantic import TypeAdapter
 from pydantic_core import to_json
 from sqlalchemy import Connection, select
@@ -35,12 +36,14 @@ class _Noted(NamedTuple):
 class _Notes(Document[dict[str, _Noted]]):
     """The notes of a table's rows, by the column `key`. They seldom change, unlike its numbers."""
 
-    def __init__(self, table: str, key: str) -> None:
+    def __init__(self, table: str, key: str, number: str) -> None:
         super().__init__(f"{table}_notes", dict[str, _Noted])
-        self._key = key
+        self._key, self._number = key, number
 
     def take(self, draft: Draft, rows: list[dict[str, Any]]) -> None:
-        """Move the notes out of `rows`, and into the draft."""
+        """Move the notes out of `rows`, and into the draft. One with no `number` needs a note."""
+        if any(row[self._number] is None and not row["note"] for row in rows):
+            raise ValueError(f"a {self._number} is missing, with no reason given")
         self.add(draft, {row[self._key]: _Noted(row.pop("note"), row.pop("notes")) for row in rows})
 
     def put_back(self, connection: Connection, key: AssessmentKey, rows: list[Any]) -> None:
@@ -76,7 +79,7 @@ class SafeLives(Storage[tuple[SafeLife, ...]]):
     """A row for each method, with its notes in a document and its steps in the journal."""
 
     name = "safe_life"
-    _notes = _Notes(name, "method")
+    _notes = _Notes(name, "method", "safe_life")
     _steps = Lines("steps", tuple[str, tuple[str, ...]])
 
     def add(self, draft: Draft, result: tuple[SafeLife, ...] | None) -> None:
@@ -100,7 +103,7 @@ class Forecasts(Storage[tuple[FleetForecast, ...]]):
     """A row for each model: the numbers at the horizon, and an array of each along the curve."""
 
     name = "forecast"
-    _notes = _Notes(name, "model")
+    _notes = _Notes(name, "model", "reliability")
 
     def add(self, draft: Draft, result: tuple[FleetForecast, ...] | None) -> None:
         """The rows, and their notes."""
@@ -149,6 +152,13 @@ class AircraftStatuses(Rows[AircraftStatus]):
 
     def __init__(self) -> None:
         super().__init__("status", AircraftStatus, MOVING)
+
+    def add(self, draft: Draft, result: Table[AircraftStatus] | None) -> None:
+        """An aircraft with no share of life used needs a note."""
+        unknown = np.flatnonzero(np.isnan(result.moving["life_used"])) if result else ()
+        if result and not all(result.steady[place].note for place in unknown):
+            raise ValueError("a life_used is missing, with no reason given")
+        super().add(draft, result)
 
     def write(self, connection: Connection, change: pages.Change) -> None:
         """Store the rows of the pages that have changed."""

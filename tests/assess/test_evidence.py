@@ -136,7 +136,7 @@ def test_explain_shows_settings_data_steps_and_changes(apply, sql, cli, assessed
         ("fleet_forecast", "expected_failures = 3", "forecast[pooled].expected_failures"),
         ("margin_terms", "age = 0", "aircraft[A2].life_used"),
         ("margin_fit", "u = 3", "aircraft[A2].failure_probability"),
-        ("result_page", "numbers[3][2] = 0", "status[A3].remaining_flight_hours"),
+        ("result_page", "numbers[3][2] = 1", "status[A3].remaining_flight_hours"),
         ("aircraft_status", "severity = 9", "status[A1].severity"),
         (
             "document",

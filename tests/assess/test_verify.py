@@ -64,7 +64,7 @@ def test_another_releases_result_is_neither_corrupt_nor_a_pass(he, assessed, sql
     assert "earlier release" in message
     assert "corrupt" not in message.lower()
     behind_the_guard(sql, "assessment", "journal = left(journal::text, -8)::bytea")
-    assert ("plot", "corrupt") in outcomes(cli)[0]
+    assert ("safe_life", "corrupt") in outcomes(cli)[0]
 
 
 def test_a_field_that_one_side_lacks_is_a_difference():

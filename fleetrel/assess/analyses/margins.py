@@ -224,13 +224,8 @@ def _to_risk_limit(limit: Limit, placed: PlacedPart) -> _Reading:
 def _to_calendar_limit(limit: Limit, years: float, placed: PlacedPart, today: dt.date) -> _Reading:
     aged, _, carrier, _ = placed
     totals = carrier.airframe.totals if carrier else None
-    since, unknown = aged.in_service_since, None
-    if since is None:
-        # It was in service by its first record at the latest, which may settle the matter.
-        unknown = StatusNote.NO_START_DATE(name=limit.name)
-        opening = totals.opening if totals else None
-        since = aged.part.stints[0].fitted_on or (opening.date if opening else today)
-    end = _years_after(since, years)
+    since, end = calendar_life(years, aged, carrier, today)
+    unknown = None if aged.in_service_since else StatusNote.NO_START_DATE(name=limit.name)
     used = max((today - since).days, 0) / max((end - since).days, 1)
     hours = (end - today).days * ((totals and totals.hours_per_day) or NAN)
     if used >= 1 and not hours < 0:
@@ -238,7 +233,16 @@ def _to_calendar_limit(limit: Limit, years: float, placed: PlacedPart, today: dt
     return (used, hours, end.toordinal()), unknown
 
 
-def _years_after(date: dt.date, years: float) -> dt.date:
-    day = min(date.day, 28) if date.month == 2 else date.day
-    whole = date.replace(year=date.year + int(years), day=day)
-    return whole + dt.timedelta(math.floor(years % 1 * 365))
+def calendar_life(
+    years: float, aged: AgedPart, carrier: Aircraft | None, today: dt.date
+) -> tuple[dt.date, dt.date]:
+    """The first day of a part's life of so many `years`, and the day on which that is over.
+
+    With no start on record they are the latest that they can be, which may settle the matter.
+    """
+    opening = carrier.airframe.totals.opening if carrier else None
+    first_record = aged.part.stints[0].fitted_on or (opening.date if opening else today)
+    since = aged.in_service_since or first_record
+    day = min(since.day, 28) if since.month == 2 else since.day
+    whole = since.replace(year=since.year + int(years), day=day)
+    return since, whole + dt.timedelta(math.floor(years % 1 * 365))

@@ -116,7 +116,7 @@ class _Planner:
             status.tail: LeftOut(status.tail, state, each.inputs.location.name, status.note)
             for state in reversed(_LEFT_OUT)
             for each in fleet.locations
-            for status in each.of(aircraft_statuses)
+            for status in each.of(aircraft_statuses).steady
             if status.state == state
         }
         self.left_out = tuple(left_out[tail] for tail in sorted(left_out))

@@ -108,10 +108,11 @@ def _evidence(
     connection: Connection, fleet: str, basis: plans.Basis, plan: PlanSettings
 ) -> FleetEvidence:
     """Read in the caller's snapshot, and to be evaluated once that has ended."""
-    locations = [
-        Evaluation(read_inputs(connection, each).inputs, partial(earlier_result, connection, each))
-        for each in basis.location_ids
-    ]
+    locations = []
+    for location_id in basis.location_ids:
+        now = read_inputs(connection, location_id)
+        earlier = partial(earlier_result, connection, location_id, now.latest)
+        locations.append(Evaluation(now.inputs, earlier))
     keys = {mission.name: mission_name(mission.name) or "" for mission in plan.mission}
     logged = {}
     if any(each.inputs.location.counts_flights for each in locations):

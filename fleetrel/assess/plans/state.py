@@ -19,7 +19,7 @@ from fleetrel.assess.analyses.articles import uses_computed_life
 from fleetrel.assess.analyses.crack_risk import part_risks
 from fleetrel.assess.analyses.economy import economy
 from fleetrel.assess.analyses.limits import Limit, limits
-from fleetrel.assess.analyses.margins import margin
+from fleetrel.assess.analyses.margins import calendar_life
 from fleetrel.assess.evaluation import Evaluation
 from fleetrel.assess.plans.ageing import Charges, Prospect, age_charges, flight_charges
 from fleetrel.assess.plans.outputs import Stop
@@ -149,8 +149,8 @@ def _bounds(
         for limit in evaluation.of(limits):
             stop = Stop(inputs.location.name, limit.source, limit.name, limit.unit, name)
             if limit.unit == "years":
-                end = margin(limit, aged, carrier, inputs).date
-                deadlines.append((place, end or inputs.today, stop))
+                end = calendar_life(limit.value or 0, aged, carrier, inputs.today)[1]
+                deadlines.append((place, end, stop))
                 continue
             value = limit.value
             if limit.source == "risk":
@@ -191,7 +191,7 @@ def _milestones(
     evaluation: Evaluation, able: Mask, recharged: Sequence[Part]
 ) -> tuple[Milestones, Milestones]:
     """Inspections, a row for each part, and economic limits, a row for each aircraft."""
-    fleet, statuses = evaluation.of(aged_fleet), evaluation.of(aircraft_statuses)
+    fleet, statuses = evaluation.of(aged_fleet), evaluation.of(aircraft_statuses).steady
     risk, economic = evaluation.inputs.location.risk, evaluation.of(economy)
     schedule = economic.plan if economic else None
     inspections: list[tuple[int, float, float, float]] = []
