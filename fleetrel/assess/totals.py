@@ -4,10 +4,10 @@ import datetime as dt
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from sqlalchemy import Connection, Row
 
 from fleetrel.analysis.ageing.series import MissionLabels
@@ -35,26 +35,25 @@ def rebuild_totals(
     installations = _by_aircraft(usage.read_installations(connection, location_id, ids))
     model = settings.damage.model() if settings.damage else None
     totals = {}
-    for id_, log in usage.read_usage(connection, location_id, ids, with_spectra=bool(model)):
-        records = log.records
-        hours = records["hours"].astype(float)
-        flights = np.where(records["flights"] < 0, math.nan, records["flights"])
-        damage, damage_hours = _damage(connection, records, flights, model)
-        logbook = Logbook(
-            days=records["day"] + float(usage.EPOCH.toordinal()),
-            hours=hours,
-            flights=flights,
-            damage=damage,
-            damage_hours=damage_hours,
-            reads_hours=records["reads_hours"],
-            reads_flights=records["reads_flights"],
-            entries=list(_entries(location_id, findings[id_], installations[id_])),
-            entered_service=aircraft[id_],
-            missions=MissionLabels(log.missions, log.mission_of) if log.missions else None,
-        )
-        totals[id_] = totals_of(
-            logbook, settings.basis, today, counts_flights=settings.counts_flights
-        )
+    with closing(usage.read_usage(connection, location_id, ids, with_spectra=bool(model))) as logs:
+        for id_, log in logs:
+            damage, damage_hours = _damage(connection, log, model)
+            labels = None if log.mission_of is None else MissionLabels(log.missions, log.mission_of)
+            logbook = Logbook(
+                days=log.days,
+                hours=log.hours,
+                flights=log.flights,
+                damage=damage,
+                damage_hours=damage_hours,
+                reads_hours=log.reads_hours,
+                reads_flights=log.reads_flights,
+                entries=list(_entries(location_id, findings[id_], installations[id_])),
+                entered_service=aircraft[id_],
+                missions=labels,
+            )
+            totals[id_] = totals_of(
+                logbook, settings.basis, today, counts_flights=settings.counts_flights
+            )
     return totals
 
 
@@ -87,21 +86,23 @@ def _miners_sum(spectrum: usage.Spectrum, model: DamageModel) -> float:
 
 
 def _damage(
-    connection: Connection, records: NDArray[np.void], flights: Floats, model: DamageModel | None
+    connection: Connection, log: usage.Log, model: DamageModel | None
 ) -> tuple[Floats, Floats]:
     """Each record's damage, the one given or else that of its loads, and the hours it covers."""
-    damage, hours = records["damage"].astype(float), records["hours"].astype(float)
-    from_loads = np.flatnonzero(np.isnan(damage) & (records["spectrum"] > 0))
-    if not model or not from_loads.size:
+    if not model or log.spectra is None:
+        return log.damage, log.hours
+    damage, hours = log.damage.copy(), log.hours
+    from_loads = np.flatnonzero(np.isnan(damage) & (log.spectra > 0))
+    if not from_loads.size:
         return damage, hours
-    places = dict(zip(records["spectrum"][from_loads].tolist(), from_loads, strict=True))
+    places = dict(zip(log.spectra[from_loads].tolist(), from_loads, strict=True))
     recorded, each_flight = np.full_like(hours, math.nan), np.zeros_like(hours)
     for spectrum in usage.read_spectra(connection, list(places)):
         at = places[spectrum.id]
         damage[at] = _miners_sum(spectrum, model)
         recorded[at] = spectrum.recorded_hours or math.nan
         each_flight[at] = ground_air_ground_damage(spectrum.ranges, spectrum.means, model)
-    damage += each_flight * flights_or_estimate(hours, flights)
+    damage += each_flight * flights_or_estimate(hours, log.flights)
     return damage, covered_hours(hours, recorded)
 
 
@@ -119,8 +120,8 @@ def _entries(location_id: int, findings: _Rows, installations: _Rows) -> Iterato
 
     def total(rows: _Rows, column: str) -> float | None:
         """The airframe's total as this location gives it, or else as any other does."""
-        own = _greatest(here(rows), column)
-        return _greatest(rows, column) if own is None else own
+        given = [row for row in rows if getattr(row, column) is not None]
+        return max(float(getattr(row, column)) for row in here(given) or given) if given else None
 
     for date in sorted({*found, *fitted, *removals}):
         own_findings, own_fittings = here(found[date]), here(fitted[date])
@@ -136,8 +137,3 @@ def _entries(location_id: int, findings: _Rows, installations: _Rows) -> Iterato
 
 def _values(row: Row[Any], names: Sequence[str]) -> list[Any]:
     return [getattr(row, name) for name in names]
-
-
-def _greatest(rows: _Rows, column: str) -> float | None:
-    values = (getattr(row, column) for row in rows)
-    return max((float(value) for value in values if value is not None), default=None)

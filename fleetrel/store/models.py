@@ -106,7 +106,14 @@ class Usage(Base):
 
     __tablename__ = "usage"
     __table_args__ = (
-        UniqueConstraint("aircraft_id", "date", "record", "flight_hours", name="usage_hours_key"),
+        UniqueConstraint(
+            "aircraft_id",
+            "date",
+            "record",
+            "flight_hours",
+            name="usage_hours_key",
+            postgresql_include=["flights", "total_hours", "total_flights", "mission"],
+        ),
         Index(
             "usage_totals",
             "aircraft_id",

@@ -103,3 +103,15 @@ SELECT location_id, analysis, place / 32, '', array_agg(array_replace(ARRAY[
     FILTER (WHERE analysis = 'parts')
 FROM result_row GROUP BY location_id, analysis, place / 32;
 DELETE FROM document WHERE analysis IN ('parts', 'part_risks', 'due');
+DELETE FROM document WHERE analysis IN ('parts', 'part_risks');
+
+ALTER TABLE damage DROP CONSTRAINT damage_usage_fkey;
+ALTER TABLE usage DROP CONSTRAINT usage_hours_key,
+    ADD CONSTRAINT usage_mission_is_at_most_2000_bytes CHECK (octet_length(mission) <= 2000);
+ALTER TABLE usage ADD CONSTRAINT usage_hours_key UNIQUE (aircraft_id, date, record, flight_hours)
+    INCLUDE (flights, total_hours, total_flights, mission);
+ALTER TABLE damage
+    ADD CONSTRAINT damage_usage_fkey FOREIGN KEY (aircraft_id, date, record, flight_hours)
+    REFERENCES usage (aircraft_id, date, record, flight_hours) ON UPDATE CASCADE ON DELETE CASCADE;
+ALTER TABLE usage SET (autovacuum_vacuum_insert_scale_factor = 0.01);
+ALTER TABLE damage SET (autovacuum_vacuum_insert_scale_factor = 0.01);

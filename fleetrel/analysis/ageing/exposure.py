@@ -1,7 +1,7 @@
 """An airframe's flying up to a point, from its usage records and the totals read off it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -76,6 +76,12 @@ class Usage(NamedTuple):
     reads_hours: Mask
     reads_measured: Mask
 
+    def each(self, compute: Callable[[Floats], Floats]) -> tuple[Floats, Floats, Floats]:
+        """`compute` of the hours, measured hours and measured, which are often the same array."""
+        hours = compute(self.hours)
+        covered = hours if self.measured_hours is self.hours else compute(self.measured_hours)
+        return hours, covered, hours if self.measured is self.hours else compute(self.measured)
+
     def count_to(self, day: float) -> int:
         """The number of records up to and including `day`."""
         return int(self.days.searchsorted(day, side="right"))
@@ -105,7 +111,9 @@ class Trace(NamedTuple):
 
 def running_sum(values: Floats) -> Floats:
     """The sums of the first 0, 1, 2, … of `values`."""
-    return np.concatenate([[0.0], np.cumsum(values)])
+    sums = np.zeros(values.size + 1)
+    np.add.accumulate(values, out=sums[1:])
+    return sums
 
 
 def trace(usage: Usage, readings: Sequence[Reading]) -> Trace:
@@ -114,9 +122,9 @@ def trace(usage: Usage, readings: Sequence[Reading]) -> Trace:
     What a reading shows beyond the records is carried forward. Up to the last record that gives
     the airframe's totals, the records lack nothing.
     """
-    logged, covered, amount = map(running_sum, (usage.hours, usage.measured_hours, usage.measured))
+    logged, covered, amount = usage.each(running_sum)
     hours_complete, measured_complete = (
-        usage.count_to(usage.days[reads].max(initial=-math.inf)) if readings else 0
+        usage.count_to(usage.days[reads].max(initial=-math.inf)) if readings and reads.any() else 0
         for reads in (usage.reads_hours, usage.reads_measured)
     )
     marks = []

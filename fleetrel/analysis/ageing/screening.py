@@ -74,12 +74,15 @@ class Days:
     """A log with each date's records summed. `entered` is the day of entering service, or NaN."""
 
     def __init__(self, usage: Usage, entered: float) -> None:
-        self._starts = np.flatnonzero(np.diff(usage.days, prepend=-math.inf))
+        is_first = np.ones(usage.days.size, bool)
+        is_first[1:] = usage.days[1:] != usage.days[:-1]
+        self._starts = is_first.nonzero()[0]
         self._record_hours = usage.hours
         self.day = usage.days[self._starts]
-        self.hours, self.measured_hours = self.sums(usage.hours), self.sums(usage.measured_hours)
-        self.measured = self.sums(usage.measured)
-        self.period = np.diff(self.day, prepend=entered if entered <= self.day[0] else math.nan)
+        self.hours, self.measured_hours, self.measured = usage.each(self.sums)
+        self.period = self.day.copy()
+        self.period[0] -= entered if entered <= self.day[0] else math.nan
+        self.period[1:] -= self.day[:-1]
         self.before = running_sum(self.hours)
 
     def sums(self, values: Floats) -> Floats:
@@ -99,7 +102,10 @@ class Days:
     def stretch(self, oddity: Oddity, rows: Sequence[int], usual: float = math.nan) -> Stretch:
         """The stretch made of these dates, given by their places in rising order."""
         first, last, chosen = rows[0], rows[-1], np.asarray(rows)
-        period = float(self.period[chosen].sum())
+        period, *flying = (
+            float(x[first] if first == last else x[chosen].sum())
+            for x in (self.period, self.hours, self.measured_hours, self.measured)
+        )
         return Stretch(
             oddity,
             dt.date.fromordinal(int(self.day[first])),
@@ -107,9 +113,7 @@ class Days:
             len(rows),
             float(self.before[first]),
             float(self.before[last + 1] - self.before[first]),
-            Tally(
-                *(float(x[chosen].sum()) for x in (self.hours, self.measured_hours, self.measured))
-            ),
+            Tally(*flying),
             None if math.isnan(usual) else float(usual),
             None if math.isnan(period) else period,
         )
@@ -121,6 +125,8 @@ def odd_hours(days: Days, latest_day: float) -> Iterator[Stretch]:
     for rows in _runs(future):
         yield days.stretch("future", rows)
 
+    if days.hours.max() <= HOURS_A_DAY:  # all that follows is about longer dates
+        return
     usual = _usual_hours(days)
     period = np.where(np.isnan(days.period), days.day - FIRST_FLIGHT.toordinal(), days.period)
     impossible = ~future & (days.hours > HOURS_A_DAY * (np.maximum(period, 0) + 1) + 1e-6)
@@ -151,7 +157,7 @@ def _usual_hours(days: Days) -> Floats:
     # In a log of single flights, a date after a short pause still holds a whole flight.
     per_date = _ratio(hours.sum() - hours, counted.sum() - counted) * (not counted[0])
     if days.day.size >= _DAYS_FOR_A_MEDIAN:  # several slips at once would vouch for each other
-        cap = np.minimum(_ratio(2 * np.median(days.hours), per_date), 1)
+        cap = np.minimum(_ratio(2 * _median(days.hours), per_date), 1)
         per_day, per_date = per_day * cap, per_date * cap
     usual: Floats = np.maximum(per_day * days.period, per_date)
     return usual
@@ -160,26 +166,35 @@ def _usual_hours(days: Days) -> Floats:
 def odd_rates(days: Days, *, counts_flights: bool) -> Iterator[Stretch]:
     """Dates with far more or less damage, or flights, in an hour than the log's other dates."""
     covered, amount = days.measured_hours, days.measured
-    no_flights = (covered > HOURS_A_DAY * amount) & counts_flights
-    large = covered > _LEAST_SHARE * days.before[-1]
-    for rows in [*_runs(no_flights & large), np.flatnonzero(no_flights & ~large).tolist()]:
-        if rows:
-            yield days.stretch("low_rate", rows)
-    covered, amount = np.where(no_flights, 0, covered), np.where(no_flights, 0, amount)
+    if counts_flights:
+        no_flights = covered > HOURS_A_DAY * amount
+        large = covered > _LEAST_SHARE * days.before[-1]
+        for rows in [*_runs(no_flights & large), np.flatnonzero(no_flights & ~large).tolist()]:
+            if rows:
+                yield days.stretch("low_rate", rows)
+        covered, amount = np.where(no_flights, 0, covered), np.where(no_flights, 0, amount)
+    all_covered, all_amount = covered.sum(), amount.sum()
 
     def rate_without(hours: Floats, measured: Floats) -> Floats:
-        rest = covered.sum() - hours
-        return _ratio(amount.sum() - measured, np.where(rest >= HOURS_A_DAY, rest, 0))
+        rest = all_covered - hours
+        rate: Floats = (all_amount - measured) / np.where(rest >= HOURS_A_DAY, rest, math.nan)
+        return rate
 
     usual = rate_without(covered, amount)
     high = amount > HIGH_RATE_FACTOR * usual * covered
-    if np.count_nonzero(covered) >= _DAYS_FOR_A_MEDIAN:
-        typical = np.median(amount[covered > 0] / covered[covered > 0])
+    is_covered = covered > 0
+    if np.count_nonzero(is_covered) >= _DAYS_FOR_A_MEDIAN:
+        typical = _median(amount[is_covered] / covered[is_covered])
         high |= amount > 3 * HIGH_RATE_FACTOR * typical * covered
-    low = amount * LOW_RATE_FACTOR < usual * covered
-    oddities: dict[Oddity, Mask] = {"high_rate": high, "low_rate": low}
+    expected = usual * covered
+    oddities: dict[Oddity, Mask] = {
+        "high_rate": high,
+        "low_rate": amount * LOW_RATE_FACTOR < expected,
+    }
     for oddity, odd in oddities.items():
-        for rows in _weighty_runs(odd, abs(amount - np.nan_to_num(usual) * covered), amount.sum()):
+        if not odd.any():
+            continue
+        for rows in _weighty_runs(odd, abs(amount - np.nan_to_num(expected)), all_amount):
             rest = float(rate_without(covered[rows].sum(), amount[rows].sum()))
             if not math.isnan(rest):
                 yield days.stretch(oddity, rows, rest)
@@ -187,9 +202,11 @@ def odd_rates(days: Days, *, counts_flights: bool) -> Iterator[Stretch]:
 
 def few_hours(days: Days, flights: Floats) -> Iterator[Stretch]:
     """Dates with far too few hours for their flights. `flights` has each record's, or NaN."""
-    count = days.sums(flights)
-    known = count > 0
-    hours, count = np.where(known, days.hours, 0), np.where(known, count, 0)
+    count = np.fmax(days.sums(flights), 0)
+    # With under a twelfth of the flights, a date cannot lack a tenth of the hours.
+    if 12 * count.max() <= count.sum():
+        return
+    hours = np.where(count > 0, days.hours, 0)
     rest = hours.sum() - hours
     usual = count * _ratio(np.where(rest >= HOURS_A_DAY, rest, 0), count.sum() - count)
     short = (usual > _FEW_HOURS_FACTOR * hours) & (usual - hours > 0.1 * days.before[-1])
@@ -246,6 +263,12 @@ def _tolerance(total: float) -> float:
     return max(_TOLERANCE_HOURS, _TOLERANCE_SHARE * total)
 
 
+def _median(values: Floats) -> float:
+    """As np.median, which takes several times as long over one log."""
+    ordered = np.sort(values)
+    return float(ordered[(values.size - 1) // 2] + ordered[values.size // 2]) / 2
+
+
 def _ratio(above: Floats | float, below: Floats) -> Floats:
     return above / np.where(below > 0, below, math.nan)
 
@@ -260,8 +283,7 @@ def _runs(odd: Mask) -> list[list[int]]:
 
 def _weighty_runs(odd: Mask, weight: Floats, total: float) -> list[list[int]]:
     """Those whose `weight` is a real share of `total`. A long log has many small ones."""
-    if not odd.any():
-        return []
-    edges = np.flatnonzero(np.diff(odd, prepend=False, append=False)).reshape(-1, 2)
+    padded = np.concatenate(([False], odd, [False]))
+    edges = np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
     sums = np.diff(running_sum(weight)[edges]).ravel()
     return [list(range(*ends)) for ends in edges[sums > _LEAST_SHARE * total].tolist()]

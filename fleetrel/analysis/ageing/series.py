@@ -71,15 +71,19 @@ def series_of(
     `days` is `usage` by date. A record of a month or a year counts at the middle of that time. A
     balance brought forward says nothing of when it was flown, so it is in no quarter.
     """
-    is_period = days.hours > HOURS_A_DAY
-    is_dated = (days.hours > 0) & (days.day <= last_day)
-    is_dated &= ~is_period | (days.period <= LONGEST_PERIOD_DAYS)
-    dated = np.flatnonzero(is_dated)
-    middle = np.where(is_period, days.day - days.period / 2, days.day)[dated]
+    is_dated, middle = (days.hours > 0) & (days.day <= last_day), days.day
+    if (is_period := days.hours > HOURS_A_DAY).any():
+        is_dated &= ~is_period | (days.period <= LONGEST_PERIOD_DAYS)
+        middle = np.where(is_period, days.day - days.period / 2, days.day)
+    dated = is_dated.nonzero()[0]
+    middle = middle[dated]
     quarter = (middle * (4 / DAYS_A_YEAR)).astype(np.intp)
-    starts = np.flatnonzero(np.append(dated.size > 0, quarter[1:] != quarter[:-1]))[-MOST_QUARTERS:]
+    is_first = np.ones(dated.size, bool)
+    is_first[1:] = quarter[1:] != quarter[:-1]
+    starts = is_first.nonzero()[0][-MOST_QUARTERS:]
     quarters = NO_QUARTERS
     if starts.size:
+        dated, middle, starts = dated[starts[0] :], middle[starts[0] :], starts - starts[0]
         hours, covered, amount = (
             x[dated] for x in (days.hours, days.measured_hours, days.measured)
         )

@@ -171,7 +171,7 @@ def _long_record(usage: Usage, entry: Entry) -> Tally | None:
 
 
 def _usage(logbook: Logbook, basis: Basis) -> Usage:
-    hours, no_readings = logbook.hours, np.zeros_like(logbook.reads_hours)
+    hours, no_readings = logbook.hours, np.zeros(logbook.hours.size, bool)
     if basis == "flight_hours":
         return Usage(logbook.days, hours, hours, hours, logbook.reads_hours, no_readings)
     amount, covered, reads = logbook.damage, logbook.damage_hours, no_readings
@@ -180,8 +180,8 @@ def _usage(logbook: Logbook, basis: Basis) -> Usage:
         # Flights left out before a reading of total flights are in that reading, so no gap.
         last_reading = logbook.days[reads].max(initial=-math.inf)
         amount = np.where(np.isnan(amount) & (logbook.days <= last_reading), 0, amount)
-    known = ~np.isnan(amount)
-    covered, amount = np.where(known, covered, 0), np.where(known, amount, 0)
+    if (unknown := np.isnan(amount)).any():
+        covered, amount = np.where(unknown, 0, covered), np.where(unknown, 0, amount)
     return Usage(logbook.days, hours, covered, amount, logbook.reads_hours, reads)
 
 
@@ -213,7 +213,7 @@ def _with_log(
     # An opening balance is not recent flying.
     recent = slice(within or int(days.hours[0] > HOURS_A_DAY and days.day.size > 1), None)
     # A delivery flight years before the log really begins is part of its opening.
-    is_lone = days.hours[0] <= HOURS_A_DAY and (days.period[1:2] > LONGEST_PERIOD_DAYS).any()
+    is_lone = days.hours[0] <= HOURS_A_DAY and any(days.period[1:2] > LONGEST_PERIOD_DAYS)
     first = days.stretch("many_hours", [0, 1] if is_lone else [0])
     is_complete = (usage.days[usage.reads_hours] > first.last.toordinal()).any()
     flown = usage.days[(usage.hours > 0) & ~usage.reads_hours]
@@ -229,7 +229,7 @@ def _with_log(
         ),
         opening=Opening(first.last, first.flying, bool(is_complete), first.period_days),
         last_flown=dt.date.fromordinal(int(flown[-1])) if flown.size else None,
-        measured_dates=int(np.count_nonzero(days.measured_hours)),
+        measured_dates=int(np.count_nonzero(days.measured_hours > 0)),
         odd_stretches=tuple(odd),
     )
 

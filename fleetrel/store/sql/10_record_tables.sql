@@ -58,8 +58,12 @@ CREATE TABLE usage (
     import_id bigint,
     mission text CHECK (mission <> ''),  -- as mission_name spells it
     PRIMARY KEY (aircraft_id, date, record),
+    -- An aircraft's rows lie far apart in the table, so an assessment reads them from this index.
+    -- That works only for vacuumed rows, and an index entry has a limited size.
     CONSTRAINT usage_hours_key UNIQUE (aircraft_id, date, record, flight_hours)
-);
+        INCLUDE (flights, total_hours, total_flights, mission),
+    CONSTRAINT usage_mission_is_at_most_2000_bytes CHECK (octet_length(mission) <= 2000)
+) WITH (autovacuum_vacuum_insert_scale_factor = 0.01);
 CREATE INDEX usage_totals ON usage (aircraft_id)
     WHERE total_hours IS NOT NULL OR total_flights IS NOT NULL;
 
@@ -84,7 +88,7 @@ CREATE TABLE damage (
     CONSTRAINT damage_usage_fkey FOREIGN KEY (aircraft_id, date, record, flight_hours)
         REFERENCES usage (aircraft_id, date, record, flight_hours)
         ON UPDATE CASCADE ON DELETE CASCADE
-);
+) WITH (autovacuum_vacuum_insert_scale_factor = 0.01);
 CREATE INDEX damage_by_location ON damage (location_id, aircraft_id, date, record)
     INCLUDE (flight_hours, damage);
 
