@@ -155,7 +155,7 @@ class AircraftStatuses(Rows[AircraftStatus]):
 
     def add(self, draft: Draft, result: Table[AircraftStatus] | None) -> None:
         """An aircraft with no share of life used needs a note."""
-        unknown = np.flatnonzero(np.isnan(result.moving["life_used"])) if result else ()
+        unknown = np.flatnonzero(np.isnan(result.moving["life_used"])).tolist() if result else ()
         if result and not all(result.steady[place].note for place in unknown):
             raise ValueError("a life_used is missing, with no reason given")
         super().add(draft, result)

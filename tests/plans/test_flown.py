@@ -11,7 +11,7 @@ import pytest
 
 import fleetrel.demo
 from fleetrel.analysis.ageing.totals import Logbook, totals_of
-from fleetrel.assess.analyses.part_status import judged_parts
+from fleetrel.assess.analyses.margins import margins, placed_parts
 from fleetrel.assess.evaluation import Evaluation
 from fleetrel.assess.inputs import Airframe, Approval, Article, Decisions, Inputs
 from fleetrel.assess.plans.projection import FleetEvidence, project
@@ -120,12 +120,12 @@ def test_flying_a_plan_breaks_no_limit(kind, seconds):
             assert day <= fleet.retired.get(tail, dt.date.max).toordinal()
         last_flown = {tail: dt.date.fromordinal(day) for (day, tail), _ in month}
         evaluation = fleet.evaluation(max(last_flown.values()), start.reusable.get)
-        for part in evaluation.of(judged_parts):
-            for margin in part.verdict.margins if part.aged.name in last_flown else ():
-                assert margin.unknown is None
+        for place, part in enumerate(evaluation.of(placed_parts).each):
+            for margin in evaluation.of(margins) if part.aged.name in last_flown else ():
+                assert margin.unknown[place] is None
                 if margin.limit.unit == "years":
-                    assert last_flown[part.aged.name] < margin.date
+                    assert last_flown[part.aged.name].toordinal() < margin.day[place]
                 else:
-                    assert margin.used < 1
-                    most_used = max(most_used, margin.used)
+                    assert margin.used[place] < 1
+                    most_used = max(most_used, margin.used[place])
     assert most_used > 0.97  # so the plan is not safe merely by flying little

@@ -109,9 +109,9 @@ def _other_items(evaluation: Evaluation) -> list[list[_Dated]]:
         bool(result and result.plan and result.plan.outcome != "not_needed"),
         evaluation.of(aged_fleet).unclean,
     )
-    upkeep: Sequence[Upkeep | None] = evaluation.of(part_upkeep) or [None] * len(parts)
+    upkeep = evaluation.of(part_upkeep)
     of_part = partial(_of_part, evaluation.inputs, rules)
-    givens = [*zip(parts, upkeep, strict=True)]
+    givens = [*zip(parts, upkeep or [None for _ in parts], strict=True)]
     return evaluation.memory.each("due", lambda given: [*of_part(*given)], givens, rules)
 
 
