@@ -49,6 +49,19 @@ class Life(NamedTuple):
     unit: str
 
 
+def grounds_for_alarms(evaluation: Evaluation) -> list[object]:
+    """All that decides which alarms are open. While it is the same, there is nothing to tell."""
+    statuses = evaluation.of(aircraft_statuses).steady
+    return [
+        *((s.tail, s.state, _is_overdue(s), s.part_age is None) for s in statuses),
+        *(alarm[:3] for alarm in _location_alarms(evaluation)),
+    ]
+
+
+def _is_overdue(status: AircraftStatus) -> bool:
+    return (status.flight_hours_to_inspection or 0) < 0
+
+
 def alarms_and_events(
     evaluation: Evaluation, before: Sequence[Alarm]
 ) -> tuple[list[Alarm], list[Event]]:
@@ -90,7 +103,7 @@ def _aircraft_alarms(
             # Losing sight of a limit does not clear its alarm.
             yield Alarm(_STATE, "unknown", tail, f"{tail} no longer has a known limit.")
         hours, overdue = status.flight_hours_to_inspection, was.get(("inspection", tail))
-        if hours is not None and hours < 0:
+        if hours and _is_overdue(status):
             message = f"The inspection of {tail} is overdue by {-hours:,.1f} flight hours."
             yield Alarm("inspection", "inspection_overdue", tail, message)
         elif overdue and status.part_age is None and status.state != "retired":

@@ -2,8 +2,10 @@
 
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
+from pydantic_core import to_json
 from sqlalchemy import Connection
 
 from fleetrel.analysis.memory import Memory
@@ -64,19 +66,24 @@ def store_assessment(
     }
     key = AssessmentKey(location_id, assessments.add_assessment(connection, row, draft.rows))
     documents.attach(connection, *key, draft.new_documents)
-    pages.store_pages(connection, *key, draft.paged)
-
-    news: list[events.Event] = []
     if latest and uses_computed_life(inputs):
         now = events.Life(governing.safe_life, inputs.location.basis)
-        news += events.life_events(events.Life(latest.safe_life, latest.unit), now)
-    before = [events.Alarm(*alarm) for alarm in assessments.alarms(connection, location_id)]
-    alarms, changes = events.alarms_and_events(evaluation, before)
+        news = [*events.life_events(events.Life(latest.safe_life, latest.unit), now)]
+        assessments.add_events(connection, key.assessment_id, news)
+    # As a page, so that the alarms are looked at only when their grounds have changed.
+    grounds = [events.grounds_for_alarms(evaluation)]
+    draft.add_pages("alarms", grounds, to_json, partial(_change_alarms, evaluation))
+    pages.store_pages(connection, *key, draft.paged)
+    return key.assessment_id
+
+
+def _change_alarms(evaluation: Evaluation, connection: Connection, change: pages.Change) -> None:
+    before = [events.Alarm(*alarm) for alarm in assessments.alarms(connection, change.location)]
+    alarms, news = events.alarms_and_events(evaluation, before)
     was, are = ({alarm[:3] for alarm in each} for each in (before, alarms))
     begun = [alarm for alarm in alarms if alarm[:3] not in was]
-    assessments.change_alarms(connection, location_id, [*(was - are)], begun)
-    assessments.add_events(connection, key.assessment_id, news + changes)
-    return key.assessment_id
+    assessments.change_alarms(connection, change.location, [*(was - are)], begun)
+    assessments.add_events(connection, change.assessment, news)
 
 
 def earlier_result(
