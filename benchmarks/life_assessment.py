@@ -3,7 +3,7 @@
     python -m benchmarks.life_assessment
 
 There are three test articles. Cracks are found at one of four inspections, and half of the parts
-enter late. The target is 1 s with the scatter estimated.
+enter late.
 """
 
 import statistics
@@ -45,7 +45,7 @@ def main() -> None:
     header = ["Cracked", *(f"{d}, {'known' if s else 'estimated'}, s" for d, s in MODELS)]
     print(f"| {' | '.join(header)} |\n|{' --- |' * len(header)}")
     for evidence in map(fleet, (1400, 2500, 7000)):
-        cells = (f"{processor_seconds(evidence, LifeModel(*model)):.2f}" for model in MODELS)
+        cells = (f"{processor_seconds(evidence, LifeModel(*model)):.3f}" for model in MODELS)
         print(f"| {evidence.service.n_failures:.0f} | {' | '.join(cells)} |", flush=True)
 
 

@@ -19,7 +19,6 @@ from surpyval import LogNormal, Weibull
 
 from fleetrel.analysis import LifeData, fit_life
 
-TARGETS = {("weibull", 1_000): 50, ("weibull", 100_000): 10}
 QUIET = {"show_probability_plot": False, "print_results": False}
 
 
@@ -54,19 +53,19 @@ def fitters(distribution: str, ages: np.ndarray, failed: np.ndarray) -> dict[str
 
 
 def best_time(fit: Callable[[], float]) -> tuple[float, float]:
-    """The least time of up to 200 runs or a second's worth, and the answer."""
+    """The least processor time of up to 200 runs or a second's worth, and the answer."""
     times: list[float] = []
     while len(times) < 2 or (len(times) < 200 and sum(times) < 1):
-        start = time.perf_counter()
+        start = time.process_time()
         answer = fit()
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return min(times), answer
 
 
 def main() -> None:
     warnings.simplefilter("ignore")  # the peers' optimisers stray into overflows
     names = ["fleetrel", "SurPyval", "lifelines", "reliability", "scipy"]
-    header = ["Fit", *(f"{name}, ms" for name in names), "Speed-up", "Target", "Lives differ by"]
+    header = ["Fit", *(f"{name}, ms" for name in names), "Speed-up", "Lives differ by"]
     print(f"| {' | '.join(header)} |\n|{' --- |' * len(header)}")
     for distribution in ("weibull", "lognormal"):
         for units in (1_000, 100_000):
@@ -78,12 +77,10 @@ def main() -> None:
             fits = fitters(distribution, np.minimum(lives, flown), lives < flown)
             times, answers = zip(*(best_time(fits[name]) for name in names), strict=True)
             fastest = 1 + int(np.argmin(times[1:]))
-            target = TARGETS.get((distribution, units))
             cells = [
                 f"{distribution}, {units:,} units",
                 *(f"{1000 * seconds:,.2f}" for seconds in times),
                 f"{times[fastest] / times[0]:.0f}× {names[fastest]}",
-                f"{target}×" if target else "none",
                 f"{abs(answers[fastest] / answers[0] - 1):.0e}",
             ]
             print(f"| {' | '.join(cells)} |", flush=True)

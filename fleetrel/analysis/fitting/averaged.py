@@ -41,7 +41,9 @@ from fleetrel.analysis.guards import (
 # With one failure, or with cracks all found at a first inspection, the posterior is improper. So s
 # is kept below this (a shape of 0.1, a σ of 4.3), or below four times its estimate if that is more.
 _WIDEST_SCALE = 10.0
-_LIMIT_MATTERS = 0.01  # the change in a confidence on halving that limit
+# The change in a confidence on halving that limit. It is just under 0.01, so that rounding does
+# not decide whether a rise from 0.99 to 1 counts.
+_LIMIT_MATTERS = 0.01 - 1e-8
 
 _NEGLIGIBLE = 13.0  # ln of the ratio to the peak at which a tail of the posterior is cut
 _LONGEST_STEP = 0.4  # between slices, in ln s
@@ -195,15 +197,20 @@ class _ScaleAverage:
         logs = refine @ log_density - np.outer([0, tilt] if tilted else [0], log_scales)
         self._weights = np.exp(logs - logs.max(axis=1, keepdims=True))
         self._weights[:, [0, -1]] /= 2  # the trapezium rule
+        self._weights /= self._weights.sum(axis=1, keepdims=True)
 
     def confidence(self, log_life: float, z: float, widest: float = math.inf) -> float:
-        weights = self._weights * (self._scales <= max(widest, self._scales[1]))
-        total = np.maximum(weights.sum(axis=1), 1e-300)
-        return min(float((weights @ self._at_each_scale(log_life, z) / total).min()), 1.0)
+        weights = self._weights
+        if widest < math.inf:
+            weights = weights * (self._scales <= max(widest, self._scales[1]))
+            weights /= np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
+        return min(float((weights @ self._at_each_scale(log_life, z)).min()), 1.0)
 
     def _at_each_scale(self, log_life: float, z: float) -> Floats:
         locations = log_life - z * self._scales
-        above = (self._bounds < locations[:, np.newaxis]).sum(axis=1).clip(1, SCORES.size - 1)
+        reached = self._bounds[:, 1:] >= locations[:, np.newaxis]
+        reached[:, -1] = True  # beyond the table, its last step is carried on
+        above = reached.argmax(axis=1) + 1
         rows = np.arange(above.size)
         low, high = self._bounds[rows, above - 1], self._bounds[rows, above]
         part = (locations - low) / np.maximum(high - low, 1e-12 * self._scales)

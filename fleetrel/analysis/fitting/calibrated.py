@@ -15,10 +15,11 @@ import numpy as np
 from scipy import special
 from scipy.optimize import brentq
 
-from fleetrel.analysis.arrays import Floats
+from fleetrel.analysis.arrays import Floats, Mask
 from fleetrel.analysis.fitting.distribution import Distribution
-from fleetrel.analysis.fitting.families import WEIBULL, family_of, log_age, log_difference, log_sum
+from fleetrel.analysis.fitting.families import WEIBULL, family_of, log_difference, log_sum
 from fleetrel.analysis.fitting.fit import location_peak, log_exposure, rough_location
+from fleetrel.analysis.fitting.gauss import condensed
 from fleetrel.analysis.fitting.life_data import LifeData
 from fleetrel.analysis.fitting.likelihood import (
     Likelihood,
@@ -50,11 +51,9 @@ class CalibratedBound:
         self.scale = self.family.scale(scatter)
         require_positive_lives(data)
         require_exposure(data)
-        self._data = data
+        self._data = data = condensed(data, self.scale)
         self._failures = data[data.failed]
         self._survivors = data[~data.failed & data.exposed]
-        exact, cracked = data.exact & data.exposed, data.failed & ~data.exact & data.exposed
-        self._groups = (self._survivors, data[exact], data[cracked])
         self._closed_form = self.family is WEIBULL and not data.has_intervals
         self._bounds: dict[float, float] = {}
 
@@ -80,12 +79,15 @@ class CalibratedBound:
 
     def survivor_share(self, location: float) -> float:
         """w: the survivors' share of the cumulative hazard, if ln central life is `location`."""
-        survivors, exact, cracked = (
-            self._log_hazard_lived(group, location) for group in self._groups
-        )
+        log_ages, late, log_entries, counts = self._lived
+        lived = self.family.log_cumulative_hazard((log_ages - location) / self.scale)
+        if log_entries.size:
+            before = self.family.log_cumulative_hazard((log_entries - location) / self.scale)
+            lived[late] = log_difference(lived[late], before)
+        survivors, exact, cracked = (counts @ np.exp(lived - lived.max())).tolist()
         # The divisor is at least the cracked parts' hazard. Otherwise, in a fleet that has all
         # cracked, fitting a single new part would take w from 0 to 1.
-        return math.exp(survivors - max(np.logaddexp(survivors, exact), cracked))
+        return float(survivors / max(survivors + exact, cracked))
 
     def posterior(self) -> Density:
         """The density ∝ L(μ): the posterior under a flat prior on μ (Ito 23)."""
@@ -94,7 +96,7 @@ class CalibratedBound:
                 "nothing has failed, so the posterior under a flat prior is improper; "
                 "use the calibrated method"
             )
-        return self._density(0.0)
+        return self._posterior
 
     def _solve(self, confidence: float) -> float:
         if self._closed_form:
@@ -123,6 +125,10 @@ class CalibratedBound:
     def _gamma_shape(self) -> float:
         """For a Weibull w is the same at every μ, and Σt^α/η^α is Gamma(r + w)."""
         return self._data.n_failures + self.survivor_share(0.0)
+
+    @cached_property
+    def _posterior(self) -> Density:
+        return self._density(0.0)
 
     def _density(self, share: float) -> Density:
         logs = self._panels.log_values
@@ -154,28 +160,28 @@ class CalibratedBound:
             return family.log_sf(z), z
 
         def at(ages: Floats) -> tuple[Floats, Floats]:
-            z = (log_age(ages) - locations[:, np.newaxis]) / self.scale
+            z = (np.log(ages) - locations[:, np.newaxis]) / self.scale
             log_sf = family.log_sf(z)
             return log_sf, family.log_hazard(z, log_sf)
 
         log_sf, log_hazard = at(survivors.lower)
-        if survivors.entry.any():
-            entry_sf, entry_hazard = at(survivors.entry)
-            log_sf, log_hazard = log_sf - entry_sf, log_difference(log_hazard, entry_hazard)
+        if (late := survivors.entry > 0).any():
+            entry_sf, entry_hazard = at(survivors.entry[late])
+            log_sf[:, late] -= entry_sf
+            log_hazard[:, late] = log_difference(log_hazard[:, late], entry_hazard)
         return log_sf @ survivors.count, log_sum(log_hazard, survivors.count)
 
     @cached_property
     def _survivor_exposure(self) -> float:
         return log_exposure(self._survivors, 1 / self.scale)
 
-    def _log_hazard_lived(self, data: LifeData, location: float) -> float:
-        if not len(data):
-            return -math.inf
+    @cached_property
+    def _lived(self) -> tuple[Floats, Mask, Floats, Floats]:
+        """Of the exposed rows: ln of their ages, which entered late, and ln of those entries.
 
-        def at(ages: Floats) -> Floats:
-            return self.family.log_cumulative_hazard((log_age(ages) - location) / self.scale)
-
-        lived = at(data.lower)
-        if data.entry.any():
-            lived = log_difference(lived, at(data.entry))
-        return float(log_sum(lived, data.count))
+        Last come their counts, in a row each for survivors, exact failures and cracked parts.
+        """
+        data = self._data[self._data.exposed]
+        groups = np.array([~data.failed, data.exact, data.failed & ~data.exact])
+        late = data.entry > 0
+        return np.log(data.lower), late, np.log(data.entry[late]), groups * data.count

@@ -58,8 +58,8 @@ class Family(ABC):
         """ln S: of the probability of outliving z."""
 
     @abstractmethod
-    def log_sf_slopes(self, z: Floats) -> tuple[Floats, Floats]:
-        """The first and second derivatives of `log_sf` at z."""
+    def log_sf_and_slopes(self, z: Floats) -> tuple[Floats, Floats, Floats]:
+        """`log_sf` at z, and its first and second derivatives."""
 
     @abstractmethod
     def log_cdf(self, z: Floats) -> Floats:
@@ -74,12 +74,9 @@ class Family(ABC):
         # Far to the left −ln S underflows, and equals F to the last digit.
         return np.where(z < -36, self.log_cdf(z), np.log(-self.log_sf(np.maximum(z, -36))))
 
+    @abstractmethod
     def log_between(self, low: Floats, high: Floats) -> Floats:
-        """ln(F(high) − F(low)), from whichever tail keeps its digits."""
-        left = high < 0
-        larger = np.where(left, self.log_cdf(high), self.log_sf(low))
-        smaller = np.where(left, self.log_cdf(low), self.log_sf(high))
-        return log_difference(larger, smaller)
+        """ln(F(high) − F(low)), in a form that keeps its digits in either tail."""
 
 
 class _Lognormal(Family):
@@ -106,9 +103,19 @@ class _Lognormal(Family):
     def log_sf(self, z: Floats) -> Floats:
         return self.log_cdf(-z)
 
-    def log_sf_slopes(self, z: Floats) -> tuple[Floats, Floats]:
+    def log_sf_and_slopes(self, z: Floats) -> tuple[Floats, Floats, Floats]:
+        log_sf = self.log_sf(z)
+        if z.max(initial=0) < 20:
+            hazard = np.exp(self.log_hazard(z, log_sf))
+            return log_sf, -hazard, hazard * (z - hazard)
+        # Further out that difference of logarithms loses digits.
         hazard = math.sqrt(2 / math.pi) / special.erfcx(z / math.sqrt(2))
-        return -hazard, np.clip(hazard * (z - hazard), -1, 0)
+        return log_sf, -hazard, np.clip(hazard * (z - hazard), -1, 0)
+
+    def log_between(self, low: Floats, high: Floats) -> Floats:
+        # By symmetry, an interval to the right has the probability of its mirror image.
+        larger, smaller = np.minimum(high, -low), np.minimum(low, -high)
+        return log_difference(self.log_cdf(larger), self.log_cdf(smaller))
 
     def log_cdf(self, z: Floats) -> Floats:
         return np.asarray(special.log_ndtr(z))
@@ -139,9 +146,13 @@ class _Weibull(Family):
     def log_sf(self, z: Floats) -> Floats:
         return -np.exp(np.minimum(z, _LARGEST_Z))
 
-    def log_sf_slopes(self, z: Floats) -> tuple[Floats, Floats]:
+    def log_sf_and_slopes(self, z: Floats) -> tuple[Floats, Floats, Floats]:
         log_sf = self.log_sf(z)
-        return log_sf, log_sf
+        return log_sf, log_sf, log_sf
+
+    def log_between(self, low: Floats, high: Floats) -> Floats:
+        # The part outlives `low`, and then fails under the cumulative hazard added by `high`.
+        return self.log_sf(low) + self.log_cdf(log_difference(high, low))
 
     def log_cdf(self, z: Floats) -> Floats:
         return np.where(z < -36, z, np.log(-np.expm1(self.log_sf(np.maximum(z, -36)))))

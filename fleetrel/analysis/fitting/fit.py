@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetrel.analysis.arrays import Floats
+from fleetrel.analysis.fitting.climb import Peak
 from fleetrel.analysis.fitting.distribution import Distribution
 from fleetrel.analysis.fitting.families import (
     WEIBULL,
@@ -18,10 +19,10 @@ from fleetrel.analysis.fitting.families import (
 from fleetrel.analysis.fitting.life_data import LifeData
 from fleetrel.analysis.fitting.likelihood import (
     Likelihood,
-    Peak,
     require_exposure,
     require_positive_lives,
 )
+from fleetrel.analysis.fitting.right_censored import lognormal_peak, weibull_peak
 from fleetrel.analysis.guards import NoEstimateError, from_log, require_probability
 
 _GIVE_SCATTER = "give the scatter (sigma or shape) instead of estimating it"
@@ -133,8 +134,8 @@ def scatter_can_vanish(data: LifeData) -> bool:
 def joint_peak(data: LifeData, family: Family) -> Peak:
     """The maximum over both parameters, for data whose scatter cannot vanish."""
     data = data.informative()
-    if family is WEIBULL and not data.has_intervals and not data.entry.any():
-        return _weibull_peak(data)
+    if not data.has_intervals and not data.entry.any():
+        return weibull_peak(data) if family is WEIBULL else lognormal_peak(data)
     failed = data.failed
     ages = np.log(np.append((data.lower[failed] + data.upper[failed]) / 2, data.lower.max()))
     scale = float(ages.std()) or 1.0
@@ -147,33 +148,3 @@ def _require_spread(data: LifeData) -> None:
             "the likelihood has no finite maximum: no unit is known to have outlived the first "
             f"failure, so the records are best explained by no scatter at all; {_GIVE_SCATTER}"
         )
-
-
-def _weibull_peak(data: LifeData) -> Peak:
-    """Exact failures and survivors: He 4 put into He 5 leaves one equation, rising in α."""
-    used = data.lower > 0
-    count, y = data.count[used], np.log(data.lower[used])
-    oldest = float(y.max())
-    y -= oldest  # so that t^α cannot overflow
-    failures = count * data.failed[used]
-    r = float(failures.sum())
-    mean_failure = float(failures @ y) / r
-    if mean_failure == 0:  # ages that differ only in their last digit
-        return Peak(oldest, 0.0, math.inf, converged=False)
-    moments = np.stack([count, count * y, count * y * y])
-
-    low, high = -1 / mean_failure, math.inf
-    shape = 2 * low
-    for _ in range(200):
-        total, first, second = (moments @ np.exp(shape * y)).tolist()
-        mean = first / total
-        excess = mean - mean_failure - 1 / shape
-        step = excess / (second / total - mean**2 + 1 / shape**2)
-        if converged := abs(step) <= 1e-11 * shape:
-            break
-        low, high = (low, shape) if excess > 0 else (shape, high)
-        shape = shape - step if low < shape - step < high else (low + high) / 2
-
-    log_mean = math.log(total / r)
-    value = r * (math.log(shape) - log_mean + (shape - 1) * mean_failure - oldest - 1)
-    return Peak(oldest + log_mean / shape, 1 / shape, value, converged)

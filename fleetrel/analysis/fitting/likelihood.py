@@ -1,36 +1,22 @@
 """The censored likelihood (He 1, with intervals and late entry) and its maximisation."""
 
 import math
-from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from fleetrel.analysis.arrays import Floats
+from fleetrel.analysis.fitting.climb import MAX_STEPS, Expansion, Peak, climb
 from fleetrel.analysis.fitting.families import Family, log_age
 from fleetrel.analysis.fitting.life_data import LifeData
 from fleetrel.analysis.guards import NoEstimateError
 
 # A narrower interval is a density times its width: a difference of probabilities loses digits.
 NARROW = 1e-6
-_MAX_STEPS = 200
-
-
-@dataclass(frozen=True)
-class Peak:
-    """Where a climb ended. It has not `converged` if it ran off towards infinite scatter."""
-
-    location: float
-    scale: float
-    log_likelihood: float
-    converged: bool
 
 
 class Likelihood:
-    """ln L of life data, with densities per unit of age.
-
-    Climbing is done in (a, b), where z = b·(ln t − origin) − a. Without late entry ln L is
-    concave in these, so Newton's method with step halving reaches the one maximum from anywhere.
-    """
+    """ln L of life data, with densities per unit of age."""
 
     def __init__(self, data: LifeData, family: Family) -> None:
         require_positive_lives(data)
@@ -64,11 +50,11 @@ class Likelihood:
 
     def maximise(self, location: float, scale: float) -> Peak:
         """The maximum over both parameters, climbing from this `location` and `scale`."""
-        return self._climb(location, scale, np.eye(2))
+        return self._climb(location, scale)
 
     def maximise_location(self, location: float, scale: float) -> Peak:
         """The maximum over the location, climbing from `location` with `scale` held fixed."""
-        return self._climb(location, scale, np.array([[1.0], [0.0]]))
+        return self._climb(location, scale, (1.0, 0.0))
 
     def maximise_through(self, log_life: float, z: float, scale: float) -> Peak:
         """The maximum over the distributions whose standard quantile `z` falls at `log_life`.
@@ -77,13 +63,12 @@ class Likelihood:
         """
         # At too small a scale a Weibull's ln L falls exponentially, and Newton's steps are tiny.
         # So double the scale first, for as long as that gains much.
-        for _ in range(_MAX_STEPS):
+        for _ in range(MAX_STEPS):
             here, wider = (self.at(log_life - z * s, s) for s in (scale, 2 * scale))
             if wider <= here + 1:
                 break
             scale *= 2
-        direction = np.array([[log_life - self._origin], [1.0]])
-        return self._climb(log_life - z * scale, scale, direction)
+        return self._climb(log_life - z * scale, scale, (log_life - self._origin, 1.0))
 
     def _value(self, a: Floats, b: float) -> Floats:
         total = np.full(len(a), self._constant + self._n_points * math.log(b))
@@ -96,69 +81,54 @@ class Likelihood:
             total += between @ self._wide_count
         return total
 
-    def _derivatives(self, a: float, b: float) -> tuple[Floats, Floats]:
-        """The gradient and Hessian in (a, b)."""
-        family = self.family
-        gradient = np.array([0.0, self._n_points / b])
-        hessian = np.array([[0.0, 0.0], [0.0, -self._n_points / b**2]])
+    def _climb(
+        self, location: float, scale: float, direction: tuple[float, float] | None = None
+    ) -> Peak:
+        with np.errstate(over="ignore", invalid="ignore"):
+            return climb(self._expand, self._origin, location, scale, direction)
 
-        def add(y: Floats, first: Floats, second: Floats) -> None:
-            cross = second @ y
-            gradient[:] += (-first.sum(), first @ y)
-            hessian[:] += ((second.sum(), -cross), (-cross, (second * y) @ y))
-
-        for y, count, slopes in (
-            (self._point, self._point_count, family.log_pdf_slopes),
-            (self._sound, self._sound_count, family.log_sf_slopes),
-        ):
-            if y.size:
-                first, second = slopes(b * y - a)
-                add(y, count * first, count * second)
+    def _expand(self, a: float, b: float) -> Expansion:
+        family, n = self.family, self._n_points
+        value = self._constant + n * math.log(b)
+        slopes = []  # the first and second derivatives by z, in the order of `_powers`
+        if self._point.size:
+            z = b * self._point - a
+            value += float(family.log_pdf(z) @ self._point_count)
+            slopes.append(family.log_pdf_slopes(z))
+        if self._sound.size:
+            log_sf, first, second = family.log_sf_and_slopes(b * self._sound - a)
+            value += float(log_sf @ self._sound_count)
+            slopes.append((first, second))
+        aa = ab = bb = 0.0
         if self._high.size:
-            count, from_new = self._wide_count, np.isinf(self._low)
-            log_mass = family.log_between(b * self._low - a, b * self._high - a)
-            rows = np.zeros((2, count.size))  # each row's own gradient
-            for y, sign in (
-                (self._high, 1.0),
-                (np.where(from_new, self._high, self._low), np.where(from_new, 0.0, -1.0)),
-            ):
-                z = b * y - a
-                first = sign * np.exp(family.log_pdf(z) - log_mass)
-                add(y, count * first, count * first * family.log_pdf_slopes(z)[0])
-                rows += (-first, first * y)
-            hessian -= (rows * count) @ rows.T
-        return gradient, hessian
+            ends, signs = self._ends
+            z = b * ends - a
+            log_mass = family.log_between(b * self._low - a, z[0])
+            value += float(log_mass @ self._wide_count)
+            first = signs * np.exp(family.log_pdf(z) - log_mass)
+            slopes.append((first.ravel(), (first * family.log_pdf_slopes(z)[0]).ravel()))
+            # The logarithm of a difference also loses the square of each row's own gradient.
+            moved = first * ends
+            rows = np.array([first[0] + first[1], moved[0] + moved[1]])
+            (aa, ab), (_, bb) = (rows * self._wide_count @ rows.T).tolist()
+        (s, sy, _), (c, cy, cyy) = (np.concatenate(slopes, axis=1) @ self._powers).tolist()
+        return Expansion(value, -s, sy + n / b, c - aa, ab - cy, cyy - bb - n / b / b)
 
-    def _climb(self, location: float, scale: float, directions: Floats) -> Peak:
-        """Newton's method along the columns of `directions`."""
-        point = np.array([location - self._origin, 1.0]) / scale
-        value = self.at(location, scale)
-        converged = False
-        for _ in range(_MAX_STEPS):
-            with np.errstate(over="ignore", invalid="ignore"):
-                gradient, hessian = self._derivatives(*point)
-            if not np.isfinite(hessian).all():  # so far in a tail that no digit is left
-                break
-            curvatures, axes = np.linalg.eigh(directions.T @ hessian @ directions)
-            axes = directions @ axes
-            # The absolute value keeps the step uphill where late entry spoils concavity.
-            step = axes @ (gradient @ axes / np.maximum(np.abs(curvatures), 1e-12))
-            # Very near the top, rounding hides any gain, so the last step is taken unchecked.
-            converged = gradient @ step < 1e-11 * (1 + abs(value)) and abs(step[1]) < point[1] / 100
-            for _ in range(60):
-                a, b = trial = point + step
-                if b > 0:
-                    reached = float(self._value(np.array([[a]]), b)[0])
-                    if reached > value or converged:
-                        break
-                step = step / 2
-            else:
-                break
-            point, value = trial, reached
-            if converged or point[1] * scale < 1e-9:
-                break
-        a, b = point
-        return Peak(float(self._origin + a / b), float(1 / b), value, bool(converged))
+    @cached_property
+    def _ends(self) -> tuple[Floats, Floats]:
+        """Rows of the intervals' upper and lower ends, and the sign of F at each: 0 at age 0."""
+        from_new = np.isinf(self._low)
+        return (
+            np.array([self._high, np.where(from_new, self._high, self._low)]),
+            np.array([np.ones_like(self._high), from_new - 1.0]),
+        )
+
+    @cached_property
+    def _powers(self) -> Floats:
+        """Columns of count × 1, y and y², for y = ln t − origin at every age in the likelihood."""
+        y = np.concatenate([self._point, self._sound, self._ends[0].ravel()])
+        count = np.concatenate([self._point_count, self._sound_count, *[self._wide_count] * 2])
+        return np.array([count, count * y, count * y * y]).T
 
 
 def require_positive_lives(data: LifeData) -> None:

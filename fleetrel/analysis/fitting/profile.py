@@ -9,11 +9,12 @@ from scipy.optimize import brentq
 
 from fleetrel.analysis.fitting.averaged import AveragedBound
 from fleetrel.analysis.fitting.calibrated import CalibratedBound
+from fleetrel.analysis.fitting.climb import Peak
 from fleetrel.analysis.fitting.complete import CompleteSample
 from fleetrel.analysis.fitting.distribution import Distribution
 from fleetrel.analysis.fitting.fit import fit_life, rough_location
 from fleetrel.analysis.fitting.life_data import LifeData
-from fleetrel.analysis.fitting.likelihood import Likelihood, Peak
+from fleetrel.analysis.fitting.likelihood import Likelihood
 from fleetrel.analysis.guards import (
     NoEstimateError,
     from_log,

@@ -6,8 +6,10 @@ it is resolved once into Chebyshev panels (Clenshaw–Curtis) and the rest is re
 """
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -21,6 +23,8 @@ _NODES = chebyshev.chebpts2(_DEGREE + 1)  # both ends included, so no peak hides
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE)).T
 _TO_INTEGRAL = chebyshev.chebint(_TO_SERIES, lbnd=-1, axis=1)
 _WEIGHTS = _TO_INTEGRAL.sum(axis=1)
+
+_ORDERS = np.arange(_DEGREE + 2.0)
 
 _TOLERANCE = 1e-9
 _NEGLIGIBLE = 32.0  # ln of the ratio to the peak at which a tail is cut
@@ -70,12 +74,18 @@ def resolve(log_densities: Callable[[Floats], Floats], start: float, step: float
 
 def _cover(log_densities: Callable[[Floats], Floats], start: float, step: float) -> Floats:
     """Edges at doubling distances from `start`, out to where every density is negligible."""
-    found = {start: log_densities(np.array([start]))}
+    # Several distances are tried in one call, which costs little more than one.
+    reach = 4 * step * 2.0 ** np.arange(4)
+    tried = np.concatenate([[start], start - reach, start + reach])
+    at_once = dict(zip(tried.tolist(), log_densities(tried).T[..., np.newaxis], strict=True))
+    found = {start: at_once[start]}
+    top = found[start]
     for sign in (-1, 1):
         for doubling in range(60):
             x = start + sign * 4 * step * 2**doubling
-            found[x] = log_densities(np.array([x]))
-            if (found[x] < np.max(list(found.values()), axis=0) - _NEGLIGIBLE).all():
+            found[x] = at_once[x] if x in at_once else log_densities(np.array([x]))
+            top = np.maximum(top, found[x])
+            if (found[x] < top - _NEGLIGIBLE).all():
                 break
         else:
             raise NoEstimateError("the records leave the life unbounded; add a test article")
@@ -89,39 +99,53 @@ class Density:
     """A normalised density from its logarithm on resolved panels."""
 
     def __init__(self, edges: Floats, log_values: Floats) -> None:
-        half_widths = np.diff(edges)[:, np.newaxis] / 2
+        half_widths = (edges[1:] - edges[:-1])[:, np.newaxis] / 2
         values = np.exp(log_values - log_values.max())
         values /= (values * half_widths @ _WEIGHTS).sum()
-        self._edges = edges
-        self._series = values @ _TO_SERIES
+        self._values = values
         self._integrals = values * half_widths @ _TO_INTEGRAL
-        self._below = np.append(0.0, np.cumsum(self._integrals.sum(axis=1)))
+        # Lists, since root finders ask for one number at a time.
+        self._edges: list[float] = edges.tolist()
+        self._below: list[float] = [0.0, *self._integrals.sum(axis=1).cumsum().tolist()]
 
     def cdf(self, x: float) -> float:
         """The mass below `x`."""
         if not self._edges[0] < x < self._edges[-1]:
             return float(x >= self._edges[-1])
-        panel = int(self._edges.searchsorted(x, side="right")) - 1
+        panel = bisect_right(self._edges, x) - 1
         low, high = self._edges[panel : panel + 2]
         angle = math.acos(min(1.0, 2 * (x - low) / (high - low) - 1))
-        within = self._integrals[panel] @ np.cos(angle * np.arange(_DEGREE + 2))
-        return min(1.0, max(0.0, float(self._below[panel] + within)))
+        within = float(self._integrals[panel].dot(np.cos(angle * _ORDERS)))
+        return min(1.0, max(0.0, self._below[panel] + within))
 
     def quantile(self, probability: float) -> float:
         """The x that has this mass below it."""
-        edge = int(self._below.searchsorted(probability))
-        low, high = self._edges.take([edge - 2, edge + 1], mode="clip")
+        edge, last = bisect_left(self._below, probability), len(self._edges) - 1
+        low, high = self._edges[max(edge - 2, 0)], self._edges[min(edge + 1, last)]
         return float(brentq(lambda x: self.cdf(x) - probability, low, high, xtol=1e-13))
 
     def grid(self, max_step: float) -> tuple[Floats, Floats]:
         """Even nodes and weights for the mean of a function that is smooth over `max_step`."""
-        low, first, third, high = map(self.quantile, (_TAIL, 0.25, 0.75, 1 - _TAIL))
+        low, first, third, high = self._landmarks
         step = min(max_step, (third - first) / 4)
         nodes = np.linspace(low, high, min(math.ceil((high - low) / step) + 1, _MAX_GRID))
-        panel = np.clip(self._edges.searchsorted(nodes) - 1, 0, len(self._series) - 1)
-        local = 2 * (nodes - self._edges[panel]) / np.diff(self._edges)[panel] - 1
-        weights = np.maximum(chebyshev.chebval(local, self._series[panel].T, tensor=False), 0)
+        edges = np.array(self._edges)
+        panel = np.clip(edges.searchsorted(nodes) - 1, 0, edges.size - 2)
+        local = 2 * (nodes - edges[panel]) / np.diff(edges)[panel] - 1
+        series = (self._values @ _TO_SERIES)[panel]
+        weights = np.maximum(np.vecdot(_polynomials(local, _DEGREE), series), 0)
         return nodes, weights / weights.sum()
+
+    @cached_property
+    def _landmarks(self) -> tuple[float, ...]:
+        return tuple(map(self.quantile, (_TAIL, 0.25, 0.75, 1 - _TAIL)))
+
+
+def _polynomials(x: Floats, degree: int) -> Floats:
+    """Chebyshev's, up to `degree`, with a row for each x in [−1, 1]."""
+    if x.size > 100:  # numpy's recurrence takes a few calls for each degree, but no cosines
+        return np.asarray(chebyshev.chebvander(x, degree), dtype=np.float64)
+    return np.asarray(np.cos(np.outer(np.arccos(x.clip(-1, 1)), np.arange(degree + 1))))
 
 
 def interpolation(points: Floats, *, always: bool = False) -> tuple[Floats, Floats]:
@@ -138,9 +162,9 @@ def interpolation(points: Floats, *, always: bool = False) -> tuple[Floats, Floa
     if degree + 1 >= points.size and not always:
         return points, np.eye(points.size)
     knots = chebyshev.chebpts1(degree + 1)
-    to_series = chebyshev.chebvander(knots, degree).T * (2 / knots.size)
+    to_series = _polynomials(knots, degree).T * (2 / knots.size)
     to_series[0] /= 2
-    matrix = chebyshev.chebvander(2 * (points - low) / width - 1, degree) @ to_series
+    matrix = _polynomials(2 * (points - low) / width - 1, degree) @ to_series
     return low + width * (knots + 1) / 2, matrix
 
 

@@ -15,6 +15,7 @@ from scipy.interpolate import CubicSpline
 
 from fleetrel.analysis.arrays import Floats
 from fleetrel.analysis.fitting.families import WEIBULL, Family, log_age, log_difference, log_sum
+from fleetrel.analysis.fitting.gauss import condensed
 from fleetrel.analysis.fitting.life_data import LifeData
 from fleetrel.analysis.fitting.likelihood import NARROW
 from fleetrel.analysis.fitting.quadrature import in_blocks
@@ -46,7 +47,7 @@ class Slices:
 
 def slices(data: LifeData, family: Family, scales: Floats) -> Slices:
     """The slices of `data`, which must have some exposure, at each of `scales`."""
-    lives = _Hazards(data, family)
+    lives = _Hazards(condensed(data, scales.min()), family)
     low, high = _support(lives, scales)
     size = _NODES if data.n_failures >= _FEW_FAILURES else _NODES_IF_FEW
     above, to_fine = _matrices(size)
@@ -54,7 +55,7 @@ def slices(data: LifeData, family: Family, scales: Floats) -> Slices:
     log_likelihood, log_hazard, share = in_blocks(
         lambda pairs: lives.terms(pairs[:, 0], pairs[:, 1]),
         np.column_stack([locations.ravel(), scales.repeat(size)]),
-        len(data),
+        len(lives.data),
     ).reshape(3, *locations.shape)
 
     # Axes: the scale, the node whose confidence is wanted (which sets w), the node summed over.

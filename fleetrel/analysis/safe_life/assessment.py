@@ -10,7 +10,7 @@ from scipy import special
 from fleetrel.analysis.fitting.plotting_positions import plotting_positions
 from fleetrel.analysis.guards import NoEstimateError, require_positive
 from fleetrel.analysis.notes import Note, no_estimate, note_of
-from fleetrel.analysis.safe_life.checks import model_warnings
+from fleetrel.analysis.safe_life.checks import shared_warnings
 from fleetrel.analysis.safe_life.estimates import SharedEstimates
 from fleetrel.analysis.safe_life.evidence import Evidence, LifeModel
 from fleetrel.analysis.safe_life.forecast import (
@@ -62,7 +62,7 @@ def assess_lives(evidence: Evidence, model: LifeModel, forecast_hours: float) ->
         curve = hierarchical_forecast(estimates.posterior(), parts, hours, model.confidence)
         return curve, estimates.hierarchical_caveats()
 
-    warnings = model_warnings(evidence.tests.merged(), evidence.service.merged(), model)
+    warnings = shared_warnings(estimates)
     return LifeAssessment(
         safe_lives=safe_lives(estimates),
         forecasts=(

@@ -19,6 +19,7 @@ from fleetrel.analysis.fitting.fit import (
 from fleetrel.analysis.fitting.life_data import LifeData
 from fleetrel.analysis.guards import NoEstimateError
 from fleetrel.analysis.notes import Note
+from fleetrel.analysis.safe_life.estimates import SharedEstimates
 from fleetrel.analysis.safe_life.evidence import LifeModel
 from fleetrel.analysis.safe_life.wording import LifeNote
 
@@ -34,6 +35,22 @@ def model_warnings(tests: LifeData, service: LifeData, model: LifeModel) -> tupl
         fit = fit_life(pooled, model.distribution, model.scatter)
     except NoEstimateError:
         return ()
+    return _failed_checks(model, fit, pooled, tests, service)
+
+
+def shared_warnings(estimates: SharedEstimates) -> tuple[Note, ...]:
+    """`model_warnings` of the evidence in `estimates`, from the fit that these already hold."""
+    try:
+        fit = estimates.fit()
+    except NoEstimateError:
+        return ()
+    tests = estimates.evidence.tests.merged()
+    return _failed_checks(estimates.model, fit, estimates.lives, tests, estimates.few_service)
+
+
+def _failed_checks(
+    model: LifeModel, fit: LifeFit, pooled: LifeData, tests: LifeData, service: LifeData
+) -> tuple[Note, ...]:
     found = []
     p_value = early_service_p_value(tests, service, fit)
     if p_value is not None and p_value < ALARM_LEVEL:

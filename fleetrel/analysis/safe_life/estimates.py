@@ -8,6 +8,7 @@ from fleetrel.analysis.fitting.averaged import AveragedBound
 from fleetrel.analysis.fitting.calibrated import CalibratedBound
 from fleetrel.analysis.fitting.families import family_of
 from fleetrel.analysis.fitting.fit import fit_life
+from fleetrel.analysis.fitting.gauss import condensed
 from fleetrel.analysis.fitting.life_data import LifeData
 from fleetrel.analysis.fitting.profile import life_bound
 from fleetrel.analysis.guards import NoEstimateError
@@ -46,6 +47,7 @@ class SharedEstimates:
     `lives` are the tests and the service lives together, and `service` the latter alone. `fit()`,
     `bound()` and `posterior()` are the maximum-likelihood fit, the calibrated bound and the
     hierarchical posterior of `lives`; each raises NoEstimateError where they give none.
+    `few_service` is `service` condensed, for fits at the model's scatter if that is known.
     """
 
     def __init__(self, evidence: Evidence, model: LifeModel) -> None:
@@ -53,7 +55,12 @@ class SharedEstimates:
         self.model = model
         self.family = family_of(model.distribution)
         self.lives = lives = LifeData.join(evidence.tests, evidence.service).merged()
-        self.service = evidence.service.merged()
+        self.service = self.few_service = evidence.service.merged()
+        if model.scatter is not None:
+            scale = min(self.family.scale(model.scatter), 1 / self.shape())
+            self.few_service = condensed(self.service, scale)
+            if self.few_service is not self.service:
+                lives = LifeData.join(evidence.tests.merged(), self.few_service)
         self.fit = _Once(lambda: fit_life(lives, model.distribution, model.scatter))
         self.bound = _Once(lambda: life_bound(lives, model.distribution, model.scatter))
         self.posterior = _Once(lambda: HierarchicalPosterior(lives, self.shape(), model.prior))
@@ -68,7 +75,7 @@ class SharedEstimates:
         if not len(tests):
             return self.bound(), ()
         if model.scatter is not None:
-            return life_bound(service, model.distribution, model.scatter), ()
+            return life_bound(self.few_service, model.distribution, model.scatter), ()
         if service.n_failures >= _FAILURES_FOR_OWN_SCATTER or not tests.failed.any():
             with suppress(NoEstimateError):
                 return AveragedBound(service, model.distribution), ()

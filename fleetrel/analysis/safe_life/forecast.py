@@ -12,7 +12,7 @@ from fleetrel.analysis.arrays import Floats, Mask
 from fleetrel.analysis.fitting.fit import LifeFit
 from fleetrel.analysis.fitting.quadrature import in_blocks, interpolation
 from fleetrel.analysis.safe_life.evidence import Evidence
-from fleetrel.analysis.safe_life.hierarchical import SMOOTH_STEP, HierarchicalPosterior
+from fleetrel.analysis.safe_life.hierarchical import SMOOTH_STEP, HierarchicalPosterior, omega_of
 from fleetrel.analysis.safe_life.outputs import ForecastPoint
 
 _TINY = 1e-300
@@ -48,9 +48,10 @@ class PartsAtRisk:
     def __len__(self) -> int:
         return self.age.size
 
-    def age_after(self, flight_hours: float) -> Floats:
-        """Each part's age once its aircraft has flown `flight_hours` more."""
-        return np.maximum(self.age + flight_hours * self.age_per_flight_hour, self.sound_age)
+    def age_after(self, flight_hours: float | Floats) -> Floats:
+        """Each part's age once its aircraft has flown `flight_hours` more; a row each if many."""
+        flown = np.multiply.outer(flight_hours, self.age_per_flight_hour)
+        return np.maximum(self.age + flown, self.sound_age)
 
 
 def pooled_forecast(
@@ -62,8 +63,12 @@ def pooled_forecast(
     central, at `confidence`.
     """
     lived = fit.cumulative_hazard(parts.sound_age)
-    totals = [_totals(_added_hazard(fit, parts.age_after(h), lived)[np.newaxis]) for h in hours]
-    return _points(np.stack(totals, axis=1), np.ones(1), hours, confidence, len(parts))
+
+    def totals_after(flight_hours: Floats) -> Floats:
+        return _totals(np.minimum(lived - fit.cumulative_hazard(parts.age_after(flight_hours)), 0))
+
+    totals = in_blocks(totals_after, np.array(hours), len(parts))
+    return _points(totals[..., np.newaxis], np.ones(1), hours, confidence, len(parts))
 
 
 def hierarchical_forecast(
@@ -75,13 +80,20 @@ def hierarchical_forecast(
     The prediction intervals are central, at `confidence`.
     """
     known, sound = posterior.exposure(parts.credited_age), posterior.exposure(parts.sound_age)
+    added = posterior.exposure(parts.age_after(np.array(hours))) - sound
     knots = interpolation(posterior.log_omega.grid(SMOOTH_STEP)[0], always=True)[0]
 
-    def totals_after(flight_hours: float) -> Floats:
-        added = posterior.exposure(parts.age_after(flight_hours)) - sound
-        return in_blocks(lambda x: _totals(posterior.hazard(known, added, x)), knots, len(parts))
+    def totals_at(log_omega: Floats) -> Floats:
+        # `posterior.hazard`, in one array that is used again for each of the hours.
+        per_exposure = 1 / (known + omega_of(log_omega)[:, np.newaxis])
+        work, totals = np.empty_like(per_exposure), []
+        for row in added:
+            np.log1p(np.multiply(row, per_exposure, out=work), out=work)
+            work *= -posterior.prior.u
+            totals.append(_totals(work))
+        return np.stack(totals, axis=1)
 
-    totals = np.stack([totals_after(h) for h in hours], axis=1)
+    totals = in_blocks(totals_at, knots, len(parts))
     # The count's distribution shifts by its own deviation over about 1/√variance in ln ω.
     sharpest = 1 / math.sqrt(1 + totals[2].max())
     nodes, weights = posterior.log_omega.grid(min(SMOOTH_STEP, sharpest))
@@ -99,15 +111,15 @@ def part_failure_probabilities(
     return posterior.failure_probability(posterior.exposure(parts.credited_age), added)
 
 
-def _added_hazard(fit: LifeFit, ages: Floats, lived: Floats) -> Floats:
-    return np.maximum(fit.cumulative_hazard(ages) - lived, 0)
-
-
-def _totals(hazard: Floats) -> Floats:
-    """Sums over parts (the last axis) of hazard, p, p(1 − p) and p²(1 − p)."""
-    p = -np.expm1(-hazard)
-    variance = p * (1 - p)
-    return np.stack([hazard.sum(-1), p.sum(-1), variance.sum(-1), np.vecdot(p, variance)])
+def _totals(log_survival: Floats) -> Floats:
+    """Sums over parts (the last axis) of hazard, p, p(1 − p) and p²(1 − p). Spoils its argument."""
+    ones = np.ones(log_survival.shape[-1])  # a product with these is quicker than a sum
+    hazard = 0 - log_survival @ ones
+    minus_p = np.expm1(log_survival, out=log_survival)
+    minus_variance = 1 + minus_p
+    minus_variance *= minus_p
+    mean, variance = 0 - minus_p @ ones, 0 - minus_variance @ ones
+    return np.array([hazard, mean, variance, np.vecdot(minus_p, minus_variance)])
 
 
 def _points(
@@ -156,8 +168,11 @@ def _count_quantile(
     odds = math.sqrt(level / (1 - level))
     low = np.maximum(np.ceil(centre - deviation / odds - 1e-6) - 1, 0)
     high = np.where(none >= level, 0, np.maximum(np.ceil(centre + deviation * odds - 1e-6), 1))
+    # The normal quantile and then its neighbour mostly settle it. Bisection does the rest.
+    guess, tries = np.round(centre + deviation * special.ndtri(level)), 0
     while (rows := high - low > 1).any():
-        middle = (low[rows] + high[rows]) // 2
+        middle = (guess.clip(low + 1, high - 1) if tries < 3 else (low + high) // 2)[rows]
+        tries += 1
         reached = cdf(middle, rows) >= level
         low[rows] = np.where(reached, low[rows], middle)
         high[rows] = np.where(reached, middle, high[rows])

@@ -6,15 +6,16 @@ With s = (t / reference life)^α the λ integrate out: given ω, a unit outlives
 """
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 from scipy import special
-from scipy.optimize import elementwise
 
 from fleetrel.analysis.arrays import Floats
 from fleetrel.analysis.fitting.families import WEIBULL, log_age, log_difference
 from fleetrel.analysis.fitting.fit import fit_life, log_exposure, rough_location
+from fleetrel.analysis.fitting.gauss import Rule, condensed, smallest_rule
 from fleetrel.analysis.fitting.life_data import LifeData
 from fleetrel.analysis.fitting.likelihood import require_exposure, require_positive_lives
 from fleetrel.analysis.fitting.quadrature import Density, in_blocks, interpolation, resolve
@@ -28,7 +29,13 @@ from fleetrel.analysis.safe_life.evidence import HierarchicalPrior
 from fleetrel.analysis.safe_life.outputs import HazardRule
 
 _LARGEST_LOG = 300.0
+_PROBES = 24
 SMOOTH_STEP = 0.4  # in ln ω: every function of ω here is a logistic curve of unit width
+
+
+def omega_of(log_omega: Floats) -> Floats:
+    """ω from its logarithm, kept far enough from 0 and ∞ for sums and ratios to be finite."""
+    return np.exp(np.minimum(np.maximum(log_omega, -_LARGEST_LOG), _LARGEST_LOG))
 
 
 def reference_life(data: LifeData, shape: float, prior: HierarchicalPrior) -> float:
@@ -54,6 +61,7 @@ class HierarchicalPosterior:
         require_positive_lives(data)
         self.shape = shape
         self.prior = prior or HierarchicalPrior()
+        data = condensed(data, 1 / shape)
         self.reference_life = reference_life(data, shape, self.prior)
         self.log_omega = self._integrate(data)
 
@@ -66,16 +74,12 @@ class HierarchicalPosterior:
 
         The result has a row for each value in `log_omega` and a column for each part.
         """
-        omega = np.exp(np.clip(log_omega, -_LARGEST_LOG, _LARGEST_LOG))[:, np.newaxis]
-        return self.prior.u * np.log1p(added / (known + omega))
+        return self.prior.u * np.log1p(added / (known + omega_of(log_omega)[:, np.newaxis]))
 
     def failure_probability(self, known: Floats, added: Floats) -> Floats:
         """The posterior probability that each survivor of exposure `known` fails within `added`."""
         knots, weights = self._rule
-        probability = np.zeros_like(known)
-        for knot, weight in zip(knots[:, np.newaxis], weights, strict=True):
-            probability -= weight * np.expm1(-self.hazard(known, added, knot)[0])
-        return np.clip(probability, 0, 1)
+        return np.clip(-weights @ np.expm1(-self.hazard(known, added, knots)), 0, 1)
 
     def hazard_rule(self) -> HazardRule:
         """All that `failure_probability` takes from the posterior."""
@@ -112,10 +116,29 @@ class HierarchicalPosterior:
         return np.exp(log_life)
 
     @cached_property
-    def _rule(self) -> tuple[Floats, Floats]:
-        """As few nodes as give the posterior mean of a smooth function of ln ω."""
-        nodes, weights = self.log_omega.grid(SMOOTH_STEP / math.sqrt(max(self.prior.u / 2, 1)))
-        if self.prior.u > 4:  # the functions sharpen as u grows, and interpolate less well
+    def _grid(self) -> Rule:
+        """Even nodes in ln ω, closer as u grows, since the functions of ω then sharpen."""
+        return self.log_omega.grid(SMOOTH_STEP / math.sqrt(max(self.prior.u / 2, 1)))
+
+    @cached_property
+    def _rule(self) -> Rule:
+        """As few nodes as give every probability of failure to 1e-8 of itself.
+
+        They are tried on parts young and old, for a little more flying and for much.
+        """
+        u, nodes = self.prior.u, self._grid[0]
+        ages = omega_of(np.linspace(nodes[0] - 1, nodes[-1] + 1, _PROBES))
+        known = np.concatenate([[0], ages, np.zeros(_PROBES)])
+        added = np.concatenate([1e-3 * ages[:1], 1e-3 * ages, ages]) / max(u, 1)
+        return smallest_rule(
+            *self._grid, lambda x: -np.expm1(-self.hazard(known, added, x)).T, 1e-9
+        )
+
+    @cached_property
+    def _rule_for_rates(self) -> Rule:
+        """Nodes for the distribution of λ, which turns more sharply with ω than a risk does."""
+        nodes, weights = self._grid
+        if self.prior.u > 4:  # too sharply to interpolate
             return nodes, weights
         knots, spread = interpolation(nodes)
         return knots, weights @ spread
@@ -138,7 +161,7 @@ class HierarchicalPosterior:
         width = np.exp(np.clip(log_width, -_LARGEST_LOG, _LARGEST_LOG))
 
         def log_density(x: Floats) -> Floats:
-            omega = np.exp(np.clip(x, -_LARGEST_LOG, _LARGEST_LOG))
+            omega = omega_of(x)
             total = a * x - b * omega - u * (np.log1p(outlived / omega[:, np.newaxis]) @ counts)
             total -= np.log(exact + omega[:, np.newaxis]) @ exact_count
             total += np.log(-np.expm1(-self.hazard(low, width, x))) @ between_count
@@ -158,30 +181,58 @@ class HierarchicalPosterior:
     def _log_rate_quantile(self, low: Floats, high: Floats, probability: Floats) -> Floats:
         """The quantile of ln λ for units whose exposure at failure lies in (`low`, `high`]."""
         u = self.prior.u
-        knots, weights = self._rule
-        omega = np.exp(np.clip(knots, -_LARGEST_LOG, _LARGEST_LOG))
-        failed = high < np.inf
+        knots, weights = self._rule_for_rates
+        omega, failed = omega_of(knots), high < np.inf
         # Given ω, λ is Gamma(u, rate low + ω) less the part that would also outlive `high`.
         # An exact failure is given a tiny interval, for which that tends to Gamma(u + 1) (Ito 65).
         first = low[:, np.newaxis] + omega
         second = np.maximum(high[:, np.newaxis] + omega, first * (1 + 1e-7))
         beyond = (first / second) ** u
+        shares, log_gamma = weights / (1 - beyond), math.lgamma(u)
 
-        def excess(log_rate: Floats, row: Floats, target: Floats) -> Floats:
-            rows, rate = row.astype(np.intp), np.exp(log_rate)[..., np.newaxis]
-            below = special.gammainc(u, rate * first[rows])
-            below -= beyond[rows] * special.gammainc(u, rate * second[rows])
-            return np.asarray(below / (1 - beyond[rows]) @ weights - target)
+        def gamma(x: Floats) -> Floats:
+            """The distribution function at x, and its derivative by ln x."""
+            x = x.clip(1e-300, 1e300)
+            return np.array([special.gammainc(u, x), np.exp(u * np.log(x) - x - log_gamma)])
+
+        def distribution(log_rate: Floats) -> Floats:
+            rate = np.exp(log_rate)[..., np.newaxis]
+            below = gamma(rate * first)
+            if failed.any():
+                below[:, :, failed] -= beyond[failed] * gamma(rate[:, failed] * second[failed])
+            return np.asarray(np.vecdot(below, shares))
 
         centre = np.log(special.gammaincinv(u + failed, probability))
         slowest = np.where(failed, second[:, -1], first[:, -1])
         bracket = (centre - np.log(slowest) - 0.1, centre - np.log(first[:, 0]) + 0.1)
-        with np.errstate(over="ignore"):
-            found = elementwise.find_root(
-                excess, bracket, args=(np.arange(low.size), probability), tolerances={"xatol": 1e-8}
-            )
-        if not found.success.all():
-            raise NoEstimateError(
-                "the posterior is too wide to bound; check the prior's u, a and b"
-            )
-        return np.asarray(found.x)
+        start = centre - np.log(first) @ weights
+        with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
+            return _quantiles(distribution, probability, start, *bracket)
+
+
+def _quantiles(
+    distribution: Callable[[Floats], Floats],
+    probability: Floats,
+    x: Floats,
+    low: Floats,
+    high: Floats,
+) -> Floats:
+    """Where each of many distribution functions reaches `probability`, between `low` and `high`.
+
+    `distribution(x)` gives their values and densities. This is Newton's method on the normal score,
+    from `x`, with bisection where it strays: scipy's root finder takes several times as long.
+    """
+    target, floor, ceiling = special.ndtri(probability), low, high
+    found = np.zeros(x.shape, dtype=np.bool_)
+    for attempt in range(100):
+        below, density = distribution(x)
+        low, high = np.where(below < probability, x, low), np.where(below < probability, high, x)
+        score = special.ndtri(below)
+        step = (target - score) * np.exp(-score * score / 2) / (math.sqrt(2 * math.pi) * density)
+        close = np.abs(step) < 1e-6  # and the error after it is about its square
+        trusted = close | ((low < x + step) & (x + step < high) & (attempt < 30))
+        x = np.where(found, x, np.where(trusted, x + step, (low + high) / 2))
+        found |= close | ((high - low < 1e-9) & (low > floor) & (high < ceiling))
+        if (found & np.isfinite(x)).all():
+            return x
+    raise NoEstimateError("the posterior is too wide to bound; check the prior's u, a and b")

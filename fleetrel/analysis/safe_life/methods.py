@@ -235,7 +235,9 @@ def _service_only(estimates: SharedEstimates, lives: LifeData, row: SafeLife) ->
     bound, notes = estimates.service_bound()
     if isinstance(bound, CalibratedBound):
         scatter = model.scatter or estimates.scatter()
-        row = _with_own_fit(estimates, lives, _with_scatter(estimates, row, scatter), scatter)
+        row = _with_own_fit(
+            estimates, estimates.few_service, _with_scatter(estimates, row, scatter), scatter
+        )
     elif not notes:
         row = _with_own_fit(estimates, lives, row)
     return _bounded(bound, model, replace(row, notes=notes), 1 - model.reliability)
