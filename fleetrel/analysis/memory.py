@@ -1,10 +1,19 @@
 """Results kept from one computation to the next, so that only what has changed is done again."""
 
-from collections.abc import Callable, Sequence
+from array import array
+from collections import ChainMap
+from collections.abc import Callable, Iterable, MutableMapping, Sequence
 from typing import Any, TypeVar
+
+import numpy as np
+
+from fleetrel.analysis.arrays import Floats
 
 Given = TypeVar("Given")
 Result = TypeVar("Result")
+
+# Comparing so many arguments at once is several times faster than comparing each.
+_RUN = 32
 
 
 class Memory:
@@ -15,7 +24,7 @@ class Memory:
     """
 
     def __init__(self) -> None:
-        self._kept: dict[str, tuple[object, Sequence[Any], list[Any]]] = {}
+        self._kept: MutableMapping[str, tuple[object, tuple[Any, ...], list[Any]]] = {}
 
     def each(
         self,
@@ -23,30 +32,78 @@ class Memory:
         compute: Callable[[Given], Result],
         givens: Sequence[Given],
         shared: object = None,
-        *,
-        keep: bool = True,
     ) -> list[Result]:
         """`compute` of each of `givens`, but for those that were at the same place last time.
 
-        `shared` must hold whatever else the results depend on. A trial that should not displace
-        what is remembered passes `keep=False`.
+        `shared` must hold whatever else the results depend on.
         """
-        was_shared, before, results = self._kept.get(name, (None, (), []))
+        return self.together(name, lambda changed: map(compute, changed), givens, shared)
+
+    def together(
+        self,
+        name: str,
+        compute: Callable[[list[Given]], Iterable[Result]],
+        givens: Sequence[Given],
+        shared: object = None,
+    ) -> list[Result]:
+        """As `each`, for a `compute` that takes all those that have changed at once."""
+        was_shared, before, kept = self._kept.get(name, (None, (), []))
         if was_shared is not shared and was_shared != shared:
-            before, results = (), []
-        results = [
-            result if given is old or given == old else compute(given)
-            for given, old, result in zip(givens, before, results, strict=False)
-        ]
-        results += map(compute, givens[len(results) :])
-        if keep:
-            self._kept[name] = shared, tuple(givens), results
+            before, kept = (), []
+        givens = tuple(givens)
+        changed = _changed(givens, before)
+        results = kept[: len(givens)] + [None] * (len(givens) - len(kept))
+        if changed:
+            for place, result in zip(changed, compute([givens[p] for p in changed]), strict=True):
+                results[place] = result
+        self._kept[name] = shared, givens, results
         return list(results)
+
+    def columns(
+        self,
+        name: str,
+        compute: Callable[[Given], Sequence[float]],
+        givens: Sequence[Given],
+        count: int,
+        shared: object = None,
+    ) -> Floats:
+        """As `each`, for results that are rows of `count` numbers: an array of those columns.
+
+        A result may be several rows end to end, or none.
+        """
+        rows = self.each(name, lambda given: array("d", compute(given)), givens, shared)
+        return np.frombuffer(b"".join(rows)).reshape(-1, count).T.copy()
 
     def one(self, name: str, compute: Callable[[Given], Result], given: Given) -> Result:
         """`compute(given)`, unless that was the argument last time."""
         return self.each(name, compute, [given])[0]
 
+    def of_arrays(self, name: str, compute: Callable[..., Result], *arrays: Floats) -> Result:
+        """`compute(*arrays)`, unless they held the same numbers last time."""
+        contents = [(each.shape, each.tobytes()) for each in arrays]
+        return self.one(name, lambda _: compute(*arrays), contents)
+
     def within(self, name: str, context: object) -> "Memory":
         """A memory for results that all depend on `context`. It is empty when that has changed."""
         return self.one(name, lambda _: Memory(), context)
+
+    def branch(self, name: str | None = None) -> "Memory":
+        """A memory for the same steps on other arguments, as in a trial.
+
+        It starts from what this one has, and displaces none of it. With a `name` it lasts.
+        """
+        own: dict[str, Any] = self.one(f"branch {name}", lambda _: {}, None) if name else {}
+        branch = Memory()
+        branch._kept = ChainMap(own, self._kept)
+        return branch
+
+
+def _changed(now: tuple[Any, ...], before: tuple[Any, ...]) -> list[int]:
+    """The places at which `now` has something else."""
+    return [
+        place
+        for first in range(0, len(now), _RUN)
+        if now[first : first + _RUN] != before[first : first + _RUN]
+        for place in range(first, min(first + _RUN, len(now)))
+        if now[place : place + 1] != before[place : place + 1]
+    ]

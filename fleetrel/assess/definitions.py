@@ -56,9 +56,7 @@ WITHOUT_EXCLUSIONS = Analysis(lives.life_without_exclusions, Document("without_e
 MODIFICATIONS = Analysis(
     modifications.modifications, Document("modifications", tuple[modifications.Modification, ...])
 )
-MISSIONS = Analysis(
-    missions.stored_severities, Document("missions", tuple[missions.MissionSeverity, ...])
-)
+MISSIONS = Analysis(missions.stored_severities, Rows("missions", missions.MissionSeverity))
 PARTS = Analysis(
     part_status.part_statuses, Rows("parts", part_status.PartStatus, part_status.MOVING)
 )

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
 from fleetrel.analysis.memory import Memory
@@ -47,9 +48,10 @@ class Evaluation:
     def reused(self, compute: Callable[[Given], Result], given: Given) -> Result:
         """`compute(given)`, unless an earlier assessment had the same `given`.
 
-        The `repr` of `given` must show all that the result depends on.
+        Both `==` and the `repr` of `given` must show all that the result depends on.
         """
-        digest = _digest(compute.__module__, compute.__name__, given)
+        name = compute.__module__, compute.__name__
+        digest = self.memory.one(f"digest for {name}", partial(_digest, *name), given)
         result: Result | None = self._earlier(digest)
         if result is None:
             result = compute(given)

@@ -271,6 +271,18 @@ WHERE jsonb_typeof(s.settings -> 'risk') = 'object' AND s.is_stale AND NOT (
     AND EXISTS (SELECT FROM result_page
         WHERE location_id = s.location_id AND analysis = 'part_risks'));
 
+CREATE OR REPLACE VIEW public.latest_mission_severities AS
+SELECT s.fleet, s.location, r.mission, r.severity, r.severity_lower, r.severity_upper, s.unit,
+    s.confidence, r.recorded_severity, r.flight_hours, r.measured_hours, r.aircraft,
+    s.assessment_id, s.assessed_at, s.is_stale,
+    CASE WHEN s.assessment_id IS NULL THEN s.waiting ELSE r.note END AS note
+FROM latest_assessment s
+LEFT JOIN latest_row d ON d.location_id = s.location_id AND d.analysis = 'missions'
+LEFT JOIN jsonb_to_record(d.content) AS r (mission text, severity float8, severity_lower float8,
+    severity_upper float8, recorded_severity float8, flight_hours float8, measured_hours float8,
+    aircraft integer, note text) ON true
+WHERE d.content IS NOT NULL OR s.assessment_id IS NULL;
+
 CREATE VIEW due_item AS
 SELECT d.location_id, r.tail, r.serial, r.position, r.item, r.limit_source, r.limit_name,
     r.limit_unit, r.is_passed,

@@ -7,10 +7,20 @@ point of a lattice seldom moves, and is the same on every machine.
 import functools
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
+from fleetrel.analysis.arrays import Floats
+
 # Neighbouring variances differ by 19%, and so deviations by 9%.
 _STEPS_TO_DOUBLE = 4
 _FIRST_STRIDE = 8
 _FARTHEST = 64
+
+
+def on_lattice(values: Floats | float, steps: int) -> Floats:
+    """`values`, which are not negative, rounded to so many `steps` a doubling."""
+    with np.errstate(divide="ignore"):  # 0 stays 0
+        return np.asarray(2 ** (np.round(steps * np.log2(values)) / steps))
 
 
 def least_on_lattice(cost: Callable[..., float], start: Sequence[float]) -> tuple[float, ...]:

@@ -13,8 +13,10 @@ import numpy as np
 from scipy import special
 from scipy.sparse.csgraph import connected_components
 
-from fleetrel.analysis.ageing.lattice import least_on_lattice
+from fleetrel.analysis.ageing.lattice import least_on_lattice, on_lattice
+from fleetrel.analysis.ageing.rates import LARGE_FLEET
 from fleetrel.analysis.arrays import Floats, Mask
+from fleetrel.analysis.memory import Memory
 
 LEAST_HOURS, LEAST_RECORDS = 10.0, 3
 # A few aircraft cannot show how much aircraft differ. These variances of the log rate, between
@@ -24,6 +26,9 @@ _USUAL_VARIANCES, _PRIOR_DEVIATION, _PRIOR_FREEDOM = (0.2**2, 0.1**2), 2.0, 4
 _USUAL_NOISE_HOURS = 0.25
 # The log of a rate near 0 would outweigh all the others.
 _LEAST_SHARE_OF_RATE = 0.1
+# A large fleet's two variances are fitted to hours, rates and noise that are rounded to so many
+# steps a doubling. Most flights then leave them as they are. The rates use the exact figures.
+_COARSE_STEPS = 4, 32, 4
 
 
 class MissionTable(NamedTuple):
@@ -52,7 +57,9 @@ class MissionRates(NamedTuple):
     factors: Floats
 
 
-def mission_rates(table: MissionTable, confidence: float) -> MissionRates:
+def mission_rates(
+    table: MissionTable, confidence: float, memory: Memory | None = None
+) -> MissionRates:
     """The rates that `table` shows, with central intervals at `confidence`."""
     count, missions = table.measured.shape
     unknown = np.full(missions, math.nan)
@@ -62,8 +69,11 @@ def mission_rates(table: MissionTable, confidence: float) -> MissionRates:
         return result
     flies = table.measured_hours[:, enough].any(axis=1)
     own = MissionTable(*(x[flies][:, enough] for x in table))
-    model = _MixedModel(own)
-    between, within = least_on_lattice(model.cost, _USUAL_VARIANCES)
+    seen = _observations(own)
+    model = _MixedModel(*seen)
+    if len(own.measured) >= LARGE_FLEET:
+        seen = [*map(on_lattice, seen, _COARSE_STEPS)]
+    between, within = (memory or Memory()).of_arrays("variances", _variances, *seen)
     fit = model.solve(between, within)
 
     hours = own.measured_hours
@@ -82,6 +92,19 @@ def mission_rates(table: MissionTable, confidence: float) -> MissionRates:
     return result
 
 
+def _observations(table: MissionTable) -> list[Floats]:
+    """Each cell's hours and rate, and each mission's relative variance of one hour's rate."""
+    hours = table.measured_hours
+    least = _LEAST_SHARE_OF_RATE * table.measured.sum(axis=0) / hours.sum(axis=0)
+    rates = np.maximum(table.measured / np.where(hours > 0, hours, 1), least)
+    repeats = np.maximum(table.records - 1, 0).sum(axis=0)
+    return [hours, rates, (table.scatter.sum(axis=0) + _USUAL_NOISE_HOURS) / (repeats + 1)]
+
+
+def _variances(*observations: Floats) -> tuple[float, ...]:
+    return least_on_lattice(_MixedModel(*observations).cost, _USUAL_VARIANCES)
+
+
 class _Solution(NamedTuple):
     deviance: float
     information: Floats
@@ -91,15 +114,11 @@ class _Solution(NamedTuple):
 class _MixedModel:
     """log rate = mission + aircraft + that aircraft on that mission + noise."""
 
-    def __init__(self, table: MissionTable) -> None:
-        self._flown = table.measured_hours > 0
-        hours = np.where(self._flown, table.measured_hours, 1)
-        repeats = np.maximum(table.records - 1, 0).sum(axis=0)
-        noise_hours = (table.scatter.sum(axis=0) + _USUAL_NOISE_HOURS) / (repeats + 1)
-        self.noise = np.log1p(noise_hours / hours)
-        mean = table.measured.sum(axis=0) / table.measured_hours.sum(axis=0)
-        share = np.maximum(table.measured / hours / mean, _LEAST_SHARE_OF_RATE)
-        self._logs = np.log(share) + self.noise / 2
+    def __init__(self, hours: Floats, rates: Floats, noise_hours: Floats) -> None:
+        self._flown = hours > 0
+        self.noise = np.log1p(noise_hours / np.where(self._flown, hours, 1))
+        mean = (rates * hours).sum(axis=0) / hours.sum(axis=0)
+        self._logs = np.log(rates / mean) + self.noise / 2
 
     def cost(self, *variances: float) -> float:
         distances = (math.log(v / u) for v, u in zip(variances, _USUAL_VARIANCES, strict=True))

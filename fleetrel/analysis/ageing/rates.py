@@ -11,9 +11,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from fleetrel.analysis.ageing.exposure import NEW, NO_FLYING, Exposure, Tally, gap_hours
+from fleetrel.analysis.memory import Memory
 
 # So many measured hours make bad news fully believed.
 CONVINCING_HOURS = 50.0
+# From so many aircraft on, what they share is rounded, so that a flight seldom moves the others.
+LARGE_FLEET = 100
+_RATE_DECIMALS = 4
 
 
 class Change(NamedTuple):
@@ -148,8 +152,11 @@ def believed_rate(prior: float, flying: Tally, *, for_charge: bool) -> float:
     rate = flying.rate
     if math.isnan(prior):
         return rate or prior
-    enough = CONVINCING_HOURS if (rate > prior) == for_charge else flying.flight_hours
-    return prior + flying.measured_hours / max(enough, flying.measured_hours) * (rate - prior)
+    if (rate > prior) == for_charge:
+        share = flying.measured_hours / CONVINCING_HOURS
+    else:
+        share = flying.measured_hours / flying.flight_hours if flying.gap_hours else 1.0
+    return rate if share >= 1 else prior + share * (rate - prior)
 
 
 def total_of(flying: Iterable[Tally]) -> Tally:
@@ -164,12 +171,41 @@ class FleetAgeing(NamedTuple):
     outside: Ageing
 
 
+def fleet_flying(
+    fleet: Sequence[Exposure], readings: Sequence[OtherReadings], memory: Memory
+) -> tuple[Tally, Tally]:
+    """The sum of the aircraft's flying on their greater `readings`, and on their lesser."""
+
+    def both(given: tuple[Exposure, OtherReadings]) -> tuple[float, ...]:
+        now, other = given
+        return other.most(now) + other.least(now)
+
+    columns = memory.columns("flying", both, [*zip(fleet, readings, strict=True)], 6)
+    sums = [math.fsum(column) for column in columns.tolist()]
+    return Tally(*sums[:3]), Tally(*sums[3:])
+
+
+def fleet_rate(reference_rate: float, flying: Tally, aircraft: int, *, for_charge: bool) -> float:
+    """The `believed_rate` of the `flying` of so many `aircraft`.
+
+    A large fleet's is rounded the worse way, by about 1 in 10,000, as a multiple of the reference.
+    """
+    rate = believed_rate(reference_rate, flying, for_charge=for_charge)
+    scale = reference_rate if reference_rate > 0 else 1.0
+    if aircraft < LARGE_FLEET or not 1e-100 < rate / scale < 1e100:
+        return rate
+    steps = 10.0 ** (_RATE_DECIMALS - round(math.log10(rate / scale)))
+    count = round(rate / scale * steps, 6)  # the noise of a sum must not cost a round rate a step
+    return (math.ceil(count) if for_charge else math.floor(count)) / steps * scale
+
+
 def fleet_ageing(
     fleet: Sequence[Exposure],
     readings: Sequence[OtherReadings],
     unit: float,
     reference_rate: float,
     gap_factor: float,
+    memory: Memory | None = None,
 ) -> FleetAgeing:
     """How each aircraft ages, given its flying so far and the other `readings` of its records.
 
@@ -178,20 +214,22 @@ def fleet_ageing(
     aircraft's have the fleet's. A gap is charged at its rate × `gap_factor` and credited at its
     rate ÷ `gap_factor`.
     """
-    pairs = list(zip(fleet, readings, strict=True))
-    most = [other.most(now) for now, other in pairs]
-    least = [other.least(now) for now, other in pairs]
-    charged = believed_rate(reference_rate, total_of(most), for_charge=True)
-    credited = believed_rate(reference_rate, total_of(least), for_charge=False)
-    aircraft = [
-        Ageing(
+    memory = memory or Memory()
+    most, least = fleet_flying(fleet, readings, memory)
+    charged = fleet_rate(reference_rate, most, len(fleet), for_charge=True)
+    credited = fleet_rate(reference_rate, least, len(fleet), for_charge=False)
+
+    def ageing(given: tuple[Exposure, OtherReadings]) -> Ageing:
+        now, other = given
+        return Ageing(
             unit,
-            believed_rate(charged, high, for_charge=True) * gap_factor,
-            believed_rate(credited, low, for_charge=False) / gap_factor,
+            believed_rate(charged, other.most(now), for_charge=True) * gap_factor,
+            believed_rate(credited, other.least(now), for_charge=False) / gap_factor,
             other,
         )
-        for high, low, other in zip(most, least, readings, strict=True)
-    ]
+
+    shared = unit, charged, credited, gap_factor
+    aircraft = memory.each("ageing", ageing, [*zip(fleet, readings, strict=True)], shared)
     # That this fleet flies gently says nothing of another operator's.
     outside = Ageing(unit, max(charged, reference_rate) * gap_factor, credited / gap_factor)
     return FleetAgeing(aircraft, outside)

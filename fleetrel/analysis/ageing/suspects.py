@@ -9,7 +9,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+import numpy as np
+
 from fleetrel.analysis.ageing.exposure import Tally
+from fleetrel.analysis.ageing.norms import Norms
 from fleetrel.analysis.ageing.rates import Ageing, Change, OtherReadings
 from fleetrel.analysis.ageing.screening import (
     HIGH_RATE_FACTOR,
@@ -18,6 +21,7 @@ from fleetrel.analysis.ageing.screening import (
     Stretch,
 )
 from fleetrel.analysis.ageing.totals import Basis, Totals
+from fleetrel.analysis.memory import Memory
 
 # No change of role alters a rate or a pace as much as this. A wrong unit does.
 _BLATANT_FACTOR = 20.0
@@ -27,7 +31,6 @@ _BLATANT_FLIGHT_FACTOR = 200.0
 _DATES_OF_A_ROLE = 3
 # A lost digit makes a rate a tenth. A gentle role seldom makes it less than this share.
 _GENTLEST_SHARE = 1 / 6.5
-_FEWEST_FOR_A_NORM = 3
 # How many times the next oldest's age is far older, and how many if one record is much of it.
 _FAR_OLDER, _FAR_FOR_ONE_FIGURE = 2.0, 1.25
 # Where no aircraft shows a pace, a log may be behind by this much a day.
@@ -68,42 +71,21 @@ class Suspect:
     facts: Mapping[str, object] = field(default_factory=dict)
 
 
-class Norms:
-    """What is usual in a fleet: its median pace in hours a day, and its median rate per hour.
-
-    `reference_rate` is that of the reference spectrum. A figure that cannot be had is NaN.
-    """
-
-    def __init__(self, fleet: Sequence[Totals], reference_rate: float) -> None:
-        self.reference_rate = reference_rate
-        self.pace = _median([totals.hours_per_day for totals in fleet if totals.hours_per_day])
-        self.rates = [t.now.written.rate for t in fleet if t.now.measured_hours >= HOURS_A_DAY]
-        known = [rate for rate in (_median(self.rates), reference_rate) if rate > 0]
-        self.low_rate, self.high_rate = min(known, default=math.nan), max(known, default=math.nan)
-
-
-def _median(values: Sequence[float]) -> float:
-    return statistics.median(values) if len(values) >= _FEWEST_FOR_A_NORM else math.nan
-
-
-def find_suspects(
-    fleet: Sequence[Totals], basis: Basis, norms: Norms, gap_factor: float
+def suspects_of(
+    place: int, totals: Totals, basis: Basis, norms: Norms, gap_factor: float
 ) -> Iterator[Suspect]:
-    """The suspects among the records of `fleet`, other than the oldest aircraft."""
-    if basis == "equivalent_hours":
-        yield from _fleet_far_from_reference(fleet, norms)
-    for place, totals in enumerate(fleet):
-        yield from _odd_totals(place, totals, norms)
-        found: list[Suspect] = []
-        for stretch in totals.odd_stretches:
-            if stretch.oddity.endswith("_rate"):
-                found += _odd_rate(place, stretch, totals, norms, gap_factor)
-            else:
-                found += _odd_hours(place, stretch, totals, basis, norms)
-        yield from found
-        if basis != "flight_hours" and not any(each.is_blatant for each in found):
-            taken = {each.code for each in found}
-            yield from (s for s in _odd_severity(place, totals, norms) if s.code not in taken)
+    """The suspects among the records of the aircraft at `place`, other than its being oldest."""
+    yield from _odd_totals(place, totals, norms)
+    found: list[Suspect] = []
+    for stretch in totals.odd_stretches:
+        if stretch.oddity.endswith("_rate"):
+            found += _odd_rate(place, stretch, totals, norms, gap_factor)
+        else:
+            found += _odd_hours(place, stretch, totals, basis, norms)
+    yield from found
+    if basis != "flight_hours" and not any(each.is_blatant for each in found):
+        taken = {each.code for each in found}
+        yield from (s for s in _odd_severity(place, totals, norms) if s.code not in taken)
 
 
 def _odd_totals(place: int, totals: Totals, norms: Norms) -> Iterator[Suspect]:
@@ -224,11 +206,11 @@ def _odd_severity(place: int, totals: Totals, norms: Norms) -> Iterator[Suspect]
         yield Suspect("low_rate", {place: OtherReadings(greater=(as_gap,))}, record, True, facts)
 
 
-def _fleet_far_from_reference(fleet: Sequence[Totals], norms: Norms) -> Iterator[Suspect]:
+def fleet_far_from_reference(fleet: Sequence[Totals], norms: Norms) -> Iterator[Suspect]:
     """One doubt for a whole fleet, whose damage or whose reference may be in another unit."""
     # A fleet too small for a median of its own has each aircraft held against the reference.
     reference = norms.reference_rate
-    severity = _median(norms.rates) / reference
+    severity = norms.median_rate / reference
     if not (severity < _GENTLEST_SHARE or severity > _BLATANT_FACTOR):
         return
     readings = {
@@ -242,19 +224,20 @@ def _fleet_far_from_reference(fleet: Sequence[Totals], norms: Norms) -> Iterator
     yield Suspect("fleet_far_from_reference", readings, record, True, {"severity": severity})
 
 
-def oldest_by_far(fleet: Sequence[Totals], ageing: Sequence[Ageing]) -> Iterator[Suspect]:
+def oldest_by_far(
+    fleet: Sequence[Totals], ageing: Sequence[Ageing], memory: Memory
+) -> Iterator[Suspect]:
     """The one, two or three aircraft that are far older than all the others, or one that is alone.
 
     `ageing` should read every other suspect the lesser way, so that one slip hides no other.
     """
-    pairs = list(zip(ageing, fleet, strict=True))
-    ages = [own.credited(totals.now) for own, totals in pairs]
-    hours = [own.readings.least(totals.now).flight_hours for own, totals in pairs]
-    order = sorted((p for p, age in enumerate(ages) if age > 0), key=lambda place: -ages[place])
+    columns = memory.columns("least ages", _least_flown, [*zip(ageing, fleet, strict=True)], 2)
+    order = np.argsort(-columns[0], kind="stable")[: np.count_nonzero(columns[0] > 0)].tolist()
+    ages, hours = columns.tolist()
     for count in range(min(max(len(order) // 4, 1), 3, len(order)), 0, -1):
         oldest, rest = order[:count], order[count:]
         next_age = ages[rest[0]] if rest else 0.0
-        most_hours = max((hours[place] for place in rest), default=0.0)
+        most_hours = max(map(hours.__getitem__, rest), default=0.0)
         # One wrong figure can make an opening balance so large. Many flights seldom err together.
         is_one_figure = count == 1 and hours[oldest[0]] > _FAR_FOR_ONE_FIGURE * most_hours
         is_one_figure &= _rests_on_opening(fleet[oldest[0]])
@@ -267,6 +250,11 @@ def oldest_by_far(fleet: Sequence[Totals], ageing: Sequence[Ageing]) -> Iterator
                     share = 1 / _digits_too_many(ages[place] / usual)
                     yield _old(place, fleet[place], share, ages[place], next_age, opening_only=True)
             return
+
+
+def _least_flown(given: tuple[Ageing, Totals]) -> tuple[float, float]:
+    own, totals = given
+    return own.credited(totals.now), own.readings.least(totals.now).flight_hours
 
 
 def _rests_on_opening(totals: Totals) -> bool:

@@ -5,9 +5,8 @@ and has a filter. So a logged change of mission counts even where no damage is r
 taken for a change in the aircraft.
 """
 
-import itertools
-import math
-from collections.abc import Iterable, Mapping, Sequence
+import datetime as dt
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,9 +14,12 @@ import numpy as np
 from scipy import special
 
 from fleetrel.analysis.ageing.drift import Drift, Periods, State, ahead, filtered, fit_drift
-from fleetrel.analysis.ageing.series import DAYS_A_YEAR, MOST_QUARTERS, Quarters
+from fleetrel.analysis.ageing.lattice import on_lattice
+from fleetrel.analysis.ageing.rates import LARGE_FLEET
+from fleetrel.analysis.ageing.series import DAYS_A_YEAR, MOST_QUARTERS
 from fleetrel.analysis.ageing.totals import Totals
-from fleetrel.analysis.arrays import Floats, Mask
+from fleetrel.analysis.arrays import Floats, Mask, Places
+from fleetrel.analysis.memory import Memory
 
 # Missions' effects are rounded to so many steps a doubling, so that one flight seldom moves them.
 _EFFECT_STEPS = 16
@@ -59,7 +61,7 @@ class FilteredUsage:
 
 
 def filter_usage(
-    fleet: Sequence[Totals], mission_rates: Mapping[str, float], is_fitted: Mask
+    fleet: Sequence[Totals], mission_rates: Mapping[str, float], is_fitted: Mask, memory: Memory
 ) -> FilteredUsage | None:
     """Filter every aircraft of `fleet`. None if those that `is_fitted` picks have too few quarters.
 
@@ -68,63 +70,82 @@ def filter_usage(
     """
     if not any(totals.quarters.day for totals in fleet):
         return None
-    counts = np.array([len(totals.quarters.day) for totals in fleet])
-    place = np.arange(MOST_QUARTERS)[:, np.newaxis]
-    columns = np.zeros((len(Quarters._fields), len(fleet), MOST_QUARTERS))
-    for column, values in zip(columns, zip(*(t.quarters for t in fleet), strict=True), strict=True):
-        column[(place < counts).T] = _joined(values)
-    day, hours, covered, amount = np.ascontiguousarray(columns.transpose(0, 2, 1))
+    columns = memory.columns("quarters", _quarters, fleet, 4 * MOST_QUARTERS)
+    day, hours, covered, amount = columns.reshape(4, MOST_QUARTERS, -1)
+    place, counts = np.arange(MOST_QUARTERS)[:, np.newaxis], np.count_nonzero(day, axis=0)
     rate = np.divide(amount, covered, out=np.zeros_like(amount), where=covered > 0)
 
     series = [Periods(day / DAYS_A_YEAR, covered, rate)]
-    effects = {name: _on_lattice(value) for name, value in mission_rates.items()}
+    effects = {
+        name: float(on_lattice(value, _EFFECT_STEPS)) for name, value in mission_rates.items()
+    }
     if len(set(effects.values())) > 1:
-        flown, measured = _mixes(fleet, effects)
+        flown, measured = _mixes(fleet, effects, memory)
         series = [series[0]._replace(rate=rate / measured), Periods(series[0].years, hours, flown)]
-    # An aircraft's last quarter is still open to new flights, so the fit leaves it out.
-    closed = (place < counts - 1) & is_fitted
+    rows, is_closed = _closed(day, counts)
+    is_closed &= is_fitted
     filters = []
-    for periods in series:
-        drift = fit_drift(Periods(*(x * closed for x in periods)))
+    for number, periods in enumerate(series):
+        closed = (np.take_along_axis(x, rows, axis=0) * is_closed for x in periods)
+        drift = memory.of_arrays(f"drift {number}", _fit, *closed)
         if drift is None:
             return None
         filters.append((drift, filtered(periods, drift)))
     return FilteredUsage(tuple(filters), (rate * (place >= counts - 2)).max(axis=0))
 
 
-def _on_lattice(rate: float) -> float:
-    return float(2 ** (round(_EFFECT_STEPS * math.log2(rate)) / _EFFECT_STEPS))
+def _closed(day: Floats, counts: Places) -> tuple[Places, Mask]:
+    """The rows of each aircraft's quarters that new flights leave alone, and which are real.
+
+    Those are all but its last. In a large fleet they are all before the fleet's last, as many as
+    stay on record, or each aircraft's first flight of a quarter would bring a new fit.
+    """
+    ends, most = counts - 1, MOST_QUARTERS - 1
+    if len(counts) >= LARGE_FLEET:
+        last = dt.date.fromordinal(int(day.max()))
+        began = dt.date(last.year, last.month - (last.month - 1) % 3, 1)
+        ends = np.count_nonzero((day > 0) & (day < began.toordinal()), axis=0)
+    rows = np.maximum(ends - most, 0) + np.arange(most)[:, np.newaxis]
+    return rows, rows < ends
 
 
-def _joined(rows: Iterable[Sequence[float]]) -> Floats:
-    return np.fromiter(itertools.chain.from_iterable(rows), float)
+def _fit(*periods: Floats) -> Drift | None:
+    return fit_drift(Periods(*periods))
 
 
-def _mixes(fleet: Sequence[Totals], effects: Mapping[str, float]) -> tuple[Floats, Floats]:
+def _quarters(totals: Totals) -> tuple[float, ...]:
+    day, hours, covered, amount = totals.quarters
+    rest = (0.0,) * (MOST_QUARTERS - len(day))
+    return day + rest + hours + rest + covered + rest + amount + rest
+
+
+def _mixes(
+    fleet: Sequence[Totals], effects: Mapping[str, float], memory: Memory
+) -> tuple[Floats, Floats]:
     """The rate of each quarter's mix of missions: in the hours flown, and in those measured."""
-    other = effects[""]
-    rows = [
-        (place, effects[each.name], each.percent, each.measured_percent or each.percent)
-        for place, totals in enumerate(fleet)
-        for each in totals.missions
-        if each.percent and each.name in effects
-    ]
-    if not rows:
-        mix = np.full((MOST_QUARTERS, len(fleet)), other)
-        return mix, mix
-    places, rates, flown, measured = zip(*rows, strict=True)
-    lengths = np.array([len(each) for each in flown])
-    row, quarter = np.nonzero(np.arange(MOST_QUARTERS) < lengths[:, np.newaxis])
-    cell, rate = quarter * len(fleet) + np.array(places)[row], np.array(rates)[row]
 
-    def mixed(percents: Sequence[Sequence[int]]) -> Floats:
-        share = _joined(percents) / 100
+    def rows(given: tuple[int, Totals]) -> list[float]:
+        place, totals = given
+        numbers: list[float] = []
+        for each in totals.missions:
+            if each.percent and each.name in effects:
+                rest = (0,) * (MOST_QUARTERS - len(each.percent))
+                numbers += place, effects[each.name], *each.percent, *rest
+                numbers += *(each.measured_percent or each.percent), *rest
+        return numbers
+
+    columns = memory.columns("mixes", rows, [*enumerate(fleet)], 2 + 2 * MOST_QUARTERS, effects)
+    (places, rate), (flown, measured) = columns[:2], np.split(columns[2:], 2)
+    cell = (len(fleet) * np.arange(MOST_QUARTERS)[:, np.newaxis] + places.astype(np.intp)).ravel()
+
+    def mixed(percent: Floats) -> Floats:
+        share = percent / 100
         named, amount = (
-            np.bincount(cell, x, MOST_QUARTERS * len(fleet)) for x in (share, share * rate)
+            np.bincount(cell, x.ravel(), MOST_QUARTERS * len(fleet)) for x in (share, share * rate)
         )
         rest = np.maximum(1 - named, 0)  # rounded shares may add up to more than 1
-        result: Floats = (amount + rest * other) / (named + rest)
+        result: Floats = (amount + rest * effects[""]) / (named + rest)
         return result.reshape(MOST_QUARTERS, -1)
 
     as_flown = mixed(flown)
-    return as_flown, as_flown if measured == flown else mixed(measured)
+    return as_flown, as_flown if np.array_equal(measured, flown) else mixed(measured)

@@ -4,6 +4,7 @@ import datetime as dt
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 from fleetrel.analysis.ageing.parts import Look, Part
@@ -14,8 +15,10 @@ from fleetrel.analysis.risk.location import assess_location
 from fleetrel.analysis.risk.model import RiskModel
 from fleetrel.analysis.risk.outputs import FlawUpdate, LocationRisk, PartRisk
 from fleetrel.analysis.risk.parts import PartInService, assess_parts
-from fleetrel.assess.analyses.ages import AgedFleet, AgedPart, aged_fleet, inspected_parts
+from fleetrel.assess.analyses.ages import AgedFleet, AgedPart, aged_fleet
+from fleetrel.assess.analyses.carrier import Aircraft
 from fleetrel.assess.analyses.doubt_kinds import DoubtKind
+from fleetrel.assess.analyses.inspected import inspected_parts
 from fleetrel.assess.analyses.wording import StatusNote
 from fleetrel.assess.evaluation import Evaluation
 from fleetrel.assess.table import Table
@@ -58,17 +61,19 @@ def flaw_update(evaluation: Evaluation) -> FlawUpdate | None:
     location, fleet = evaluation.inputs.location, evaluation.of(aged_fleet)
     if location.risk is None:
         return None
-    histories = tuple(
-        tuple(_events(looks, fleet, lambda look: look.credited))
-        for _, part in evaluation.of(inspected_parts)
-        if (
-            looks := [k for k in part.looks if not (k.is_modified or k.key in fleet.lives.excluded)]
-        )
-        # A part with no age cannot be placed. Its cracks make the location's life unknown instead.
-        and not math.isnan(part.credited)
-    )
+    parts = [part for _, part in evaluation.of(inspected_parts)]
+    found = evaluation.memory.each("findings", partial(_findings, fleet), parts, fleet.unclean)
+    histories = tuple(history for history in found if history is not None)
     given = _Findings(location.risk.model(location.basis), histories, fleet.model.confidence)
     return evaluation.reused(_update, given)
+
+
+def _findings(fleet: AgedFleet, part: Part) -> _History | None:
+    looks = [k for k in part.looks if not (k.is_modified or k.key in fleet.lives.excluded)]
+    # A part with no age cannot be placed. Its cracks make the location's life unknown instead.
+    if not looks or math.isnan(part.credited):
+        return None
+    return tuple(_events(looks, fleet, lambda look: look.credited))
 
 
 def _update(given: _Findings) -> FlawUpdate:
@@ -81,9 +86,11 @@ def risk_model(evaluation: Evaluation) -> RiskModel | None:
     if location.risk is None or update is None:
         return None
     model = location.risk.model(location.basis)
+    if not update.doubt:
+        return model
     # A change to the cracks, or another distribution, lapses a confirmation.
     record = location.name, evaluation.inputs.crack_records, repr(model.initial_flaw)
-    if update.doubt and evaluation.of(aged_fleet).register.doubt(
+    if evaluation.of(aged_fleet).register.doubt(
         DoubtKind.FLAWS_LARGER, None, record, what=update.doubt.text, factor=update.governing_factor
     ):
         return replace(model, flaw_factor=update.governing_factor)
@@ -101,23 +108,40 @@ def part_risks(evaluation: Evaluation) -> Table[RiskOfPart] | None:
     model, fleet = evaluation.of(risk_model), evaluation.of(aged_fleet)
     if model is None:
         return None
-    parts = [aged for aged in fleet.parts if _may_fly(aged, fleet)]
-    given = {
-        n: _in_service(aged.part, fleet, model) for n, aged in enumerate(parts) if aged.age_known
-    }
+    memory = evaluation.memory
+    places = memory.each("carriers' places", _place_of_carrier, fleet.parts)
+    carriers = [None if place is None else fleet.aircraft[place] for place in places]
+    parts = [
+        (aged, carrier)
+        for aged, carrier in zip(fleet.parts, carriers, strict=True)
+        if (not carrier.is_retired if carrier else aged.is_serialised)
+    ]
 
     def compute(previous: Table[RiskOfPart] | None) -> Table[RiskOfPart]:
-        earlier = [row.risk for row in previous or () if row.risk]
-        risks = dict(zip(given, assess_parts(model, [*given.values()], earlier), strict=True))
-        return Table([_row(aged, risks.get(n), fleet) for n, aged in enumerate(parts)])
+        earlier = [row.risk for row in previous.steady if row.risk] if previous else []
+        rows = partial(_rows, model, fleet, earlier)
+        return Table(memory.together("part risks", rows, parts, (model, fleet.unclean)))
 
     return evaluation.continued("part_risks", compute)
 
 
-def _may_fly(aged: AgedPart, fleet: AgedFleet) -> bool:
-    if carriers := aged.part.carriers:
-        return not fleet.aircraft[carriers[-1].aircraft].is_retired
-    return aged.is_serialised
+def _place_of_carrier(aged: AgedPart) -> int | None:
+    carriers = aged.part.carriers
+    return carriers[-1].aircraft if carriers else None
+
+
+def _rows(
+    model: RiskModel,
+    fleet: AgedFleet,
+    earlier: list[PartRisk],
+    parts: list[tuple[AgedPart, Aircraft | None]],
+) -> list[RiskOfPart]:
+    known = [_in_service(aged.part, fleet, model) for aged, _ in parts if aged.age_known]
+    risks = iter(assess_parts(model, known, earlier))
+    return [
+        _row(aged, carrier, next(risks) if aged.age_known else None, fleet)
+        for aged, carrier in parts
+    ]
 
 
 def _in_service(part: Part, fleet: AgedFleet, model: RiskModel) -> PartInService:
@@ -151,10 +175,11 @@ def _events(
         yield from [*repairs, *inspections] if cracks else [*inspections, *repairs]
 
 
-def _row(aged: AgedPart, risk: PartRisk | None, fleet: AgedFleet) -> RiskOfPart:
+def _row(
+    aged: AgedPart, carrier: Aircraft | None, risk: PartRisk | None, fleet: AgedFleet
+) -> RiskOfPart:
     part = aged.part
     stint = part.carriers[-1] if part.carriers else None
-    carrier = fleet.aircraft[stint.aircraft] if stint else None
     hours = date = None
     if risk and carrier:
         left = risk.limit_age - part.unmodified_age

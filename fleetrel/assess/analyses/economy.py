@@ -9,8 +9,8 @@ from fleetrel.analysis.economy.inspections import PartHistory
 from fleetrel.analysis.economy.model import EconomyModel
 from fleetrel.analysis.economy.outputs import EconomyAssessment
 from fleetrel.analysis.notes import note_of
-from fleetrel.assess.analyses.ages import part_histories
 from fleetrel.assess.analyses.articles import why_no_age
+from fleetrel.assess.analyses.inspected import part_histories
 from fleetrel.assess.analyses.wording import RecordNote
 from fleetrel.assess.evaluation import Evaluation
 from fleetrel.text import listed

@@ -13,6 +13,7 @@ from fleetrel.analysis.ageing.stints import Stint, stints_of
 from fleetrel.analysis.ageing.totals import Basis, Totals
 from fleetrel.analysis.ageing.visits import Finding
 from fleetrel.analysis.economy.growth import time_between
+from fleetrel.analysis.memory import Memory
 from fleetrel.assess.analyses.doubt_kinds import DoubtKind
 from fleetrel.assess.analyses.register import Register
 from fleetrel.assess.inputs import Airframe, Inputs
@@ -37,39 +38,49 @@ class Histories:
     of the missing flying of each aircraft that has no opening balance, by its place.
     """
 
-    def __init__(self, inputs: Inputs, register: Register, usual_pace: float) -> None:
+    def __init__(
+        self, inputs: Inputs, register: Register, usual_pace: float, memory: Memory | None = None
+    ) -> None:
         self._inputs, self._register = inputs, register
-        self._airframes = inputs.airframes
-        self.unaccounted_hours = {
-            place: hours
-            for place, airframe in enumerate(inputs.airframes)
-            if (hours := self._unaccounted(airframe, usual_pace))
-        }
-        self.chains = self.chains_on([airframe.totals for airframe in inputs.airframes])
+        self._airframes, self._memory = inputs.airframes, memory or Memory()
+        each_of = partial(register.each, self._memory)
+        estimate = partial(self._unaccounted, usual_pace=usual_pace)
+        missing = each_of("unaccounted hours", estimate, inputs.airframes, (usual_pace,))
+        self.unaccounted_hours = {place: hours for place, hours in enumerate(missing) if hours}
+        self._lacks_opening = [*map(bool, missing)]
+        self.chains = self.chains_on([each.totals for each in inputs.airframes], self._memory)
         self._effects = {
             each.name.casefold(): Effect(each.age_retained, each.damage_factor)
             for each in inputs.location.modification
         }
-        disproved = [name for chain in self.chains for name in self._check_modifications(chain)]
-        for name in disproved:
-            if effect := self._effects.get(name):
-                self._effects[name] = Effect(1.0, max(effect.damage_factor, 1.0))
-        for chain in self.chains:
-            self._check_overlaps(chain)
+        disproved = each_of("disproved", lambda c: (*self._check_modifications(c),), self.chains)
+        for name in set[str]().union(*disproved) & self._effects.keys():
+            self._effects[name] = Effect(1.0, max(self._effects[name].damage_factor, 1.0))
+        each_of("overlaps", self._check_overlaps, [c for c in self.chains if len(c) > 1])
 
-    def chains_on(self, fleet: Sequence[Totals]) -> list[list[Stint]]:
-        """Each part's stints, with the flying in `fleet`. The parts are the same on any basis."""
+    def chains_on(self, fleet: Sequence[Totals], memory: Memory | None = None) -> list[list[Stint]]:
+        """Each part's stints, with the flying in `fleet`. The parts are the same on any basis.
+
+        Without a `memory` to keep them in, it is a trial.
+        """
         positions = self._inputs.location.positions
-        return chains(
-            [
-                stint
-                for place, totals in enumerate(fleet)
-                for stint in stints_of(place, totals, positions, partial(self._is_in_doubt, place))
-            ]
-        )
 
-    def parts(self, stints: Sequence[list[Stint]], basis: Basis, ageing: FleetAgeing) -> list[Part]:
-        """The parts with these `stints`, aged on `basis`."""
+        def stints(given: tuple[int, Totals]) -> tuple[Stint, ...]:
+            place, totals = given
+            return tuple(stints_of(place, totals, positions, partial(self._is_in_doubt, place)))
+
+        memory = memory or self._memory.branch()
+        found = self._register.each(memory, "stints", stints, [*enumerate(fleet)])
+        return chains([stint for own in found for stint in own])
+
+    def parts(
+        self,
+        stints: Sequence[list[Stint]],
+        basis: Basis,
+        ageing: FleetAgeing,
+        memory: Memory | None = None,
+    ) -> list[Part]:
+        """The parts with these `stints`, aged on `basis`. `memory` is as for `chains_on`."""
         observed_from = [airframe.observed_from_hours or 0.0 for airframe in self._airframes]
         follow = PartAgeing(
             basis,
@@ -80,7 +91,21 @@ class Histories:
             partial(self._doubt_part, DoubtKind.PRIOR_TOO_LOW),
             observed_from,
         )
-        return [follow.part(chain) for chain in stints]
+        carriers = [*zip(self._airframes, ageing.aircraft, self._lacks_opening, strict=True)]
+        # Only a part that was installed can have flown on another aircraft, or outside the fleet.
+        givens = [
+            (chain, [carriers[stint.aircraft] for stint in chain], ageing.outside)
+            if len(chain) > 1 or chain[0].installation
+            else (chain, carriers[chain[0].aircraft], None)
+            for chain in stints
+        ]
+        return self._register.each(
+            memory or self._memory.branch(),
+            "aged chains",
+            lambda given: follow.part(given[0]),
+            givens,
+            (basis, self._effects),
+        )
 
     def has_known_start(self, stint: Stint) -> bool:
         """Whether the part was new when this stint began, going by the stint alone."""
@@ -113,7 +138,7 @@ class Histories:
             return False
         opening = self._airframes[stint.aircraft].totals.opening
         spans_opening = opening and (stint.fitted_on or dt.date.min) < opening.date
-        return not (spans_opening and stint.aircraft in self.unaccounted_hours)
+        return not (spans_opening and self._lacks_opening[stint.aircraft])
 
     def _effect_of(self, finding: Finding) -> Effect | None:
         return self._effects.get((finding.modification or "").casefold())
@@ -190,21 +215,21 @@ class Histories:
 
     def unclean_looks(self, parts: Sequence[Part]) -> frozenset[tuple[int, dt.date]]:
         """The keys of the inspections of `parts` that do not count as clean while in doubt."""
-        tomorrow = self._inputs.today + dt.timedelta(1)
-        unclean = set()
-        for part in parts:
-            clean: list[Look] = []
-            for look in part.looks:
-                date = look.visit.date
-                if date > tomorrow:
-                    self._doubt(DoubtKind.FUTURE_FINDING, look.aircraft, date, date=date)
-                    unclean.add(look.key)
-                if look.visit.cracks:
-                    unclean.update(each.key for each in clean if self._missed(each, look))
-                    clean = []
-                elif look.visit.covers(self._inputs.location.details):
-                    clean.append(look)
-        return frozenset(unclean)
+        keys = self._register.each(self._memory, "unclean", lambda p: (*self._unclean(p),), parts)
+        return frozenset[tuple[int, dt.date]]().union(*keys)
+
+    def _unclean(self, part: Part) -> Iterator[tuple[int, dt.date]]:
+        clean: list[Look] = []
+        for look in part.looks:
+            date = look.visit.date
+            if date > self._inputs.today + dt.timedelta(1):
+                self._doubt(DoubtKind.FUTURE_FINDING, look.aircraft, date, date=date)
+                yield look.key
+            if look.visit.cracks:
+                yield from (each.key for each in clean if self._missed(each, look))
+                clean = []
+            elif look.visit.covers(self._inputs.location.details):
+                clean.append(look)
 
     def _missed(self, clean: Look, found: Look) -> bool:
         """Whether the `clean` look must have missed a crack that was `found` later."""

@@ -68,7 +68,9 @@ def life_without_exclusions(evaluation: Evaluation) -> float | None:
     decisions = inputs.decisions._replace(excluded_findings=(), excluded_articles=())
     if decisions == inputs.decisions:
         return None
-    return Evaluation(replace(inputs, decisions=decisions)).of(governing_life).safe_life
+    memory = evaluation.memory.within("without exclusions", None)
+    whole = Evaluation(replace(inputs, decisions=decisions), memory=memory)
+    return whole.of(governing_life).safe_life
 
 
 def doubts(evaluation: Evaluation) -> tuple[Doubt, ...] | None:

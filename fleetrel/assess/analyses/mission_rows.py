@@ -1,7 +1,6 @@
 """How hard each mission is on the location, in age per flight hour."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -16,8 +15,9 @@ from fleetrel.analysis.ageing.missions import (
     MissionTable,
     mission_rates,
 )
-from fleetrel.analysis.ageing.rates import total_of
-from fleetrel.analysis.ageing.series import MissionSums
+from fleetrel.analysis.ageing.totals import Totals
+from fleetrel.analysis.arrays import Floats, Places
+from fleetrel.analysis.memory import Memory
 from fleetrel.analysis.notes import Note, note_of
 from fleetrel.assess.analyses.accounts import Account, DoubtedRate
 from fleetrel.assess.analyses.articles import why_no_age
@@ -57,26 +57,34 @@ class FleetMissions(NamedTuple):
     rates: dict[str, float]
 
 
+class _Flown(NamedTuple):
+    """One mission's sums, as in `MissionSums`, on each of the aircraft at these `places`."""
+
+    places: Places
+    hours: Floats
+    measured_hours: Floats
+    measured: Floats
+    records: Floats
+    scatter: Floats
+
+
 def fleet_missions(
-    inputs: Inputs, account: Account, doubted: dict[int, DoubtedRate]
+    inputs: Inputs, account: Account, doubted: dict[int, DoubtedRate], memory: Memory
 ) -> FleetMissions:
     """The missions of `account`. `doubted` is its `doubted_rates`."""
-    flown: defaultdict[str, dict[int, MissionSums]] = defaultdict(dict)
-    for place, totals in enumerate(account.fleet):
-        for mission in totals.missions:
-            flown[mission.name][place] = mission
+    flown = _flown(account.fleet, memory)
     if not flown:
         return FleetMissions((), [1.0] * len(account.fleet), {})
-    names = sorted(flown, key=lambda k: (-sum(s.measured_hours for s in flown[k].values()), k))
+    names = sorted(flown, key=lambda name: (-flown[name].measured_hours.sum(), name))
     fitted = {name: column for column, name in enumerate(names[:_MOST_FITTED])}
     table = _table([flown[name] for name in fitted], len(account.fleet))
     usual = account.usual_rate()
-    rates = _worse_rates(table, doubted, inputs.location.life_model().confidence)
+    rates = _worse_rates(table, doubted, inputs.location.life_model().confidence, memory)
 
     rows = []
-    for name in sorted(flown):
-        column, sums = fitted.get(name), flown[name]
-        tails = [inputs.airframes[place].tail for place in sums if place in doubted]
+    for name, sums in flown.items():
+        column, places = fitted.get(name), sorted(doubted.keys() & sums.places.tolist())
+        tails = [inputs.airframes[place].tail for place in places]
         notes = [MissionNote.IN_DOUBT(tails=listed(tails))] if tails else []
         bounds = [math.nan if column is None else float(x[column]) for x in rates[:3]]
         if column is None:
@@ -88,16 +96,40 @@ def fleet_missions(
         rows.append(_row(name, sums, bounds, account.unit, usual, notes))
     known = {name: rate for name, rate in zip(fitted, rates.rate.tolist(), strict=True) if rate > 0}
     if known:
-        known[""] = _rate_of_the_rest(account, table, rates)
+        known[""] = _rate_of_the_rest(account, table, rates, memory)
     return FleetMissions(tuple(rows), rates.factors.tolist(), known)
 
 
-def _rate_of_the_rest(account: Account, table: MissionTable, rates: MissionRates) -> float:
+def _flown(fleet: Sequence[Totals], memory: Memory) -> dict[str, _Flown]:
+    """Each mission that is logged, in order of name."""
+    own = memory.each("mission names", lambda t: [each.name for each in t.missions], fleet)
+    names = sorted(set[str]().union(*own))
+    if not names:
+        return {}
+    numbers = {name: number for number, name in enumerate(names)}
+
+    def rows(given: tuple[int, Totals]) -> list[float]:
+        place, totals = given
+        return [x for each in totals.missions for x in (numbers[each.name], place, *each[1:6])]
+
+    columns = memory.columns("mission sums", rows, [*enumerate(fleet)], 7, names)
+    columns = columns[:, columns[0].argsort(kind="stable")]
+    groups = np.hsplit(columns, np.flatnonzero(np.diff(columns[0])) + 1)
+    return {
+        name: _Flown(places.astype(np.intp), *sums)
+        for name, (_, places, *sums) in zip(names, groups, strict=True)
+    }
+
+
+def _rate_of_the_rest(
+    account: Account, table: MissionTable, rates: MissionRates, memory: Memory
+) -> float:
     """That of the flying on no mission with a rate; the missions' own if there is little of it."""
     hours, amount = (
         float(x[:, rates.rate > 0].sum()) for x in (table.measured_hours, table.measured)
     )
-    whole = total_of(totals.now.written for totals in account.fleet)
+    written = memory.columns("as written", lambda totals: totals.now.written, account.fleet, 3)
+    whole = Tally(*map(math.fsum, written.tolist()))
     rest = whole.plus(Tally(hours, hours, amount), -1)
     # The missions' sums are rounded, so a small remainder is not real.
     is_real = (
@@ -106,48 +138,48 @@ def _rate_of_the_rest(account: Account, table: MissionTable, rates: MissionRates
     return rest.rate if is_real else amount / hours
 
 
-def _table(missions: Sequence[dict[int, MissionSums]], aircraft: int) -> MissionTable:
+def _table(missions: Sequence[_Flown], aircraft: int) -> MissionTable:
     cells = np.zeros((len(MissionTable._fields), aircraft, len(missions)))
     for column, sums in enumerate(missions):
-        fields = dict(zip(MissionSums._fields, zip(*sums.values(), strict=True), strict=True))
-        cells[:, list(sums), column] = [fields[name] for name in MissionTable._fields]
+        cells[:, sums.places, column] = [getattr(sums, name) for name in MissionTable._fields]
     return MissionTable(*cells)
 
 
 def _worse_rates(
-    table: MissionTable, doubted: dict[int, DoubtedRate], confidence: float
+    table: MissionTable, doubted: dict[int, DoubtedRate], confidence: float, memory: Memory
 ) -> MissionRates:
     """The greater of the rates without the `doubted` aircraft, and with them as they are charged.
 
     A mission has none if it rests on records that may be too low.
     """
     if not doubted:
-        return mission_rates(table, confidence)
+        return mission_rates(table, confidence, memory)
     charged = np.ones((len(table.measured), 1))
     charged[list(doubted), 0] = [each.charged for each in doubted.values()]
 
-    def without(places: list[int]) -> MissionRates:
+    def without(name: str, places: list[int]) -> MissionRates:
         kept = np.ones_like(charged)
         kept[places] = 0
-        return mission_rates(MissionTable(*(x * kept for x in table)), confidence)
+        others = MissionTable(*(x * kept for x in table))
+        return mission_rates(others, confidence, memory.branch(f"missions without {name}"))
 
-    whole = mission_rates(table._replace(measured=table.measured * charged), confidence)
+    whole = mission_rates(table._replace(measured=table.measured * charged), confidence, memory)
     low = [place for place, each in doubted.items() if each.may_be_too_low]
-    not_low, sound = without(low) if low else whole, without(list(doubted))
+    not_low, sound = without("low", low) if low else whole, without("doubted", list(doubted))
     return MissionRates(*map(np.fmax, sound, map(np.maximum, not_low, whole)))
 
 
 def _row(
     name: str,
-    sums: dict[int, MissionSums],
+    sums: _Flown,
     rates: list[float],
     unit: float,
     usual: float,
     notes: list[Note],
 ) -> MissionSeverity:
     """`rates` are the estimate and its two bounds, and `usual` the fleet's, in amount per hour."""
-    columns = zip(*((s.hours, s.measured_hours, s.measured) for s in sums.values()), strict=True)
-    flying = Tally(*map(math.fsum, columns))
+    columns = sums.hours, sums.measured_hours, sums.measured
+    flying = Tally(*(math.fsum(column.tolist()) for column in columns))
     rate, lower, upper = rates
     if rate / unit > 0:
         # As for an aircraft, good news is believed only as far as it was measured.
@@ -155,7 +187,7 @@ def _row(
         if gap > _NOTABLE_SHARE:
             notes.append(MissionNote.GAP(hours=flying.gap_hours))
         rate, upper = (x + gap * max(usual - x, 0) for x in (rate, upper))
-        if sum(each.measured_hours > 0 for each in sums.values()) == 1:
+        if np.count_nonzero(sums.measured_hours > 0) == 1:
             notes.append(MissionNote.ONE_AIRCRAFT())
     severity, low, high, recorded = (
         float(f"{x / unit:.5g}") if x / unit >= 0 else None
@@ -169,7 +201,7 @@ def _row(
         recorded,
         round(flying.flight_hours, 3),
         round(flying.measured_hours, 3),
-        len(sums),
+        len(sums.places),
         note_of(notes),
         tuple(notes),
     )

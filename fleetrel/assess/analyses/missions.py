@@ -3,6 +3,7 @@
 from fleetrel.assess.analyses.ages import aged_fleet
 from fleetrel.assess.analyses.mission_rows import MissionSeverity
 from fleetrel.assess.evaluation import Evaluation
+from fleetrel.assess.table import Table
 
 __all__ = ["MissionSeverity", "aircraft_factors", "mission_severities", "stored_severities"]
 
@@ -13,9 +14,10 @@ def mission_severities(evaluation: Evaluation) -> tuple[MissionSeverity, ...]:
     return evaluation.of(aged_fleet).missions.rows
 
 
-def stored_severities(evaluation: Evaluation) -> tuple[MissionSeverity, ...] | None:
+def stored_severities(evaluation: Evaluation) -> Table[MissionSeverity] | None:
     """The same, or None if there are none."""
-    return evaluation.of(mission_severities) or None
+    rows = evaluation.of(mission_severities)
+    return Table(rows) if rows else None
 
 
 def aircraft_factors(evaluation: Evaluation) -> dict[str, float]:

@@ -9,8 +9,10 @@ import numpy as np
 from fleetrel.analysis.ageing.drift import LEAST_STEPS
 from fleetrel.analysis.ageing.rates import CONVINCING_HOURS, Ageing
 from fleetrel.analysis.ageing.series import DAYS_A_YEAR, rounded
+from fleetrel.analysis.ageing.totals import Totals
 from fleetrel.analysis.ageing.usage_filter import RateAhead, filter_usage
 from fleetrel.analysis.arrays import Floats
+from fleetrel.analysis.memory import Memory
 from fleetrel.analysis.notes import Note
 from fleetrel.assess.analyses.accounts import Account
 from fleetrel.assess.analyses.wording import UsageNote
@@ -65,26 +67,28 @@ class FleetOutlook:
         doubted: Collection[int],
         retired: Collection[int],
         confidence: float,
+        memory: Memory,
     ) -> None:
         fleet, self._unit, self._confidence = account.fleet, account.unit, confidence
         is_fitted = np.ones(len(fleet), bool)
         is_fitted[[*doubted, *retired]] = False
-        usage = None if math.isnan(self._unit) else filter_usage(fleet, mission_rates, is_fitted)
+        usage = None
+        if not math.isnan(self._unit):
+            usage = filter_usage(fleet, mission_rates, is_fitted, memory)
         self._usage = usage
         if usage is None:
             self.aircraft = [Outlook(withheld=_why_none(account))] * len(fleet)
             return
-        self._day = np.array([t.last_logged.toordinal() if t.last_logged else 0.0 for t in fleet])
-        pace = np.array([totals.hours_per_day or 0.0 for totals in fleet])
+        self._day, pace, hours, covered = memory.columns("last years", _last_year, fleet, 4)
         self._pace = np.maximum(pace, _LEAST_HOURS_A_YEAR / DAYS_A_YEAR)
-        hours, covered, _ = np.array([totals.recent for totals in fleet]).T
         self._gap = np.clip(1 - covered / np.where(hours > 0, hours, 1), 0, 1) * (hours > 0)
         self._gap_severity = np.array([own.charged_rate for own in ageing]) / self._unit
 
         year = self._over(self._pace * DAYS_A_YEAR)
         shown = np.minimum(year.mean, usage.latest_rate / self._unit)
         credit = (1 - self._gap) * np.minimum(covered / CONVINCING_HOURS, 1)
-        self.aircraft = list(map(Outlook, *(x.tolist() for x in (*year, shown, credit))))
+        figures = zip(*(x.tolist() for x in (*year, shown, credit)), strict=True)
+        self.aircraft = memory.each("outlooks", lambda own: Outlook(*own), [*figures])
         unmeasured = np.flatnonzero(~usage.is_measured).tolist()
         for places, why in (
             (unmeasured, UsageNote.NOT_MEASURED()),
@@ -116,6 +120,11 @@ class FleetOutlook:
         severity = np.array(rates) / self._unit
         severity += self._gap * np.fmax(self._gap_severity - severity, 0)
         return RateAhead(*rounded(severity, 4))
+
+
+def _last_year(totals: Totals) -> tuple[float, ...]:
+    day = totals.last_logged.toordinal() if totals.last_logged else 0
+    return day, totals.hours_per_day or 0.0, *totals.recent[:2]
 
 
 def _why_none(account: Account) -> Note:

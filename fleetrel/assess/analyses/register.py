@@ -1,10 +1,15 @@
 """The doubts that one assessment raises, and whether an engineer has confirmed each."""
 
 import hashlib
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
+from fleetrel.analysis.memory import Memory
 from fleetrel.assess.analyses.doubt_kinds import DoubtKind
+
+Given = TypeVar("Given")
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -38,12 +43,35 @@ class Register:
 
     def __init__(self, confirmed: Collection[str]) -> None:
         self._confirmed = frozenset(confirmed)
-        self._doubts: dict[str, Doubt] = {}
+        self._raised: list[Doubt] = []
 
     @property
     def doubts(self) -> tuple[Doubt, ...]:
         """In the order in which they were raised."""
-        return tuple(self._doubts.values())
+        first: dict[str, Doubt] = {}
+        for doubt in self._raised:
+            first.setdefault(doubt.doubt, doubt)
+        return tuple(first.values())
+
+    def each(
+        self,
+        memory: Memory,
+        name: str,
+        compute: Callable[[Given], Result],
+        givens: Sequence[Given],
+        shared: object = None,
+    ) -> list[Result]:
+        """`memory.each` for a step that raises doubts. One that is spared raises them as before."""
+        raised, start = self._raised, len(self._raised)
+
+        def with_doubts(given: Given) -> tuple[Result, tuple[Doubt, ...]]:
+            result, doubts = compute(given), tuple(raised[start:])
+            del raised[start:]
+            return result, doubts
+
+        outcomes = memory.each(name, with_doubts, givens, (shared, self._confirmed))
+        raised += [doubt for _, doubts in outcomes if doubts for doubt in doubts]
+        return [result for result, _ in outcomes]
 
     def is_confirmed(self, kind: DoubtKind, tail: str | None, record: object) -> bool:
         """Whether this doubt would be a confirmed one, without raising it."""
@@ -54,8 +82,7 @@ class Register:
         key, is_confirmed = doubt_key(kind, tail, record), self.is_confirmed(kind, tail, record)
         texts = kind.message, kind.assumed, kind.to_settle
         message, assumed, to_settle = (text.format(tail=tail, **values) for text in texts)
-        self._doubts.setdefault(
-            key,
+        self._raised.append(
             Doubt(
                 key,
                 tail,
@@ -65,6 +92,6 @@ class Register:
                 to_settle,
                 kind.can_be_confirmed,
                 is_confirmed,
-            ),
+            )
         )
         return not is_confirmed

@@ -6,11 +6,11 @@ SELECT s.fleet, s.location, r.mission, r.severity, r.severity_lower, r.severity_
     s.assessment_id, s.assessed_at, s.is_stale,
     CASE WHEN s.assessment_id IS NULL THEN s.waiting ELSE r.note END AS note
 FROM latest_assessment s
-LEFT JOIN document_of d ON d.assessment_id = s.assessment_id AND d.analysis = 'missions'
-LEFT JOIN jsonb_to_recordset(d.result) AS r (mission text, severity float8, severity_lower float8,
+LEFT JOIN latest_row d ON d.location_id = s.location_id AND d.analysis = 'missions'
+LEFT JOIN jsonb_to_record(d.content) AS r (mission text, severity float8, severity_lower float8,
     severity_upper float8, recorded_severity float8, flight_hours float8, measured_hours float8,
     aircraft integer, note text) ON true
-WHERE d.result IS NOT NULL OR s.assessment_id IS NULL;
+WHERE d.content IS NOT NULL OR s.assessment_id IS NULL;
 
 COMMENT ON VIEW public.latest_mission_severities IS
     'A row per location and logged mission. The basis flight_hours has none: every severity is 1.';

@@ -96,3 +96,19 @@ def test_later_airframe_totals_already_hold_the_hours_of_a_finding():
     records = [(0, 500, 500), (20, 2, 2), (21, 2, 2), (30, 796, 796)]
     assert traced(records, (10, 1200, None), totals_on=30)[0] == (1300, 1300, 1300)
     assert traced(records, (10, None, 1200), totals_on=30)[0] == (1300, 1300, 1300)
+
+
+def test_a_large_fleet_has_its_rates_rounded_the_worse_way():
+    def rates(rate, size):
+        (*_, unmeasured) = fleet_ageing(
+            [Exposure(300, 300, 300 * rate)] * (size - 1) + [Exposure(0, 0, 0)],
+            [AS_WRITTEN] * size,
+            3e-4,
+            3e-4,
+            1,
+        ).aircraft
+        return unmeasured.charged_rate / 3e-4, unmeasured.credited_rate / 3e-4
+
+    assert rates(1.23456 * 3e-4, 99) == pytest.approx((1.23456, 1.23456), rel=1e-12)
+    assert rates(1.23456 * 3e-4, 100) == pytest.approx((1.2346, 1.2345), rel=1e-12)
+    assert rates(0.7 * 3e-4, 100) == pytest.approx((0.7, 0.7), rel=1e-12)
