@@ -121,7 +121,7 @@ def peak_megabytes(service: Service) -> float:
 def measure_rebuild(bench: Bench) -> None:
     query = "SELECT location_id, aircraft_id, sum(damage) FROM fleetrel_store.damage GROUP BY 1, 2"
     bare = seconds(lambda: bench.client.execute(query).fetchall(), 5)
-    alone = seconds(lambda: assess_pending(bench.engine, rebuild=True), 3)
+    alone = seconds(lambda: assess_pending(bench.engine, rebuild=True, may_fork=True), 3)
     with bench.workers():
         shared = seconds(bench.rebuild_by_workers, 5)
     for how, took in ("two worker processes", shared), ("`assess --rebuild`", alone):

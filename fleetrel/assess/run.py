@@ -3,11 +3,13 @@
 import logging
 import time
 from dataclasses import dataclass
+from functools import partial
 
 from sqlalchemy import Connection, Engine, text
 
 from fleetrel.assess.definitions import evaluate
 from fleetrel.assess.latest import recalled
+from fleetrel.assess.parallel import in_parallel
 from fleetrel.assess.persist import earlier_result, store_assessment
 from fleetrel.assess.plans.saved import refresh_plans
 from fleetrel.assess.snapshot import read_snapshot
@@ -61,11 +63,12 @@ def assess_location(engine: Engine, location_id: int, *, by_hand: bool = False) 
 
 
 def assess_pending(
-    engine: Engine, fleet: str | None = None, *, rebuild: bool = False
+    engine: Engine, fleet: str | None = None, *, rebuild: bool = False, may_fork: bool = False
 ) -> list[Attempt]:
     """Do the pending work here and now. With `rebuild`, start from every record.
 
     Results of an earlier day or of another release count as work: there may be no scheduler.
+    `may_fork` shares the locations among processes, which only a command should do.
     Saved plans follow. One that has no result says why in its views, and is no failure here.
     """
     with engine.begin() as connection:
@@ -77,7 +80,8 @@ def assess_pending(
             work.request_rebuild(connection, fleet=fleet, older_than_seconds=today)
             work.request_rebuild(connection, fleet=fleet, unless_made_by=program_version())
         locations = work.pending_locations(connection, fleet)
-    attempts = [assess_location(engine, location_id, by_hand=True) for location_id in locations]
+    assess = partial(assess_location, engine, by_hand=True)
+    attempts = in_parallel(engine, assess, locations) if may_fork else [*map(assess, locations)]
     refresh_plans(engine, fleet)
     with engine.begin() as connection:
         work.announce(connection)  # a worker may have found a lock held, and left its task

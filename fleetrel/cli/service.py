@@ -100,13 +100,13 @@ def assess(
     ] = False,
     format: FormatOption = Format.table,
 ) -> None:
-    """Do the pending work in this process, with no broker.
+    """Do the pending work here, with no broker.
 
     Example: fleetrel assess --fleet trainer
     """
     from fleetrel.assess.run import assess_pending, require_success
 
-    attempts = assess_pending(database(), fleet, rebuild=rebuild)
+    attempts = assess_pending(database(), fleet, rebuild=rebuild, may_fork=rebuild)
     rows = [
         {
             "fleet": attempt.fleet,

@@ -106,8 +106,7 @@ DELETE FROM document WHERE analysis IN ('parts', 'part_risks', 'due');
 DELETE FROM document WHERE analysis IN ('parts', 'part_risks');
 
 ALTER TABLE damage DROP CONSTRAINT damage_usage_fkey;
-ALTER TABLE usage DROP CONSTRAINT usage_hours_key,
-    ADD CONSTRAINT usage_mission_is_at_most_2000_bytes CHECK (octet_length(mission) <= 2000);
+ALTER TABLE usage DROP CONSTRAINT usage_hours_key;
 ALTER TABLE usage ADD CONSTRAINT usage_hours_key UNIQUE (aircraft_id, date, record, flight_hours)
     INCLUDE (flights, total_hours, total_flights, mission);
 ALTER TABLE damage

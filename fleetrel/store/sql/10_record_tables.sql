@@ -59,10 +59,9 @@ CREATE TABLE usage (
     mission text CHECK (mission <> ''),  -- as mission_name spells it
     PRIMARY KEY (aircraft_id, date, record),
     -- An aircraft's rows lie far apart in the table, so an assessment reads them from this index.
-    -- That works only for vacuumed rows, and an index entry has a limited size.
+    -- That works only for vacuumed rows, hence the frequent vacuuming here and in damage.
     CONSTRAINT usage_hours_key UNIQUE (aircraft_id, date, record, flight_hours)
-        INCLUDE (flights, total_hours, total_flights, mission),
-    CONSTRAINT usage_mission_is_at_most_2000_bytes CHECK (octet_length(mission) <= 2000)
+        INCLUDE (flights, total_hours, total_flights, mission)
 ) WITH (autovacuum_vacuum_insert_scale_factor = 0.01);
 CREATE INDEX usage_totals ON usage (aircraft_id)
     WHERE total_hours IS NOT NULL OR total_flights IS NOT NULL;
