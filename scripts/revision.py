@@ -22,7 +22,7 @@ import psycopg
 from alembic import command
 from psycopg import sql
 
-from fleetrel.store import definitions, schema
+from fleetrel.store import definitions, revisions, schema
 from fleetrel.store.connection import SCHEMA, driver, make_engine
 from scripts.catalog import Catalog, build_from_files, differences, read_catalog
 from tests.servers import postgres_server, scratch_database
@@ -193,13 +193,13 @@ def main() -> None:
     parser.add_argument("revision", metavar="NNNN")
     parser.add_argument("title", metavar="TITLE", nargs="?")
     given = parser.parse_args()
-    following = f"{int(schema.HEAD) + 1:04}"
+    following = f"{int(revisions.HEAD) + 1:04}"
     if given.revision <= RELEASED[-1]:
         parser.error(f"revision {given.revision} is released, and is never changed")
     if given.revision == following and given.title:
         command.revision(schema.alembic_config(), given.title, rev_id=following)
-    elif given.revision != schema.HEAD:
-        parser.error(f"give {schema.HEAD} to draft it again, or {following} and a title")
+    elif given.revision != revisions.HEAD:
+        parser.error(f"give {revisions.HEAD} to draft it again, or {following} and a title")
     with postgres_server() as url:
         try:
             left = draft_revision(url, given.revision, f"{int(given.revision) - 1:04}")

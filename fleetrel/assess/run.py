@@ -14,7 +14,7 @@ from fleetrel.assess.persist import earlier_result, store_assessment
 from fleetrel.assess.plans.saved import refresh_plans
 from fleetrel.assess.snapshot import read_snapshot
 from fleetrel.errors import FleetrelError
-from fleetrel.store import schema, work
+from fleetrel.store import revisions, work
 from fleetrel.store.connection import explain_failure
 from fleetrel.store.queries import require_fleet
 from fleetrel.version import program_version
@@ -54,7 +54,7 @@ def assess_location(engine: Engine, location_id: int, *, by_hand: bool = False) 
             if not locked:
                 return None
             with connection.begin():
-                schema.require_current(connection)
+                revisions.require_current(connection)
                 location = work.begin_attempt(connection, location_id, capped=not by_hand)
             attempt = _attempt(connection, location) if location else None
         with connection.begin():

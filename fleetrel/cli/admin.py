@@ -16,13 +16,13 @@ def migrate() -> None:
 
     Example: fleetrel backup before.zip && fleetrel migrate
     """
-    from fleetrel.store import schema
+    from fleetrel.store import revisions, schema
 
     before = schema.migrate(database(any_revision=True), _warn)
-    if before == schema.HEAD:
+    if before == revisions.HEAD:
         say(f"The schema is up to date, at revision {before}.")
     else:
-        say(f"The schema went from {before or 'nothing'} to revision {schema.HEAD}.")
+        say(f"The schema went from {before or 'nothing'} to revision {revisions.HEAD}.")
 
 
 def url() -> None:

@@ -46,11 +46,12 @@ def status(
 
     Example: fleetrel status --check
     """
+    from fleetrel.local.servers import open_connection
     from fleetrel.views.notices import check_failures
     from fleetrel.views.status import read_statuses
 
     destination = Destination(format, output)
-    with database().connect() as connection:
+    with open_connection(read_environment()) as connection:
         statuses = read_statuses(connection, fleet)
     if destination.format is FileFormat.table:
         with destination.printing():

@@ -17,7 +17,7 @@ from psycopg import sql
 from sqlalchemy import Connection, Engine, MetaData, Table, func, select, text, update
 
 from fleetrel.errors import Advice, FleetrelError, InputError, Remedy
-from fleetrel.store import schema, work
+from fleetrel.store import revisions, schema, work
 from fleetrel.store.connection import SCHEMA, driver, one_snapshot
 from fleetrel.store.models import LocationWork
 
@@ -66,7 +66,7 @@ def restore(
     stay. `warn` is as for `schema.migrate`. Returns the backup's row count of each table.
     """
     archive, manifest = _open(path)
-    schema.refuse_newer(manifest["revision"], of=str(path))
+    revisions.refuse_newer(manifest["revision"], of=str(path))
     with archive, engine.begin() as connection, schema.changing(connection, warn) as present:
         if present:
             _empty(connection, replace)
@@ -77,7 +77,7 @@ def restore(
                 _load_and_upgrade(connection, archive)
         except (zipfile.BadZipFile, zlib.error, KeyError, EOFError) as error:
             raise InputError(f"{path} is damaged ({error}); nothing was restored") from None
-        if manifest["revision"] != schema.HEAD:
+        if manifest["revision"] != revisions.HEAD:
             work.request_rebuild(connection)
         connection.execute(update(LocationWork).values(queued_at=None))  # another broker's queue
     return {name: table["rows"] for name, table in manifest["tables"].items()}
@@ -140,8 +140,8 @@ def _copy(table: Table, columns: list[str], direction: sql.SQL) -> sql.Composed:
 
 
 def _dump(connection: Connection, file: IO[bytes]) -> dict[str, int]:
-    revision = schema.current_revision(connection)
-    schema.refuse_newer(revision)
+    revision = revisions.current_revision(connection)
+    revisions.refuse_newer(revision)
     if revision is None:
         raise FleetrelError("the database has no fleetrel schema: there is nothing to back up")
     tables: dict[str, dict[str, Any]] = {}

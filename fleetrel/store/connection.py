@@ -1,17 +1,21 @@
-"""Connecting to PostgreSQL, and the names that clients of one database agree on."""
+"""Connecting to PostgreSQL, and the names that clients of one database agree on.
+
+SQLAlchemy is imported where it is used: `fleetrel status` does without, in two thirds of the time.
+"""
 
 import getpass
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import IntEnum
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import psycopg
 from psycopg.conninfo import conninfo_to_dict
-from sqlalchemy import Connection, Engine, create_engine, event, text
-from sqlalchemy.exc import DBAPIError
 
 from fleetrel.errors import FleetrelError, InputError
+
+if TYPE_CHECKING:
+    from sqlalchemy import Connection, Engine
 
 SCHEMA = "fleetrel_store"
 CHANGES_CHANNEL = "fleetrel_changes"
@@ -74,12 +78,32 @@ def libpq_url(url: str) -> str:
     return f"postgresql://{rest}"
 
 
-def make_engine(url: str) -> Engine:
+def make_engine(url: str) -> "Engine":
     """An engine for a URL that libpq itself reads, so that it means what it means to psql.
 
     Each connection gets `PINNED_SETTINGS`, durable commits, `public` on its search path, and no
     timeouts but those in the URL's `options`. Raises InputError for a URL that cannot be read.
     """
+    from sqlalchemy import create_engine, event
+
+    engine = create_engine(
+        "postgresql+psycopg://",
+        connect_args=_connection_arguments(url),
+        pool_pre_ping=True,
+        hide_parameters=True,
+    )
+    event.listen(engine, "connect", _pin_settings, insert=True)  # before SQLAlchemy's own queries
+    return engine
+
+
+def connect(url: str) -> psycopg.Connection[Any]:
+    """One connection of psycopg's own, set up as those of `make_engine` are."""
+    connection = psycopg.connect(**_connection_arguments(url))
+    _pin_settings(connection, None)
+    return connection
+
+
+def _connection_arguments(url: str) -> dict[str, Any]:
     try:
         given = conninfo_to_dict(libpq_url(url))
     except psycopg.ProgrammingError:
@@ -88,14 +112,7 @@ def make_engine(url: str) -> Engine:
             "the database URL cannot be read; percent-encode any special character in it"
         ) from None
     defaults = {"connect_timeout": "10", "application_name": _client_name()}
-    engine = create_engine(
-        "postgresql+psycopg://",
-        connect_args={**defaults, **given, "client_encoding": "utf8"},
-        pool_pre_ping=True,
-        hide_parameters=True,
-    )
-    event.listen(engine, "connect", _pin_settings, insert=True)  # before SQLAlchemy's own queries
-    return engine
+    return {**defaults, **given, "client_encoding": "utf8"}
 
 
 def _pin_settings(connection: psycopg.Connection[Any], _: object) -> None:
@@ -111,17 +128,19 @@ def _pin_settings(connection: psycopg.Connection[Any], _: object) -> None:
     connection.commit()
 
 
-def driver(connection: Connection) -> psycopg.Connection[Any]:
+def driver(connection: "Connection") -> psycopg.Connection[Any]:
     """psycopg's own connection, for COPY and for SQL that is to go as it is."""
     return cast("psycopg.Connection[Any]", connection.connection.driver_connection)
 
 
 @contextmanager
-def one_snapshot(connection: Connection) -> Iterator[None]:
+def one_snapshot(connection: "Connection") -> Iterator[None]:
     """A read-only transaction that sees everything as of one instant.
 
     It waits for a restore or migration under way, and keeps out any other until it ends.
     """
+    from sqlalchemy import text
+
     # TRUNCATE empties a table even for an earlier snapshot, and the query that waits for a lock
     # already has its snapshot. So the wait is a transaction of its own, which hands the lock over.
     key = f"{Lock.SCHEMA:d}, 0"
@@ -145,6 +164,8 @@ def _client_name() -> str:
 
 def explain_failure(error: BaseException) -> FleetrelError | None:
     """What the server or driver said, without SQLAlchemy's wrapping; None for any other error."""
+    from sqlalchemy.exc import DBAPIError
+
     cause = error.orig if isinstance(error, DBAPIError) else error
     if not isinstance(cause, psycopg.Error):
         return None

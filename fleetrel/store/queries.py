@@ -1,21 +1,28 @@
 """Running the user's own SQL, and looking up fleets and locations by name.
 
-No models here: loading the ORM would take a fifth of the time of `fleetrel status`.
+No models here, and SQLAlchemy only where it is used: `fleetrel status` loads neither.
 """
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import psycopg
 from psycopg.pq import TransactionStatus
-from sqlalchemy import Connection, Engine, text
+from psycopg.rows import dict_row
 
 from fleetrel.errors import Advice, InputError, Remedy
 from fleetrel.store.connection import SCHEMA, driver, explain_failure
 from fleetrel.text import nearest
 
+if TYPE_CHECKING:
+    from sqlalchemy import Connection, Engine
+
 Row = dict[str, Any]
+AnyConnection: TypeAlias = "Connection | psycopg.Connection[Any]"
+
+_PLACE = re.compile(r"(?<![:\w]):(\w+)")
 
 
 @dataclass(frozen=True)
@@ -28,7 +35,7 @@ class Answer:
 
 
 def run_sql(
-    engine: Engine,
+    engine: "Engine",
     statement: str,
     parameters: Sequence[Any] | Mapping[str, Any] | None = None,
     *,
@@ -42,7 +49,7 @@ def run_sql(
     try:
         with engine.begin() as connection:
             if not write:
-                connection.execute(text("SET TRANSACTION READ ONLY"))
+                connection.exec_driver_sql("SET TRANSACTION READ ONLY")
             with driver(connection).cursor() as cursor:
                 _execute(connection, cursor, statement, parameters, single=not write)
                 while cursor.nextset():
@@ -60,7 +67,7 @@ def run_sql(
 
 
 def _execute(
-    connection: Connection,
+    connection: "Connection",
     cursor: psycopg.Cursor[Any],
     statement: str,
     parameters: Sequence[Any] | Mapping[str, Any] | None,
@@ -86,18 +93,25 @@ def _distinct(names: list[str]) -> list[str]:
     return distinct
 
 
-def fetch(connection: Connection, query: str, **parameters: Any) -> list[Row]:
+def fetch(connection: AnyConnection, query: str, **parameters: Any) -> list[Row]:
     """The rows of `query`, by column name. `parameters` fill its `:name` places."""
+    if isinstance(connection, psycopg.Connection):
+        with connection.cursor(row_factory=dict_row) as cursor:
+            marked = _PLACE.sub(r"%(\1)s", query.replace("%", "%%"))
+            return cursor.execute(marked.encode(), parameters).fetchall()
+    from sqlalchemy import text
+
     return [dict(row) for row in connection.execute(text(query), parameters).mappings()]
 
 
-def require_fleet(connection: Connection, fleet: str | None) -> None:
+def require_fleet(connection: AnyConnection, fleet: str | None) -> None:
     """Raise InputError if `fleet` is given and does not exist."""
     if fleet is not None:
-        _require("fleet", fleet, connection.scalars(text("SELECT fleet FROM public.fleets")).all())
+        rows = fetch(connection, "SELECT fleet FROM public.fleets")
+        _require("fleet", fleet, [row["fleet"] for row in rows])
 
 
-def find_location(connection: Connection, fleet: str, location: str) -> int:
+def find_location(connection: AnyConnection, fleet: str, location: str) -> int:
     """The id of a fleet's location. Raises InputError if either name is unknown."""
     require_fleet(connection, fleet)
     query = f"""

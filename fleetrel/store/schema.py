@@ -1,9 +1,8 @@
-"""The schema's revision: checking it, and upgrading it through Alembic."""
+"""Upgrading the schema through Alembic."""
 
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from psycopg import errors
@@ -11,17 +10,12 @@ from sqlalchemy import Connection, Engine, text
 from sqlalchemy.exc import DBAPIError
 
 from fleetrel.errors import FleetrelError
-from fleetrel.migrations import versions
 from fleetrel.store import access, work
 from fleetrel.store.connection import SCHEMA, Lock, driver
+from fleetrel.store.revisions import HEAD, current_revision, refuse_newer
 
 if TYPE_CHECKING:
     from alembic.config import Config
-
-# Read from the names of the files, rNNNN_title.py: importing Alembic would slow every command.
-_VERSIONS = Path(versions.__file__).parent
-REVISIONS = tuple(sorted(file.name[1:5] for file in _VERSIONS.glob("r[0-9][0-9][0-9][0-9]_*.py")))
-HEAD = REVISIONS[-1]
 
 LOCK_STATEMENTS = (
     "SET LOCAL lock_timeout = '2min'",
@@ -31,40 +25,6 @@ LOCK_STATEMENTS = (
 
 Warn = Callable[[str], None]
 log_warning: Warn = logging.getLogger("fleetrel").warning
-
-
-def current_revision(connection: Connection) -> str | None:
-    """The database's revision, such as "0002"; None if fleetrel has never used it."""
-    # Not to_regclass: it may answer from a cache that is older than a migration just waited for.
-    table = f"pg_tables WHERE schemaname = '{SCHEMA}' AND tablename = 'alembic_version'"
-    if not connection.scalar(text(f"SELECT true FROM {table}")):
-        return None
-    revision: str | None = connection.scalar(
-        text(f"SELECT version_num FROM {SCHEMA}.alembic_version")
-    )
-    return revision
-
-
-def refuse_newer(revision: str | None, of: str = "the database") -> None:
-    """Raise FleetrelError for a revision that this program lacks. `of` names what has it."""
-    if revision is not None and revision not in REVISIONS:
-        raise FleetrelError(
-            f"{of} has schema revision {revision}, newer than this program's {HEAD}: "
-            "upgrade fleetrel"
-        )
-
-
-def require_current(connection: Connection) -> None:
-    """Raise FleetrelError, saying what to do, unless the database is at this program's revision."""
-    revision = current_revision(connection)
-    refuse_newer(revision)
-    if revision is None:
-        raise FleetrelError("the database has no fleetrel schema: run `fleetrel migrate`")
-    if revision != HEAD:
-        raise FleetrelError(
-            f"the database has schema revision {revision} and this program needs {HEAD}: "
-            "run `fleetrel migrate`"
-        )
 
 
 def lock_schema(connection: Connection) -> None:

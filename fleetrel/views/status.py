@@ -6,13 +6,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from sqlalchemy import Connection
-
 from fleetrel.assess.analyses.register import Doubt
 from fleetrel.assess.states import QUIET_DAYS, State
 from fleetrel.environment import read_environment
 from fleetrel.store.connection import SCHEMA
-from fleetrel.store.queries import fetch, require_fleet
+from fleetrel.store.queries import AnyConnection, fetch, require_fleet
 from fleetrel.views.limits import (
     Figure,
     Headline,
@@ -241,7 +239,7 @@ _STATUSES = f"""
 """
 
 
-def read_statuses(connection: Connection, fleet: str | None = None) -> list[LocationStatus]:
+def read_statuses(connection: AnyConnection, fleet: str | None = None) -> list[LocationStatus]:
     """The status of each location of `fleet`, or of every fleet, in order of name.
 
     Raises InputError if there is no such fleet.
@@ -263,7 +261,7 @@ def read_statuses(connection: Connection, fleet: str | None = None) -> list[Loca
     return statuses
 
 
-def read_briefs(connection: Connection, assessment_ids: Sequence[int]) -> dict[int, Brief]:
+def read_briefs(connection: AnyConnection, assessment_ids: Sequence[int]) -> dict[int, Brief]:
     """The brief of each of these assessments that exists, by its id."""
     rows = fetch(connection, _BRIEFS, ids=list(assessment_ids))
     return {row.pop("id"): _brief(row) for row in rows}

@@ -35,6 +35,19 @@ def test_help_loads_nothing_heavy():
     assert {"numpy", "pandas", "sqlalchemy", "celery", "pydantic"}.isdisjoint(loaded)
 
 
+def test_status_loads_neither_sqlalchemy_nor_the_numerical_libraries(apply, sql, cli):
+    apply(EQUIVALENT_HOURS)
+    load_he(sql)
+    cli("assess")
+    script = (
+        "import atexit, sys; atexit.register(lambda: print(*sys.modules));"
+        "from fleetrel.cli.main import main; main(['status', '--fleet', 'f'])"
+    )
+    words = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert {"wing", "fresh", "psycopg"} <= set(words)
+    assert {"numpy", "scipy", "pandas", "sqlalchemy", "celery"}.isdisjoint(words)
+
+
 def test_status_and_its_check(apply, sql, cli):
     assert "no fleet yet" in cli("status").err
     apply(EQUIVALENT_HOURS)

@@ -11,7 +11,7 @@ import pytest
 from alembic.config import main
 
 from fleetrel.local.postgres import client_program
-from fleetrel.store import schema
+from fleetrel.store import revisions
 from fleetrel.store.connection import Lock
 from scripts.catalog import differences, read_catalog
 from scripts.revision import catalog_of_files
@@ -42,7 +42,7 @@ def test_current_upgrade_and_check(empty_database_url, alembic):
     alembic("upgrade", "0002")
     assert alembic("current") == "0002\n"
     alembic("upgrade", "head")
-    assert alembic("current") == f"{schema.HEAD} (head)\n"
+    assert alembic("current") == f"{revisions.HEAD} (head)\n"
     assert "No new upgrade operations" in alembic("check")
     with pytest.raises(SystemExit):
         alembic("downgrade", "0002")
@@ -58,8 +58,8 @@ def test_an_upgrade_waits_for_a_worker(empty_database_url, alembic):
 
 
 def test_the_printed_sql_makes_the_same_schema(server_url, empty_database_url, alembic):
-    for revisions in "0002", "0002:head":
-        script = alembic("upgrade", revisions, "--sql")
+    for span in "0002", "0002:head":
+        script = alembic("upgrade", span, "--sql")
         assert "lock_timeout" in script
         psql = [client_program("psql"), "-Xq", "-v", "ON_ERROR_STOP=1", empty_database_url]
         subprocess.run(psql, input=script, text=True, check=True, stdout=subprocess.DEVNULL)
@@ -71,6 +71,6 @@ def test_a_new_revision_is_numbered_and_needs_no_database(alembic, tmp_path):
     shutil.copy(ROOT / "alembic.ini", tmp_path)
     shutil.copytree(ROOT / "migrations", tmp_path / "migrations")
     alembic("revision", "-m", "Add a column", root=tmp_path)
-    made = tmp_path / "migrations" / "versions" / f"r{int(schema.HEAD) + 1:04}_add_a_column.py"
-    assert f'down_revision = "{schema.HEAD}"' in made.read_text()
+    made = tmp_path / "migrations" / "versions" / f"r{int(revisions.HEAD) + 1:04}_add_a_column.py"
+    assert f'down_revision = "{revisions.HEAD}"' in made.read_text()
     assert not (Path(os.environ["FLEETREL_HOME"]) / "postgres").exists()

@@ -10,7 +10,7 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from pytest import approx
 
-from fleetrel.store import result_models, schema
+from fleetrel.store import result_models, revisions, schema
 from fleetrel.store.access import RECORD_VIEWS, VIEWS
 from fleetrel.store.connection import SCHEMA, make_engine
 from scripts.catalog import differences, read_catalog
@@ -48,7 +48,7 @@ def assert_whole(url, records, cli):
 def test_the_listed_revisions_are_alembics():
     config = schema.alembic_config()
     walked = [script.revision for script in ScriptDirectory.from_config(config).walk_revisions()]
-    assert tuple(reversed(walked)) == schema.REVISIONS
+    assert tuple(reversed(walked)) == revisions.REVISIONS
 
 
 def test_the_migrated_schema_is_that_of_the_sql_files(server_url, database_url):
@@ -68,7 +68,7 @@ def test_the_migrated_schema_is_that_of_the_models(engine):
         assert compare_metadata(context, result_models.Base.metadata) == []
 
 
-@pytest.mark.parametrize("revision", schema.REVISIONS[:-1])
+@pytest.mark.parametrize("revision", revisions.REVISIONS[:-1])
 def test_a_populated_database_upgrades_whole(empty_database_url, cli, revision):
     records = populate(empty_database_url, revision)
     with sql_client(empty_database_url) as sql:
@@ -76,13 +76,13 @@ def test_a_populated_database_upgrades_whole(empty_database_url, cli, revision):
     refused = cli("status")
     assert refused.status == 1
     assert "run `fleetrel migrate`" in refused.err
-    assert f"from {revision} to revision {schema.HEAD}" in cli("migrate").err
+    assert f"from {revision} to revision {revisions.HEAD}" in cli("migrate").err
     with sql_client(empty_database_url) as sql:
         assert count(sql, "mine") == 9
     assert_whole(empty_database_url, records, cli)
 
 
-@pytest.mark.parametrize("revision", schema.REVISIONS[:-1])
+@pytest.mark.parametrize("revision", revisions.REVISIONS[:-1])
 def test_a_backup_of_an_earlier_revision_restores_whole(
     empty_database_url, cli, tmp_path, revision
 ):
@@ -113,7 +113,7 @@ def test_of_two_migrations_at_once_one_does_the_work(empty_database_url):
     for thread in both:
         thread.join()
     engine.dispose()
-    assert set(found) == {None, schema.HEAD}
+    assert set(found) == {None, revisions.HEAD}
 
 
 def test_a_migration_that_fails_leaves_nothing(empty_database_url, cli):

@@ -15,7 +15,7 @@ from fleetrel.assess.snapshot import read_inputs
 from fleetrel.errors import FleetrelError
 from fleetrel.settings.parse import validate
 from fleetrel.settings.plan import PlanSettings
-from fleetrel.store import plans, schema
+from fleetrel.store import plans, revisions
 from fleetrel.store.access import has_owners_rights
 from fleetrel.store.connection import explain_failure, one_snapshot
 from fleetrel.store.names import mission_name
@@ -71,7 +71,7 @@ def refresh_plan(engine: Engine, plan_id: int, *, by_hand: bool = False) -> Plan
         if not locked:
             return None
         with connection.begin():
-            schema.require_current(connection)
+            revisions.require_current(connection)
             saved = plans.begin_attempt(connection, plan_id, paced=not by_hand)
         if saved is None:
             return None
