@@ -48,14 +48,15 @@ class Memory:
     ) -> list[Result]:
         """As `each`, for a `compute` that takes all those that have changed at once."""
         was_shared, before, kept = self._kept.get(name, (None, (), []))
-        if was_shared is not shared and was_shared != shared:
-            before, kept = (), []
         givens = tuple(givens)
-        changed = _changed(givens, before)
-        results = kept[: len(givens)] + [None] * (len(givens) - len(kept))
-        if changed:
-            for place, result in zip(changed, compute([givens[p] for p in changed]), strict=True):
-                results[place] = result
+        if before and (was_shared is shared or was_shared == shared):
+            results = kept[: len(givens)] + [None] * (len(givens) - len(kept))
+            if changed := _changed(givens, before):
+                new = compute([givens[place] for place in changed])
+                for place, result in zip(changed, new, strict=True):
+                    results[place] = result
+        else:
+            results = list(compute([*givens]))
         self._kept[name] = shared, givens, results
         return list(results)
 

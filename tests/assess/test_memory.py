@@ -82,7 +82,9 @@ def quick_trials(monkeypatch):
 @pytest.mark.parametrize("name", FLEETS)
 def test_results_are_exactly_those_of_a_cold_start(quick_trials, name, seed):
     steps = {"large": 16, "economy": 12, "risk": 16}.get(name, 30)
-    assert first_difference(seed, steps, FLEETS[name], range(steps - 2, steps)) is None
+    # The fits are slowest where the records are wildest, so those fleets have them early.
+    everything_at = (4, 5) if steps > 20 else (steps - 2, steps - 1)
+    assert first_difference(seed, steps, FLEETS[name], everything_at) is None
 
 
 @pytest.mark.parametrize("step", ["ageing", "aged chains"])

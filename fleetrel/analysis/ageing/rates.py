@@ -178,7 +178,7 @@ def fleet_flying(
 
     def both(given: tuple[Exposure, OtherReadings]) -> tuple[float, ...]:
         now, other = given
-        return other.most(now) + other.least(now)
+        return now[:3] * 2 if other is AS_WRITTEN else other.most(now) + other.least(now)
 
     columns = memory.columns("flying", both, [*zip(fleet, readings, strict=True)], 6)
     sums = [math.fsum(column) for column in columns.tolist()]
@@ -221,10 +221,12 @@ def fleet_ageing(
 
     def ageing(given: tuple[Exposure, OtherReadings]) -> Ageing:
         now, other = given
+        high = other.most(now)
+        low = high if other is AS_WRITTEN else other.least(now)
         return Ageing(
             unit,
-            believed_rate(charged, other.most(now), for_charge=True) * gap_factor,
-            believed_rate(credited, other.least(now), for_charge=False) / gap_factor,
+            believed_rate(charged, high, for_charge=True) * gap_factor,
+            believed_rate(credited, low, for_charge=False) / gap_factor,
             other,
         )
 

@@ -23,8 +23,8 @@ from fleetrel.assess.analyses.wording import StatusNote
 from fleetrel.assess.evaluation import Evaluation
 from fleetrel.assess.table import Table
 
-# Ages are rounded to this share of a flight, in the safe direction. A new flight shifts the fleet's
-# gap rate a little, and that should not make every other aircraft's risk be computed again.
+# Ages are rounded to this share of a flight, in the safe direction. A new flight shifts a small
+# fleet's gap rate a little, and that should not have every other aircraft's risk computed again.
 _STEP_FLIGHTS = 0.1
 
 _History = tuple[Inspection | Repair, ...]

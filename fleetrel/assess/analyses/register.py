@@ -65,7 +65,10 @@ class Register:
         raised, start = self._raised, len(self._raised)
 
         def with_doubts(given: Given) -> tuple[Result, tuple[Doubt, ...]]:
-            result, doubts = compute(given), tuple(raised[start:])
+            result = compute(given)
+            if len(raised) == start:
+                return result, ()
+            doubts = tuple(raised[start:])
             del raised[start:]
             return result, doubts
 
