@@ -16,7 +16,7 @@ from fleetrel.errors import FleetrelError
 from fleetrel.local.servers import broker_url, open_database
 from fleetrel.store import health, work
 from fleetrel.workers.app import PING, make_app, require_broker
-from fleetrel.workers.listener import listen
+from fleetrel.workers.listener import listen, watch_workers
 from fleetrel.workers.logs import set_up_logging
 
 _NO_WORKER = "no worker is consuming"
@@ -34,7 +34,7 @@ def run_worker(environment: Environment) -> int:
         # Results of another release are computed again, since this one may correct them.
         work.request_rebuild(connection, unless_made_by=program_version())
     engine.dispose()  # the parent makes no more connections, so its forks inherit none
-    health.name_as_worker(engine)
+    health.name_as_worker(engine, environment.task_seconds)
     # On macOS the default is to spawn, and a spawned process would not have the tasks.
     billiard.set_start_method("fork", force=True)
     app = make_app(environment, broker_url(environment))
@@ -54,11 +54,13 @@ def run_worker(environment: Environment) -> int:
 
 
 def run_scheduler(environment: Environment) -> None:
-    """Run the change listener and the periodic sweep and rebuild, until stopped."""
+    """Run the listener, the watch on workers and the periodic sweep and rebuild, until stopped."""
     set_up_logging(environment)
     engine = open_database(environment)
     app = make_app(environment, broker_url(environment))
     threading.Thread(target=listen, args=(app, engine), name="listener", daemon=True).start()
+    watch = (engine, environment.sweep_seconds)
+    threading.Thread(target=watch_workers, args=watch, name="watch", daemon=True).start()
     app.Beat(quiet=True).run()
 
 

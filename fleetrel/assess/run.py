@@ -48,18 +48,17 @@ def assess_location(engine: Engine, location_id: int, *, by_hand: bool = False) 
 
     `by_hand` waits for that other worker, and tries even a location that keeps failing.
     """
-    with engine.connect() as connection:
-        # The lock comes before the snapshot, or this run could overwrite a later one's results.
-        with work.location_lock(connection, location_id, wait=by_hand) as locked:
-            if not locked:
-                return None
-            with connection.begin():
-                revisions.require_current(connection)
-                location = work.begin_attempt(connection, location_id, capped=not by_hand)
-            attempt = _attempt(connection, location) if location else None
+    # The lock comes before the snapshot, or this run could overwrite a later one's results.
+    with (
+        engine.connect() as connection,
+        work.location_lock(connection, location_id, wait=by_hand) as locked,
+    ):
+        if not locked:
+            return None
         with connection.begin():
-            work.leave_queue(connection, location_id)
-        return attempt
+            revisions.require_current(connection)
+        location = work.begin_attempt(connection, location_id, capped=not by_hand)
+        return _attempt(connection, location) if location else None
 
 
 def assess_pending(

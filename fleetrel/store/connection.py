@@ -133,6 +133,26 @@ def driver(connection: "Connection") -> psycopg.Connection[Any]:
     return cast("psycopg.Connection[Any]", connection.connection.driver_connection)
 
 
+def in_one_message(connection: "Connection", *statements: str) -> list[tuple[Any, ...]]:
+    """Run `statements` as one transaction, and give the rows of the last. The first is a SELECT.
+
+    The server commits without waiting for the client again. That saves round trips, and a client
+    that freezes holds none of the transaction's locks. There must be no transaction under way.
+    """
+    with connection.begin():
+        direct = driver(connection)
+        direct.autocommit = True
+        try:
+            with connection.exec_driver_sql(";".join(statements)) as result:
+                cursor = cast("psycopg.Cursor[tuple[Any, ...]]", result.cursor)
+                while cursor.nextset():
+                    pass
+                return cursor.fetchall() if cursor.description else []
+        finally:
+            if not direct.closed:
+                direct.autocommit = False
+
+
 @contextmanager
 def one_snapshot(connection: "Connection") -> Iterator[None]:
     """A read-only transaction that sees everything as of one instant.
@@ -144,8 +164,7 @@ def one_snapshot(connection: "Connection") -> Iterator[None]:
     # TRUNCATE empties a table even for an earlier snapshot, and the query that waits for a lock
     # already has its snapshot. So the wait is a transaction of its own, which hands the lock over.
     key = f"{Lock.SCHEMA:d}, 0"
-    with connection.begin():
-        connection.execute(text(f"SELECT pg_advisory_lock_shared({key})"))
+    in_one_message(connection, f"SELECT pg_advisory_lock_shared({key})")
     with connection.begin():
         connection.execute(text("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"))
         connection.execute(

@@ -1,5 +1,7 @@
 """Is the service alive, and has it done its work?"""
 
+import math
+import re
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
@@ -15,6 +17,7 @@ from fleetrel.text import listed
 PING_CHANNEL = "fleetrel_ping"
 _PATIENCE_SECONDS = 10
 _WORKER_MARK = " [worker]"
+_LIMIT_AND_MARK = r" ([0-9]+)s \[worker\]$"  # for Python and PostgreSQL alike
 
 
 class StillPendingError(FleetrelError):
@@ -58,14 +61,39 @@ def has_listener(engine: Engine) -> bool:
         )
 
 
-def name_as_worker(engine: Engine) -> None:
-    """Mark the `application_name` of the engine's later connections, for `has_busy_worker`."""
+def name_as_worker(engine: Engine, task_seconds: float) -> None:
+    """Mark the `application_name` of the engine's later connections as a worker's.
+
+    The name also gives `task_seconds`, the limit on a task, which other machines cannot know.
+    """
+    ending = f" {min(math.ceil(task_seconds), 10**9)}s{_WORKER_MARK}"
 
     @event.listens_for(engine, "do_connect")
     def mark(_dialect: Any, _record: Any, _arguments: Any, options: dict[str, Any]) -> None:
-        name = options.get("application_name", "").removesuffix(_WORKER_MARK)
+        name = re.sub(_LIMIT_AND_MARK, "", options.get("application_name", ""))
         # PostgreSQL keeps 63 bytes of the name, and may write four for each that is not ASCII.
-        options["application_name"] = name.encode("ascii", "replace").decode()[:50] + _WORKER_MARK
+        options["application_name"] = name.encode("ascii", "replace").decode()[:40] + ending
+
+
+def disconnect_frozen_workers(engine: Engine) -> list[str]:
+    """End each worker's session that holds locks and has been silent beyond its limit on a task.
+
+    Its transaction is rolled back and its location is free, so if it wakes it can write nothing.
+    Returns the workers' addresses. The server's own timeouts would not do: they spare a session
+    that is in the middle of sending or receiving.
+    """
+    query = text("""
+        WITH frozen AS MATERIALIZED (
+            SELECT pid, client_addr FROM pg_stat_activity
+            WHERE datname = current_database() AND usename = session_user
+                AND extract(epoch FROM now() - state_change)
+                    > CAST(substring(application_name FROM :limit) AS numeric)
+                AND pid IN (SELECT pid FROM pg_locks))
+        SELECT coalesce(host(client_addr), 'the local socket') FROM frozen
+        WHERE pg_terminate_backend(pid)
+    """)
+    with engine.begin() as connection:
+        return list(connection.scalars(query, {"limit": _LIMIT_AND_MARK}))
 
 
 def has_busy_worker(engine: Engine, task_seconds: float) -> bool:

@@ -132,7 +132,8 @@ def take_for_queue(engine: Engine, resend_after_seconds: float | None = None) ->
         ORDER BY s.computed_at NULLS FIRST, p.id LIMIT 1 FOR KEY SHARE OF p SKIP LOCKED
         ON CONFLICT (plan_id) DO UPDATE SET queued_at = now()
         RETURNING plan_id"""
-    with engine.begin() as connection:
+    # The server commits at once, so a sender that freezes holds no row that others wait for.
+    with engine.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
         plan_id: int | None = connection.scalar(text(statement), {"resend": resend_after_seconds})
     return plan_id
 

@@ -4,7 +4,7 @@ The pending rows are the only record of what is to be done. A message in the bro
 and may be lost or come twice.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection, CursorResult, Engine, text
 from sqlalchemy.exc import DBAPIError
 
-from fleetrel.store.connection import CHANGES_CHANNEL, SCHEMA, Lock
+from fleetrel.store.connection import CHANGES_CHANNEL, SCHEMA, Lock, in_one_message
 
 MAX_ATTEMPTS = 5  # the view assessment_status has the same number; a test holds them together
 FIRST_RETRY_SECONDS = 2  # the pause after a first failure; it doubles with each further one
@@ -24,6 +24,19 @@ _WORTH_TRYING = f"""
     CASE WHEN w.attempts < {MAX_ATTEMPTS} AND coalesce(w.retry_at <= now(), true)
     THEN EXISTS (SELECT FROM {_OWN_ROWS})
     ELSE (SELECT count(*) FROM {_OWN_ROWS}) > w.changes_tried END"""
+
+# Two transactions that touch many locations' rows in different orders would deadlock.
+_TAKE_TURN = f"SELECT pg_advisory_xact_lock({Lock.QUEUE:d}, 0)"
+# A crash of the database may undo such a commit. That leaves the work pending, to be sent again.
+_WITHOUT_FLUSH = "SELECT set_config('synchronous_commit', 'off', true)"
+# Turns changes to a whole fleet into a row for each of its locations. Writers do not do this
+# themselves: one could miss a location created while it writes.
+_SHARE_OUT = f"""
+    WITH taken AS (DELETE FROM {SCHEMA}.pending_change WHERE location_id IS NULL RETURNING *)
+    INSERT INTO {SCHEMA}.pending_change (fleet_id, location_id, aircraft_id, created_at)
+    SELECT l.fleet_id, l.id, t.aircraft_id, min(t.created_at)
+    FROM taken t JOIN {SCHEMA}.location l USING (fleet_id)
+    GROUP BY l.id, t.aircraft_id"""
 
 
 class NamedLocation(NamedTuple):
@@ -59,27 +72,12 @@ def _retry_time(earlier_failures: str) -> str:
     return f"now() + make_interval(secs => {seconds})"
 
 
-def _take_turn(connection: Connection) -> None:
-    # Two transactions that touch many locations' rows in different orders would deadlock.
-    _run(connection, f"SELECT pg_advisory_xact_lock({Lock.QUEUE:d}, 0)")
+def _in_turn(connection: Connection, statement: str) -> list[tuple[Any, ...]]:
+    """Share out the fleets' changes, then run `statement`.
 
-
-def share_out(connection: Connection) -> None:
-    """Turn changes to a whole fleet into a row for each of its locations.
-
-    Writers do not do this themselves: one could miss a location created while it writes.
+    Every worker and listener waits for this turn, so one that freezes must not be holding it.
     """
-    _take_turn(connection)
-    _run(
-        connection,
-        f"""
-        WITH taken AS (DELETE FROM {SCHEMA}.pending_change WHERE location_id IS NULL RETURNING *)
-        INSERT INTO {SCHEMA}.pending_change (fleet_id, location_id, aircraft_id, created_at)
-        SELECT l.fleet_id, l.id, t.aircraft_id, min(t.created_at)
-        FROM taken t JOIN {SCHEMA}.location l USING (fleet_id)
-        GROUP BY l.id, t.aircraft_id
-        """,
-    )
+    return in_one_message(connection, _WITHOUT_FLUSH, _TAKE_TURN, _SHARE_OUT, statement)
 
 
 def take_for_queue(engine: Engine, resend_after_seconds: float | None = None) -> list[int]:
@@ -87,22 +85,25 @@ def take_for_queue(engine: Engine, resend_after_seconds: float | None = None) ->
 
     Those already queued are taken again after `resend_after_seconds`, unless they are running.
     """
-    with engine.begin() as connection:
-        share_out(connection)
-        rows = _run(
+    unsent = "w.queued_at IS NULL"
+    if resend_after_seconds is not None:
+        unsent += f"""
+            OR w.queued_at < now() - make_interval(secs => {resend_after_seconds:f})
+                AND NOT {SCHEMA}.is_running(l.id)"""
+    with engine.connect() as connection:
+        # A locked row is that of a worker, which may be frozen. It looks for work when it is done.
+        rows = _in_turn(
             connection,
             f"""
-            UPDATE {SCHEMA}.location_work w SET queued_at = now()
-            FROM {SCHEMA}.location l
-            WHERE l.id = w.location_id AND {_WORTH_TRYING} AND (
-                w.queued_at IS NULL
-                OR w.queued_at < now() - make_interval(secs => :resend)
-                    AND NOT {SCHEMA}.is_running(l.id))
-            RETURNING l.id, coalesce(w.checked_at, 'epoch')
+            UPDATE {SCHEMA}.location_work SET queued_at = now()
+            WHERE location_id = ANY (ARRAY(
+                SELECT l.id FROM {SCHEMA}.location_work w
+                JOIN {SCHEMA}.location l ON l.id = w.location_id
+                WHERE ({unsent}) AND {_WORTH_TRYING} FOR NO KEY UPDATE OF w SKIP LOCKED))
+            RETURNING coalesce(checked_at, 'epoch'), location_id
             """,
-            resend=resend_after_seconds,
         )
-        return [row[0] for row in sorted(rows, key=lambda row: (row[1], row[0]))]
+    return [location_id for _, location_id in sorted(rows)]
 
 
 def request_rebuild(
@@ -117,7 +118,7 @@ def request_rebuild(
     Each option narrows that: to those of `fleet`, to those last asked more than
     `older_than_seconds` ago, and to those not assessed by the program version `unless_made_by`.
     """
-    _take_turn(connection)
+    _run(connection, _TAKE_TURN)
     _run(
         connection,
         f"""
@@ -162,41 +163,48 @@ def pending_locations(connection: Connection, fleet: str | None = None) -> list[
 def location_lock(
     connection: Connection, location_id: int, *, wait: bool
 ) -> AbstractContextManager[bool]:
-    """Hold the location's lock, as `session_lock` does."""
-    return session_lock(connection, Lock.LOCATION, location_id, wait=wait)
+    """Hold the location's lock, as `session_lock` does, and then let it be queued again."""
+    # The lock is freed first, or the next task would give up.
+    leave_queue = f"""
+        UPDATE {SCHEMA}.location_work SET queued_at = NULL WHERE location_id = {location_id:d}"""
+    afterwards = (_WITHOUT_FLUSH, leave_queue)
+    return session_lock(connection, Lock.LOCATION, location_id, wait=wait, afterwards=afterwards)
 
 
 @contextmanager
-def session_lock(connection: Connection, lock: Lock, key: int, *, wait: bool) -> Iterator[bool]:
-    """Hold this lock and keep out migrations. Yields False if another worker has it.
+def session_lock(
+    connection: Connection, kind: Lock, key: int, *, wait: bool, afterwards: Sequence[str] = ()
+) -> Iterator[bool]:
+    """Hold a lock and keep out migrations. Yields False if another worker has it.
 
     With `wait` it waits for that worker instead. The lock is the session's, so it ends with a
-    worker that dies.
+    worker that dies. The statements `afterwards` are run as it is freed, unless the block raises.
     """
-    keys = f"{lock:d}, {key:d}"
+    keys = f"{kind:d}, {key:d}"
     take = f"true FROM pg_advisory_lock({keys})" if wait else f"pg_try_advisory_lock({keys})"
+    share_schema = f"SELECT pg_advisory_lock_shared({Lock.SCHEMA:d}, 0)"
+    unlock = "SELECT pg_advisory_unlock_all()"
     try:
-        with connection.begin():
-            _run(connection, f"SELECT pg_advisory_lock_shared({Lock.SCHEMA:d}, 0)")
-            locked = _run(connection, f"SELECT {take}").scalar_one()
+        [(locked,)] = in_one_message(connection, share_schema, f"SELECT {take}")
         yield locked
-    finally:
+    except BaseException:
         if not connection.invalidated:
-            with suppress(DBAPIError), connection.begin():
-                _run(connection, "SELECT pg_advisory_unlock_all()")
+            with suppress(DBAPIError):
+                in_one_message(connection, unlock)
+        raise
+    in_one_message(connection, unlock, *(afterwards if locked else ()))
 
 
 def begin_attempt(
     connection: Connection, location_id: int, *, capped: bool
 ) -> NamedLocation | None:
-    """Count an attempt; commit it first, or a task that kills its worker would never be counted.
+    """Count an attempt and commit that, or a task that kills its worker would never be counted.
 
     Returns None if there is nothing to do. With `capped`, also if nothing has changed since a
     failure and either the pause after it has not passed or MAX_ATTEMPTS is reached.
     """
-    share_out(connection)
     wanted = _WORTH_TRYING if capped else f"EXISTS (SELECT FROM {_OWN_ROWS})"
-    row = _run(
+    rows = _in_turn(
         connection,
         f"""
         UPDATE {SCHEMA}.location_work w
@@ -204,12 +212,11 @@ def begin_attempt(
             retry_at = {_retry_time("attempts")},
             changes_tried = (SELECT count(*) FROM {_OWN_ROWS})
         FROM {SCHEMA}.location l JOIN {SCHEMA}.fleet f ON f.id = l.fleet_id
-        WHERE w.location_id = :id AND l.id = :id AND {wanted}
+        WHERE w.location_id = l.id AND l.id = {location_id:d} AND {wanted}
         RETURNING l.id, f.name, l.name
         """,
-        id=location_id,
-    ).first()
-    return NamedLocation(*row) if row else None
+    )
+    return NamedLocation(*rows[0]) if rows else None
 
 
 def read_pending(connection: Connection, fleet_id: int, location_id: int) -> Pending:
@@ -230,15 +237,16 @@ def read_pending(connection: Connection, fleet_id: int, location_id: int) -> Pen
 
 def finish(connection: Connection, location_id: int, seen: Pending) -> None:
     """Record a success, and delete exactly the pending rows `seen`: ids do not commit in order."""
-    _run(connection, f"DELETE FROM {SCHEMA}.pending_change WHERE id = ANY (:ids)", ids=seen.ids)
     _run(
         connection,
         f"""
+        WITH done AS (DELETE FROM {SCHEMA}.pending_change WHERE id = ANY (:ids))
         UPDATE {SCHEMA}.location_work
         SET attempts = 0, started_at = NULL, last_error = NULL, retry_at = NULL,
             checked_at = clock_timestamp()
         WHERE location_id = :id
         """,
+        ids=seen.ids,
         id=location_id,
     )
 
@@ -254,13 +262,4 @@ def record_failure(connection: Connection, location_id: int, error: str) -> None
         """,
         id=location_id,
         error=error,
-    )
-
-
-def leave_queue(connection: Connection, location_id: int) -> None:
-    """Let the location be queued again. Free its lock first, or the next task would give up."""
-    _run(
-        connection,
-        f"UPDATE {SCHEMA}.location_work SET queued_at = NULL WHERE location_id = :id",
-        id=location_id,
     )

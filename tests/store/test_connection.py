@@ -88,7 +88,8 @@ def test_a_task_that_waited_for_another_sees_its_work(apply, sql, odd_engine):
     load_he(sql)
     with ThreadPoolExecutor() as pool:
         with odd_engine.begin() as first:
-            work.share_out(first)
+            work.request_rebuild(first)  # takes the turn
+            first.execute(text(work._SHARE_OUT))
             second = pool.submit(work.take_for_queue, odd_engine)
             eventually(lambda: count(sql, "pg_locks WHERE NOT granted"))
         assert second.result() == [1]
