@@ -1,5 +1,6 @@
 import gc
 import os
+import shutil
 import tomllib
 from collections import namedtuple
 from urllib.parse import urlsplit
@@ -110,6 +111,18 @@ def sql(database_url):
 def apply(engine):
     """Applies settings given as TOML text."""
     return lambda text: apply_settings(engine, validate(Settings, tomllib.loads(text)))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        stop = pytest.fail if "CI" in os.environ else pytest.skip
+        stop("no chromium on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-quic"])
 
 
 @pytest.fixture

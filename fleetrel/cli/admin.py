@@ -1,6 +1,5 @@
-"""Commands that look after the schema, backups and access."""
+"""Commands that look after the schema and backups."""
 
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -69,30 +68,3 @@ def restore(
 
 def _warn(message: str) -> None:
     say(f"warning: {message}.")
-
-
-class Role(StrEnum):
-    """What `grant` takes: one of the store's roles, or none."""
-
-    reader = "reader"
-    logger = "logger"
-    engineer = "engineer"
-    none = "none"
-
-
-def grant(
-    user: Annotated[str, typer.Argument(help="A database user; created if there is none.")],
-    role: Annotated[Role, typer.Argument(help="The role, in place of any that the user had.")],
-) -> None:
-    """Let a user read, also log records, or also change settings.
-
-    Example: fleetrel grant records_office logger
-    """
-    from fleetrel.store import access
-
-    with database().begin() as connection:
-        created = access.ensure_user(connection, user, create=role is not Role.none)
-        access.grant(connection, user, access.ROLES.get(role))
-    if created:
-        say(f"Created the user {user} with no password; psql's \\password sets one.")
-    say(f"{user} now has {'no role' if role is Role.none else f'the role {role}'}.")

@@ -24,9 +24,11 @@ from fleetrel.cli import (
     records,
     rename,
     report,
+    serve,
     service,
     settings,
     status,
+    users,
 )
 from fleetrel.cli.advice import command_line_wording
 from fleetrel.cli.context import close_databases
@@ -73,6 +75,7 @@ app.add_typer(log.app, name="log")
 for command in (
     records.records,
     records.undo,
+    serve.serve,
     service.up,
     service.down,
     service.assess,
@@ -98,7 +101,8 @@ for command in (
     admin.url,
     admin.backup,
     admin.restore,
-    admin.grant,
+    users.grant,
+    users.port,
 ):
     app.command()(command)
 app.add_typer(calc.app, name="calc")

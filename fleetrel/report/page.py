@@ -4,7 +4,7 @@ import shlex
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from sqlalchemy import Engine
 
@@ -61,8 +61,15 @@ def write_page(page: str, path: Path) -> None:
 
 def render(fleet: FleetResults) -> str:
     """The report as a whole HTML document."""
+    page = templates().get_template("page.html")
+    return page.render(fleet=fleet, version=program_version())
+
+
+def templates(package: str | None = None) -> Environment:
+    """The report's templates, with their filters and charts, after those of another `package`."""
+    packages = filter(None, [package, "fleetrel.report"])
     environment = Environment(
-        loader=PackageLoader("fleetrel.report"),
+        loader=ChoiceLoader([PackageLoader(each) for each in packages]),
         autoescape=True,
         undefined=StrictUndefined,
         finalize=_shown,
@@ -90,7 +97,7 @@ def render(fleet: FleetResults) -> str:
         "why_they_differ": methods.why_they_differ,
         "notable_moves": history.notable_moves,
     }
-    return environment.get_template("page.html").render(fleet=fleet, version=program_version())
+    return environment
 
 
 def _shown(value: Any) -> Any:

@@ -3,16 +3,21 @@
 Rights go straight to the user. Group roles would be shared by every database of the server.
 """
 
+from contextlib import suppress
 from typing import Literal, get_args
 
 from psycopg import sql
-from sqlalchemy import Connection, text
+from sqlalchemy import Connection, Engine, text
+from sqlalchemy.exc import NoResultFound, ProgrammingError
 
 from fleetrel.errors import FleetrelError, InputError
-from fleetrel.store.connection import SCHEMA
+from fleetrel.store.connection import SCHEMA, driver
 from fleetrel.store.definitions import public_functions, public_views
 
 Role = Literal["reader", "logger", "engineer"]
+Standing = Literal[Role, "owner"]  # each may do all that the one before it may
+SHORTEST_PASSWORD = 8
+WEB_CLIENT = "fleetrel (web)"  # the application_name of the pages' connections
 ROLES: dict[str, Role] = {role: role for role in get_args(Role)}
 
 RECORD_VIEWS = (
@@ -40,17 +45,36 @@ _REVOKE_PRIVATE = (
     "REVOKE ALL ON FUNCTION {owners_functions} FROM {user}",
     "REVOKE ALL ON SCHEMA {schema} FROM {user}",
 )
+# Of the user `r`, in the schema `n`. A table is found by its id, as a name needs the right USAGE.
+_TABLE = "(SELECT oid FROM pg_class WHERE relnamespace = n.oid AND relname = '{}')"
+_ROLE_BY_RIGHTS = f"""CASE
+    WHEN has_table_privilege(r.oid, {_TABLE.format("location")}, 'UPDATE') THEN 'engineer'
+    WHEN has_table_privilege(r.oid, {_TABLE.format("usage")}, 'INSERT') THEN 'logger'
+    ELSE 'reader' END"""
 _NAME_BYTES = 63  # PostgreSQL cuts a longer name without a word
+
+
+def own_standing(connection: Connection) -> tuple[str, Standing | None]:
+    """The connected user, and what it may do now. None if it has no role or may not log in."""
+    query = text(f"""
+        SELECT r.rolname, CASE
+            WHEN NOT r.rolcanlogin OR r.rolvaliduntil < now() THEN NULL
+            WHEN pg_has_role(r.oid, n.nspowner, 'USAGE') THEN 'owner'
+            WHEN has_schema_privilege(r.oid, n.oid, 'USAGE') THEN {_ROLE_BY_RIGHTS} END
+        FROM pg_roles r, pg_namespace n WHERE r.rolname = session_user AND n.nspname = '{SCHEMA}'
+    """)
+    try:
+        name, standing = connection.execute(query).one()
+    except (NoResultFound, ProgrammingError):  # the user has been dropped
+        return "", None
+    return name, standing
 
 
 def granted_roles(connection: Connection) -> dict[str, Role]:
     """The role of each user who was given one, read back from the rights themselves."""
     rows = connection.execute(
         text(f"""
-            SELECT r.rolname, CASE
-                WHEN has_table_privilege(r.oid, '{SCHEMA}.location', 'UPDATE') THEN 'engineer'
-                WHEN has_table_privilege(r.oid, '{SCHEMA}.usage', 'INSERT') THEN 'logger'
-                ELSE 'reader' END
+            SELECT r.rolname, {_ROLE_BY_RIGHTS}
             FROM pg_namespace n, aclexplode(n.nspacl) a JOIN pg_roles r ON r.oid = a.grantee
             WHERE n.nspname = '{SCHEMA}' AND a.grantee <> n.nspowner
         """)
@@ -63,7 +87,7 @@ def ensure_user(connection: Connection, user: str, *, create: bool) -> bool:
 
     Returns whether it was created. Raises InputError for an impossible or unknown name.
     """
-    if not 0 < len(user.encode()) <= _NAME_BYTES or user == "public":
+    if not 0 < len(user.encode()) <= _NAME_BYTES or user in ("public", "none") or "\0" in user:
         raise InputError(f"{user!r} cannot be the name of a database user")
     if connection.scalar(text("SELECT 1 FROM pg_roles WHERE rolname = :user"), {"user": user}):
         return False
@@ -77,6 +101,26 @@ def ensure_user(connection: Connection, user: str, *, create: bool) -> bool:
         )
     _run(connection, sql.SQL("CREATE ROLE {} LOGIN").format(sql.Identifier(user)))
     return True
+
+
+def set_password(connection: Connection, user: str, password: str) -> None:
+    """Give `user` this password. Only its hash is sent, so that no server log can hold it."""
+    if len(password) < SHORTEST_PASSWORD or "\0" in password:
+        raise InputError(f"a password needs at least {SHORTEST_PASSWORD} characters")
+    server = driver(connection).pgconn
+    hashed = server.encrypt_password(password.encode(), user.encode(), b"scram-sha-256").decode()
+    _run(connection, sql.SQL("ALTER ROLE {} PASSWORD {}").format(sql.Identifier(user), hashed))
+
+
+def disconnect(engine: Engine, user: str) -> None:
+    """End the pages' connections as `user`, if this user may, so that an old password is out now.
+
+    Otherwise they end within a minute.
+    """
+    query = text("""SELECT pg_terminate_backend(pid, 1000) FROM pg_stat_activity
+        WHERE usename = :user AND application_name = :web AND datname = current_database()""")
+    with suppress(ProgrammingError), engine.begin() as connection:
+        connection.execute(query, {"user": user, "web": WEB_CLIENT})
 
 
 def has_owners_rights(connection: Connection, user: str | None = None) -> bool:

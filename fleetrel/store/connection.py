@@ -4,7 +4,7 @@ SQLAlchemy is imported where it is used: `fleetrel status` does without, in two 
 """
 
 import getpass
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any, cast
@@ -78,19 +78,21 @@ def libpq_url(url: str) -> str:
     return f"postgresql://{rest}"
 
 
-def make_engine(url: str) -> "Engine":
+def make_engine(url: str, parameters: Mapping[str, str] | None = None, **pool: int) -> "Engine":
     """An engine for a URL that libpq itself reads, so that it means what it means to psql.
 
     Each connection gets `PINNED_SETTINGS`, durable commits, `public` on its search path, and no
-    timeouts but those in the URL's `options`. Raises InputError for a URL that cannot be read.
+    timeouts but those in the URL's `options`. libpq's `parameters` replace the URL's, and `pool`
+    is as for `create_engine`. Raises InputError for a URL that cannot be read.
     """
     from sqlalchemy import create_engine, event
 
     engine = create_engine(
         "postgresql+psycopg://",
-        connect_args=_connection_arguments(url),
+        connect_args={**_connection_arguments(url), **(parameters or {})},
         pool_pre_ping=True,
         hide_parameters=True,
+        **pool,
     )
     event.listen(engine, "connect", _pin_settings, insert=True)  # before SQLAlchemy's own queries
     return engine

@@ -109,9 +109,10 @@ def _other_items(evaluation: Evaluation) -> list[list[_Dated]]:
         bool(result and result.plan and result.plan.outcome != "not_needed"),
         evaluation.of(aged_fleet).unclean,
     )
-    upkeep = evaluation.of(part_upkeep)
+    own = evaluation.of(part_upkeep)
+    upkeep: Sequence[Upkeep | None] = [None] * len(parts) if own is None else own
     of_part = partial(_of_part, evaluation.inputs, rules)
-    givens = [*zip(parts, upkeep or [None for _ in parts], strict=True)]
+    givens = [*zip(parts, upkeep, strict=True)]
     return evaluation.memory.each("due", lambda given: [*of_part(*given)], givens, rules)
 
 
