@@ -9,6 +9,7 @@ from fleetrel.store import backup
 from fleetrel.store.access import VIEWS
 from tests.assess.test_crack_risk import RISK
 from tests.fleets import CHEN, EQUIVALENT_HOURS, PLAN, count, find, fly, load_he
+from tests.plans.fleets import plan_text
 from tests.servers import sql_client
 from tests.service.live import eventually, running
 
@@ -17,6 +18,9 @@ FIN = f"""
 name = "fin"
 modification = [{{ name = "cold-work", age_retained = 1.0, damage_factor = 0.5 }}]
 {RISK}"""
+PLANNED = """
+fleet = { name = "g" }
+location = [{ name = "wing", limit = [{ name = "maker", flight_hours = 1000 }] }]"""
 IN_THIS_DATABASE = "database = (SELECT oid FROM pg_database WHERE datname = current_database())"
 
 
@@ -53,6 +57,11 @@ def test_from_the_embedded_server_to_an_outside_one(empty_database_url, monkeypa
             assert imported.status == 0
             assert cli("log", "flight", "--fleet=f", "--tail=0012", "--hours=1").status == 0
             assert cli("undo", 2).status == 0
+            live.apply(PLANNED)
+            sql("INSERT INTO aircraft VALUES ('g', 'G1')")
+            fly(sql, "G1", "2020-01-01", 100, fleet="g")
+            (tmp_path / "plan.toml").write_text(plan_text())
+            assert cli("plan", "g", tmp_path / "plan.toml", "--save").status == 0
             assert cli("assess").status == 0
             assert cli("approve", "f", "wing", "--reason", "reviewed").status == 0
             assert cli("assess").status == 0
