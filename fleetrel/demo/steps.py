@@ -51,7 +51,7 @@ FROM latest_aircraft_risk WHERE fleet = '{SYNTHETIC}' ORDER BY flight_hours_to_r
 DOUBTS = f"SELECT doubt, location, message FROM latest_doubts WHERE fleet = '{SYNTHETIC}'"
 
 YEARS_SUSTAINED = f"""\
-SELECT plan, years_sustained, aircraft_at_start, binding_location, binding_limit, is_stale
+SELECT plan, years_sustained, aircraft_at_start, location, binding_limit, is_stale
 FROM latest_plans WHERE fleet = '{SYNTHETIC}'"""
 
 LOG_A_CRACK = f"""\

@@ -162,6 +162,8 @@ WHERE d.result IS NOT NULL OR s.assessment_id IS NULL;
 CREATE VIEW plan_state AS
 SELECT p.id AS plan_id, f.name AS fleet, p.name AS plan, p.settings, p.optimise_seconds, p.saved_at,
     r.computed_at, r.starts_on, r.result, r.not_before,
+    r.result #>> '{binding_limit,location}' AS location,
+    (SELECT max(id) FROM unnest(r.assessment_ids) AS id) AS assessment_id,
     now.is_stale OR r.assessment_ids IS DISTINCT FROM now.assessment_ids AS is_stale,
     NOT now.is_stale AND (r.assessment_ids IS DISTINCT FROM now.assessment_ids
         OR r.starts_on < current_date) AS is_due,
@@ -177,9 +179,9 @@ CROSS JOIN LATERAL (
 CREATE VIEW public.latest_plans AS
 SELECT s.fleet, s.plan, s.optimise_seconds IS NOT NULL AS is_optimised, r.years_sustained,
     r.years_shared_evenly, r.gain_years, r.gap_years,
-    r.binding_limit ->> 'location' AS binding_location, r.binding_limit ->> 'source' AS binding_limit,
+    s.location, r.binding_limit ->> 'source' AS binding_limit,
     r.aircraft_at_start, r.min_aircraft, s.starts_on, s.settings, s.saved_at,
-    s.computed_at AS assessed_at, s.is_stale,
+    s.assessment_id, s.computed_at AS assessed_at, s.is_stale,
     concat_ws(' ', s.why_no_result, r.reason, r.note) AS note
 FROM plan_state s
 CROSS JOIN jsonb_to_record(coalesce(s.result, '{}')) AS r (years_sustained float8,
@@ -189,7 +191,8 @@ CROSS JOIN jsonb_to_record(coalesce(s.result, '{}')) AS r (years_sustained float
 CREATE VIEW public.latest_projections AS
 SELECT s.fleet, s.plan, y.year, y.ends_on, y.aircraft_available, y.flight_hours, y.hours_short,
     y.limits_reached, y.limits_reached_at, y.retirements, y.economic_limits_reached, y.inspections,
-    y.expected_failures, y.cost, r.years_sustained, s.computed_at AS assessed_at, s.is_stale,
+    y.expected_failures, y.cost, r.years_sustained, s.location,
+    s.assessment_id, s.computed_at AS assessed_at, s.is_stale,
     concat_ws(' ', s.why_no_result, r.reason, r.note) AS note
 FROM plan_state s
 CROSS JOIN jsonb_to_record(coalesce(s.result, '{}'))
@@ -202,7 +205,8 @@ LEFT JOIN jsonb_to_recordset(r.years) AS y (year integer, ends_on date, aircraft
 CREATE VIEW public.latest_plan_assignments AS
 SELECT s.fleet, s.plan, h.year::integer AS year, a.tail, a.mission, h.hours,
     least(a.last_day, s.starts_on + ceil(h.year * 365.25)::integer - 1) AS fly_by,
-    s.computed_at AS assessed_at, s.is_stale
+    s.location, s.assessment_id, s.computed_at AS assessed_at, s.is_stale,
+    s.result ->> 'note' AS note
 FROM plan_state s
 CROSS JOIN jsonb_to_recordset(s.result -> 'assignments')
     AS a (tail text, mission text, hours float8[], last_day date)
@@ -358,23 +362,27 @@ COMMENT ON COLUMN public.latest_mission_severities.severity_upper IS 'Upper end 
 COMMENT ON COLUMN public.latest_mission_severities.unit IS 'Unit of lives and ages: flight_hours, equivalent_hours or flights.';
 COMMENT ON COLUMN public.latest_part_status.remaining_flight_hours IS 'Flight hours to the nearest limit, at the greater of severity and recent_severity, or that of a harder role just begun. Negative past it; at most 0 when cracked.';
 COMMENT ON COLUMN public.latest_plan_assignments.assessed_at IS 'When the plan was last computed.';
+COMMENT ON COLUMN public.latest_plan_assignments.assessment_id IS 'The newest of the assessments that it was computed from.';
 COMMENT ON COLUMN public.latest_plan_assignments.fleet IS 'Name of the fleet.';
 COMMENT ON COLUMN public.latest_plan_assignments.fly_by IS 'Last day for them: the end of the year, or the day on which the aircraft drops out.';
 COMMENT ON COLUMN public.latest_plan_assignments.hours IS 'Flight hours of that mission for the aircraft in the year.';
 COMMENT ON COLUMN public.latest_plan_assignments.is_stale IS 'True when a change is not yet in this row.';
+COMMENT ON COLUMN public.latest_plan_assignments.location IS 'Location of the limit that ends the programme, if any.';
 COMMENT ON COLUMN public.latest_plan_assignments.mission IS 'Name of the mission in the plan.';
+COMMENT ON COLUMN public.latest_plan_assignments.note IS 'Warnings, and why a number is NULL.';
 COMMENT ON COLUMN public.latest_plan_assignments.plan IS 'Name of the saved plan.';
 COMMENT ON COLUMN public.latest_plan_assignments.tail IS 'Tail number, as text.';
 COMMENT ON COLUMN public.latest_plan_assignments.year IS 'Year of the plan, from 1. Each has 365.25 days.';
 COMMENT ON COLUMN public.latest_plans.aircraft_at_start IS 'Aircraft that may fly on the first day.';
 COMMENT ON COLUMN public.latest_plans.assessed_at IS 'When it was last computed.';
-COMMENT ON COLUMN public.latest_plans.binding_limit IS 'Source of that limit, as in latest_limits, or retirement.';
-COMMENT ON COLUMN public.latest_plans.binding_location IS 'Location of the limit that ends the programme.';
+COMMENT ON COLUMN public.latest_plans.assessment_id IS 'The newest of the assessments that it was computed from.';
+COMMENT ON COLUMN public.latest_plans.binding_limit IS 'Source of the limit that ends the programme, as in latest_limits, or retirement.';
 COMMENT ON COLUMN public.latest_plans.fleet IS 'Name of the fleet.';
 COMMENT ON COLUMN public.latest_plans.gain_years IS 'What optimising adds to that.';
 COMMENT ON COLUMN public.latest_plans.gap_years IS 'The most that a finished search could add; 0 if it finished.';
 COMMENT ON COLUMN public.latest_plans.is_optimised IS 'Whether missions are assigned to make the fleet last longest, or shared evenly.';
 COMMENT ON COLUMN public.latest_plans.is_stale IS 'True when a change is not yet in this row.';
+COMMENT ON COLUMN public.latest_plans.location IS 'Location of the limit that ends the programme, if any.';
 COMMENT ON COLUMN public.latest_plans.min_aircraft IS 'The fewest aircraft inside their limits that will do.';
 COMMENT ON COLUMN public.latest_plans.note IS 'Warnings, and why a number is NULL.';
 COMMENT ON COLUMN public.latest_plans.plan IS 'Name of the saved plan.';
@@ -385,6 +393,7 @@ COMMENT ON COLUMN public.latest_plans.years_shared_evenly IS 'The same if missio
 COMMENT ON COLUMN public.latest_plans.years_sustained IS 'Years for which the demand is met with min_aircraft inside their limits; at most the plan''s years.';
 COMMENT ON COLUMN public.latest_projections.aircraft_available IS 'Aircraft inside all their limits at the end of the year.';
 COMMENT ON COLUMN public.latest_projections.assessed_at IS 'When the plan was last computed.';
+COMMENT ON COLUMN public.latest_projections.assessment_id IS 'The newest of the assessments that it was computed from.';
 COMMENT ON COLUMN public.latest_projections.cost IS 'Expected cost of those inspections and their repairs, where costs are set.';
 COMMENT ON COLUMN public.latest_projections.economic_limits_reached IS 'Economic limits that are passed in the year. The aircraft fly on.';
 COMMENT ON COLUMN public.latest_projections.ends_on IS 'Last day of that year.';
@@ -396,6 +405,7 @@ COMMENT ON COLUMN public.latest_projections.inspections IS 'Inspections of one p
 COMMENT ON COLUMN public.latest_projections.is_stale IS 'True when a change is not yet in this row.';
 COMMENT ON COLUMN public.latest_projections.limits_reached IS 'Aircraft that a limit stops in the year.';
 COMMENT ON COLUMN public.latest_projections.limits_reached_at IS 'The locations of those limits, each with its number of aircraft.';
+COMMENT ON COLUMN public.latest_projections.location IS 'Location of the limit that ends the programme, if any.';
 COMMENT ON COLUMN public.latest_projections.note IS 'Warnings, and why a number is NULL.';
 COMMENT ON COLUMN public.latest_projections.plan IS 'Name of the saved plan.';
 COMMENT ON COLUMN public.latest_projections.retirements IS 'Aircraft that reach their retired_on in the year.';

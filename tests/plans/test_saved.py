@@ -50,6 +50,8 @@ def test_it_is_stale_from_a_change_until_it_is_computed_again(first_year, engine
     assert first_year()[:2] == (approx(990 / 400), False)
     assert saved.refresh_plan(engine, plan_id) is None
     assert count(sql, "fleetrel_store.projection") == 1
+    common = "SELECT DISTINCT location, assessment_id FROM "
+    assert sql(common + "latest_projections") == sql(common + "assessment_status")
 
 
 def test_a_plan_saved_on_a_change_that_is_taken_back_is_not_fresh(first_year, plan, engine, sql):

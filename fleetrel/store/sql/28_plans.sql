@@ -26,6 +26,8 @@ CREATE TABLE projection (
 CREATE VIEW plan_state AS
 SELECT p.id AS plan_id, f.name AS fleet, p.name AS plan, p.settings, p.optimise_seconds, p.saved_at,
     r.computed_at, r.starts_on, r.result, r.not_before,
+    r.result #>> '{binding_limit,location}' AS location,
+    (SELECT max(id) FROM unnest(r.assessment_ids) AS id) AS assessment_id,
     now.is_stale OR r.assessment_ids IS DISTINCT FROM now.assessment_ids AS is_stale,
     NOT now.is_stale AND (r.assessment_ids IS DISTINCT FROM now.assessment_ids
         OR r.starts_on < current_date) AS is_due,
@@ -41,9 +43,9 @@ CROSS JOIN LATERAL (
 CREATE VIEW public.latest_plans AS
 SELECT s.fleet, s.plan, s.optimise_seconds IS NOT NULL AS is_optimised, r.years_sustained,
     r.years_shared_evenly, r.gain_years, r.gap_years,
-    r.binding_limit ->> 'location' AS binding_location, r.binding_limit ->> 'source' AS binding_limit,
+    s.location, r.binding_limit ->> 'source' AS binding_limit,
     r.aircraft_at_start, r.min_aircraft, s.starts_on, s.settings, s.saved_at,
-    s.computed_at AS assessed_at, s.is_stale,
+    s.assessment_id, s.computed_at AS assessed_at, s.is_stale,
     concat_ws(' ', s.why_no_result, r.reason, r.note) AS note
 FROM plan_state s
 CROSS JOIN jsonb_to_record(coalesce(s.result, '{}')) AS r (years_sustained float8,
@@ -53,7 +55,8 @@ CROSS JOIN jsonb_to_record(coalesce(s.result, '{}')) AS r (years_sustained float
 CREATE VIEW public.latest_projections AS
 SELECT s.fleet, s.plan, y.year, y.ends_on, y.aircraft_available, y.flight_hours, y.hours_short,
     y.limits_reached, y.limits_reached_at, y.retirements, y.economic_limits_reached, y.inspections,
-    y.expected_failures, y.cost, r.years_sustained, s.computed_at AS assessed_at, s.is_stale,
+    y.expected_failures, y.cost, r.years_sustained, s.location,
+    s.assessment_id, s.computed_at AS assessed_at, s.is_stale,
     concat_ws(' ', s.why_no_result, r.reason, r.note) AS note
 FROM plan_state s
 CROSS JOIN jsonb_to_record(coalesce(s.result, '{}'))
@@ -66,7 +69,8 @@ LEFT JOIN jsonb_to_recordset(r.years) AS y (year integer, ends_on date, aircraft
 CREATE VIEW public.latest_plan_assignments AS
 SELECT s.fleet, s.plan, h.year::integer AS year, a.tail, a.mission, h.hours,
     least(a.last_day, s.starts_on + ceil(h.year * 365.25)::integer - 1) AS fly_by,
-    s.computed_at AS assessed_at, s.is_stale
+    s.location, s.assessment_id, s.computed_at AS assessed_at, s.is_stale,
+    s.result ->> 'note' AS note
 FROM plan_state s
 CROSS JOIN jsonb_to_recordset(s.result -> 'assignments')
     AS a (tail text, mission text, hours float8[], last_day date)
@@ -87,13 +91,14 @@ INSERT INTO column_meaning (name, meaning) VALUES
 ('years_shared_evenly', 'The same if missions were shared evenly; NULL unless optimised.'),
 ('gain_years', 'What optimising adds to that.'),
 ('gap_years', 'The most that a finished search could add; 0 if it finished.'),
-('binding_location', 'Location of the limit that ends the programme.'),
-('binding_limit', 'Source of that limit, as in latest_limits, or retirement.'),
+('binding_limit', 'Source of the limit that ends the programme, as in latest_limits, or retirement.'),
 ('aircraft_at_start', 'Aircraft that may fly on the first day.'),
 ('min_aircraft', 'The fewest aircraft inside their limits that will do.'),
 ('starts_on', 'First day of the plan, which is the day on which it was computed.'),
 ('latest_plans.settings', 'The plan as it was saved.'),
 ('latest_plans.saved_at', 'When it was saved.'),
+('latest_plans.location', 'Location of the limit that ends the programme, if any.'),
+('latest_plans.assessment_id', 'The newest of the assessments that it was computed from.'),
 ('latest_plans.assessed_at', 'When it was last computed.'),
 
 ('year', 'Year of the plan, from 1. Each has 365.25 days.'),
@@ -108,9 +113,13 @@ INSERT INTO column_meaning (name, meaning) VALUES
 ('latest_projections.inspections', 'Inspections of one part that fall due in the year.'),
 ('latest_projections.expected_failures', 'Expected first failures in the year, over the locations with a fitted life.'),
 ('latest_projections.cost', 'Expected cost of those inspections and their repairs, where costs are set.'),
+('latest_projections.location', 'Location of the limit that ends the programme, if any.'),
+('latest_projections.assessment_id', 'The newest of the assessments that it was computed from.'),
 ('latest_projections.assessed_at', 'When the plan was last computed.'),
 
 ('latest_plan_assignments.mission', 'Name of the mission in the plan.'),
 ('latest_plan_assignments.hours', 'Flight hours of that mission for the aircraft in the year.'),
 ('fly_by', 'Last day for them: the end of the year, or the day on which the aircraft drops out.'),
+('latest_plan_assignments.location', 'Location of the limit that ends the programme, if any.'),
+('latest_plan_assignments.assessment_id', 'The newest of the assessments that it was computed from.'),
 ('latest_plan_assignments.assessed_at', 'When the plan was last computed.');
