@@ -10,6 +10,9 @@ from fleetrel.assess.table import Table
 
 TOLERANCE = 1e-6  # relative; root finders stop a little differently on another machine
 
+# Below this, one of these probabilities is 0 for any purpose, and its digits are rounding noise.
+_NIL, _PROBABILITIES = 1e-9, (".reliability", ".achieved_confidence")
+
 # Sentences have rounded numbers in them, and may be reworded; their codes are compared. A key is a
 # digest, which another machine's last digits would change.
 _WORDING = {"note", "usage_note", "steps", "message", "assumed", "to_settle", "key"}
@@ -45,7 +48,8 @@ def differences(stored: Any, again: Any, path: str, left_out: Set[str]) -> Itera
     elif ours is not None or theirs is not None:
         return  # no rows on one side, and nothing on the other
     elif isinstance(stored, int | float) and isinstance(again, int | float):
-        if not math.isclose(stored, again, rel_tol=TOLERANCE, abs_tol=1e-30):
+        are_nil = path.endswith(_PROBABILITIES) and max(abs(stored), abs(again)) < _NIL
+        if not (are_nil or math.isclose(stored, again, rel_tol=TOLERANCE, abs_tol=1e-30)):
             yield Difference(path, stored, again)
     elif stored != again:
         yield Difference(path, stored, again)

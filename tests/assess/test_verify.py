@@ -72,6 +72,15 @@ def test_a_field_that_one_side_lacks_is_a_difference():
     assert [(d.quantity, d.stored) for d in found] == [("x.old", "present"), ("x.new", "missing")]
 
 
+def test_only_a_reliability_that_is_nil_on_both_sides_may_differ():
+    def differs(name, stored, again):
+        return any(differences({name: stored}, {name: again}, "x", set()))
+
+    assert not differs("reliability", 1e-21, 1.1e-21)
+    assert differs("reliability", 1e-21, 1e-8)
+    assert differs("sfpof", 1e-21, 1.1e-21)
+
+
 @pytest.mark.parametrize("file", ["store/usage.py", "store/sql/11_record_triggers.sql", "text.py"])
 def test_the_version_follows_every_source_file(tmp_path, file):
     package = shutil.copytree(Path(fleetrel.__file__).parent, tmp_path / "fleetrel")

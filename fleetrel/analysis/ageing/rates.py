@@ -186,11 +186,16 @@ def fleet_flying(
 
 
 def fleet_rate(reference_rate: float, flying: Tally, aircraft: int, *, for_charge: bool) -> float:
-    """The `believed_rate` of the `flying` of so many `aircraft`.
+    """The `believed_rate` of the `flying` of so many `aircraft`, `as_shared` by them."""
+    rate = believed_rate(reference_rate, flying, for_charge=for_charge)
+    return as_shared(rate, reference_rate, aircraft, for_charge=for_charge)
+
+
+def as_shared(rate: float, reference_rate: float, aircraft: int, *, for_charge: bool) -> float:
+    """A fleet's `rate` as its `aircraft` take it.
 
     A large fleet's is rounded the worse way, by about 1 in 10,000, as a multiple of the reference.
     """
-    rate = believed_rate(reference_rate, flying, for_charge=for_charge)
     scale = reference_rate if reference_rate > 0 else 1.0
     if aircraft < LARGE_FLEET or not 1e-100 < rate / scale < 1e100:
         return rate

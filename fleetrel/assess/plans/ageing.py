@@ -9,7 +9,7 @@ import numpy as np
 
 from fleetrel.analysis.ageing.exposure import NO_FLYING, Tally
 from fleetrel.analysis.ageing.parts import Part
-from fleetrel.analysis.ageing.rates import CONVINCING_HOURS, Ageing, total_of
+from fleetrel.analysis.ageing.rates import CONVINCING_HOURS, Ageing, as_shared, total_of
 from fleetrel.analysis.ageing.totals import Totals
 from fleetrel.analysis.arrays import Floats, Mask
 from fleetrel.analysis.planning.gaps import highest_believed_rate
@@ -120,6 +120,7 @@ def _with_gaps(
     fleet_hours = min(programme.years * programme.hours_per_year, left.clip(0).sum() / mean)
     reference = math.nan if account.basis == "flights" else unit
     usual = highest_believed_rate(reference, total_of(flying), mean * unit, fleet_hours)
+    usual = as_shared(usual, reference, len(flying), for_charge=True)
     gap_rates = gap_factor * np.array(
         [
             highest_believed_rate(usual, own, rate * unit, hours)
