@@ -13,7 +13,7 @@ from starlette.staticfiles import StaticFiles
 from fleetrel.environment import Environment
 from fleetrel.errors import FleetrelError, InputError
 from fleetrel.version import program_version
-from fleetrel.web import entrance, users
+from fleetrel.web import entrance, styling, users
 from fleetrel.web.accounts import Accounts
 from fleetrel.web.failures import EXPECTED, answer_failure
 from fleetrel.web.guard import Guard
@@ -23,6 +23,7 @@ from fleetrel.web.visitors import require_form_token
 
 _ROUTERS = (
     entrance.router,
+    styling.router,
     users.router,
 )
 

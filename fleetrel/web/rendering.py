@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 from fastapi import Request
 from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment
+from sqlalchemy import Engine, text
 
 from fleetrel.report.page import templates
 
@@ -25,6 +26,12 @@ def environment() -> Environment:
     return shared
 
 
+def fleet_names(engine: Engine) -> list[str]:
+    """The name of every fleet, in order."""
+    with engine.connect() as connection:
+        return list(connection.scalars(text("SELECT fleet FROM public.fleets ORDER BY fleet")))
+
+
 def page(request: Request, template: str, status: int = 200, **values: Any) -> HTMLResponse:
     """A whole page. A template that extends `base.html` needs a `title`."""
     visitor = getattr(request.state, "visitor", None)
@@ -32,12 +39,16 @@ def page(request: Request, template: str, status: int = 200, **values: Any) -> H
     notices: list[str] = []
     if session:
         notices, session.notices = session.notices, []
+    # A page that reports the database's failure must not wait for it again.
+    fleets = fleet_names(visitor.engine) if visitor and status < 500 else []
+    only_fleet = fleets[0] if len(fleets) == 1 else None
     common = {
         "visitor": visitor,
         "form_token": session.form_token if session else "",
         "notices": notices,
         "path": request.scope["path"],
-        "fleet_name": request.query_params.get("fleet"),
+        "fleet_name": request.query_params.get("fleet") or only_fleet,
+        "fleets": fleets,
     }
     return HTMLResponse(environment().get_template(template).render(common | values), status)
 
