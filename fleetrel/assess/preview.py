@@ -35,10 +35,12 @@ class Preview(Generic[Changes]):
     """`locations` has each one that would change, before and after.
 
     Before is None for a new location, or one whose present settings are not valid.
+    `removed` has the names of those that would go.
     """
 
     changes: Changes
     locations: Mapping[str, tuple[Outlook | None, Outlook]]
+    removed: tuple[str, ...]
 
 
 def preview(
@@ -60,7 +62,7 @@ def preview(
         for name, inputs in after.items()
         if before.get(name) != inputs
     }
-    return Preview(changes, locations)
+    return Preview(changes, locations, tuple(name for name in before if name not in after))
 
 
 def _inputs(connection: Connection, fleet: str) -> dict[str, Inputs]:

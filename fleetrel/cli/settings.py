@@ -25,6 +25,9 @@ def apply(
             "--dry-run", help="Show what would happen to lives and aircraft; store nothing."
         ),
     ] = False,
+    reason: Annotated[
+        str | None, typer.Option("--reason", help="Why. It stays on record with your name.")
+    ] = None,
 ) -> None:
     """Create or update a fleet from its settings. Prints each value that changes, defaults too.
 
@@ -40,7 +43,9 @@ def apply(
     settings = load_settings(file, say)
 
     def store(connection: Connection) -> list[str]:
-        changes = store_settings(connection, settings, prune=prune, wording=command_line_wording)
+        changes = store_settings(
+            connection, settings, prune=prune, wording=command_line_wording, reason=reason
+        )
         return changes or ["Nothing changed."]
 
     if not dry_run:
@@ -63,39 +68,31 @@ def apply(
 
 
 def _print_lives(before: "Outlook | None", after: "Outlook") -> None:
-    def values(outlook: "Outlook | None") -> dict[tuple[str, str], float | None]:
-        if outlook is None:
-            return {}
-        found = {(f"{x.source} limit: {x.name}", x.unit): x.value for x in outlook.limits}
-        return found | {(method, outlook.unit): life for method, life in outlook.lives.items()}
+    from fleetrel.views.preview import doubts_only_in, life_changes
 
-    old, new = values(before), values(after)
     rows = [
-        {"life": key[0], "unit": key[1], "now": old.get(key), "would be": new.get(key)}
-        for key in sorted(new | old, key=lambda key: "limit" not in key[0])
-        if old.get(key) or new.get(key) or "limit" in key[0]
+        {"life": life.name, "unit": life.unit, "now": life.now, "would be": life.would_be}
+        for life in life_changes(before, after)
     ]
     print_rows(rows, Format.table)
-    known = {doubt.doubt for doubt in before.doubts} if before else set()
-    for doubt in after.doubts:
-        if doubt.doubt not in known:
-            paragraph(f"New doubt: {doubt.message} Meanwhile: {doubt.assumed}")
+    for doubt in doubts_only_in(after, before):
+        paragraph(f"New doubt: {doubt.message} Meanwhile: {doubt.assumed}")
 
 
 def _print_aircraft(before: "Outlook | None", after: "Outlook") -> None:
-    rows = []
-    for tail, new in after.aircraft.items():
-        old = before.aircraft[tail] if before else None
-        if old is None or old.state != new.state:
-            rows.append(
-                {
-                    "tail": tail,
-                    "state now": old.state if old else None,
-                    "would be": new.state,
-                    "hours left now": old.remaining_flight_hours if old else None,
-                    "would have": new.remaining_flight_hours,
-                }
-            )
+    from fleetrel.views.preview import aircraft_changes
+
+    rows = [
+        {
+            "tail": each.tail,
+            "state now": each.now.state if each.now else None,
+            "would be": each.would_be.state,
+            "hours left now": each.now.remaining_flight_hours if each.now else None,
+            "would have": each.would_be.remaining_flight_hours,
+        }
+        for each in aircraft_changes(before, after)
+        if each.changes_state
+    ]
     show()
     if rows:
         print_rows(rows, Format.table)

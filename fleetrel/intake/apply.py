@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from sqlalchemy import Connection, Engine, delete, exists, func, insert, select, update
+from sqlalchemy import Connection, Engine, delete, exists, insert, select, update
 
 from fleetrel.errors import Advice, InputError, Remedy, Wording, with_advice
 from fleetrel.settings import FleetSettings, LocationSettings, Settings
 from fleetrel.settings.changes import differences, flatten
 from fleetrel.settings.location import SIGMA_WITH_LOADS_UNKNOWN
 from fleetrel.settings.parse import validate
-from fleetrel.store.connection import Lock
 from fleetrel.store.models import Damage, Finding, Fleet, Installation, Location, TestArticle
+from fleetrel.store.settings import note_change, take_turn
 
 
 def apply_settings(engine: Engine, settings: Settings, *, prune: bool = False) -> list[str]:
@@ -25,13 +25,14 @@ def store_settings(
     *,
     prune: bool = False,
     wording: Wording | None = None,
+    reason: str | None = None,
 ) -> list[str]:
     """Create or update the fleet. Returns a line for each value that changes, defaults included.
 
     A stored location that the settings lack is kept, or with `prune` removed if it has no records.
-    `wording` puts the advice on that in a front end's terms.
+    `wording` puts the advice on that in a front end's terms. Changes are kept with the `reason`.
     """
-    connection.execute(select(func.pg_advisory_xact_lock(int(Lock.APPLY), 0)))
+    take_turn(connection)
     fleet_id, changes = _apply_fleet(connection, settings.fleet)
     for location in settings.locations:
         changes += _apply_location(connection, fleet_id, location)
@@ -39,14 +40,17 @@ def store_settings(
         Location.fleet_id == fleet_id,
         Location.name.not_in([location.name for location in settings.locations]),
     )
+    remarks = []
     for location_id, name in connection.execute(left_out.order_by(Location.name)).all():
         if prune:
             _remove_location(connection, location_id, name)
             changes.append(f"location {name}: removed")
         else:
             kept = f"location {name}: not in the file, and kept"
-            changes.append(with_advice(kept, [Advice(Remedy.PRUNE)], wording) if wording else kept)
-    return changes
+            remarks.append(with_advice(kept, [Advice(Remedy.PRUNE)], wording) if wording else kept)
+    if changes:
+        note_change(connection, fleet_id, changes, reason)
+    return changes + remarks
 
 
 def _apply_fleet(connection: Connection, fleet: FleetSettings) -> tuple[int, list[str]]:

@@ -36,32 +36,37 @@ _LONG_NUMBER = re.compile(rf"\s*+[+-]?\d\w{{{_MAX_DIGITS}}}")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    """The tables of a TOML file in UTF-8, or in UTF-16 with a byte order mark.
-
-    Raises InputError if the file cannot be read, is not TOML, or passes a limit: 1,000,000 bytes,
-    16 levels of brackets or parts of a key, and 100 digits in a number.
-    """
+    """The tables of the TOML file at `path`. Raises InputError, as `parse_toml` does."""
     try:
         with path.open("rb") as file:
             content = file.read(_MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
+    return parse_toml(content, str(path))
+
+
+def parse_toml(content: bytes, source: str) -> dict[str, Any]:
+    """The tables of TOML in UTF-8, or in UTF-16 with a byte order mark. Errors name `source`.
+
+    Raises InputError if it is not TOML, or passes a limit: 1,000,000 bytes, 16 levels of brackets
+    or parts of a key, and 100 digits in a number.
+    """
     if len(content) > _MAX_BYTES:
-        raise InputError(f"{path}: a settings file may have at most {_MAX_BYTES:,} bytes")
+        raise InputError(f"{source}: a settings file may have at most {_MAX_BYTES:,} bytes")
     wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         text = content.decode("utf-16" if wide else "utf-8-sig")
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-        _check_limits(text, path)
+        _check_limits(text, source)
         return tomllib.loads(text)
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}, line {line}: this is not UTF-8; save it as UTF-8") from None
+        raise InputError(f"{source}, line {line}: this is not UTF-8; save it as UTF-8") from None
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path}: not valid TOML: {error}") from None
+        raise InputError(f"{source}: not valid TOML: {error}") from None
 
 
-def _check_limits(text: str, path: Path) -> None:
+def _check_limits(text: str, source: str) -> None:
     """tomllib recurses into brackets, takes quadratic time on a key, and fails on a long number."""
     bare = _STRING_OR_COMMENT.sub(lambda found: "\n" * found[0].count("\n"), text)
     depth = 0
@@ -75,7 +80,7 @@ def _check_limits(text: str, path: Path) -> None:
         else:
             continue
         line = bare.count("\n", 0, found.start()) + 1
-        raise InputError(f"{path}, line {line}: {limit}")
+        raise InputError(f"{source}, line {line}: {limit}")
 
 
 def validate(table: type[T], values: Mapping[str, Any], source: str = "") -> T:

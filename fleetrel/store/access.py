@@ -187,6 +187,7 @@ def _set_rights(connection: Connection, user: str, role: Role | None) -> None:
             "GRANT INSERT, UPDATE, DELETE ON {record_views}, {record_tables} TO {user}",
             "GRANT INSERT ON {schema}.import_log, {schema}.import_undo TO {user}",
             "GRANT INSERT, UPDATE, DELETE ON {schema}.import_profile TO {user}",
+            "GRANT INSERT ON {schema}.answered_request TO {user}",
             "GRANT DELETE ON public.import_profiles TO {user}",
             "GRANT UPDATE (aircraft_id) ON {schema}.former_tail TO {user}",  # to merge aircraft
         ]
@@ -194,7 +195,7 @@ def _set_rights(connection: Connection, user: str, role: Role | None) -> None:
         statements += [
             "GRANT INSERT, UPDATE ON {schema}.fleet, {schema}.location TO {user}",
             "GRANT DELETE ON {schema}.location TO {user}",  # a foreign key guards its records
-            "GRANT INSERT ON {schema}.decision TO {user}",
+            "GRANT INSERT ON {schema}.decision, {schema}.settings_change TO {user}",
             "GRANT INSERT, DELETE ON {schema}.plan TO {user}",
             "GRANT UPDATE ON public.fleets, public.location_settings TO {user}",
         ]

@@ -11,10 +11,14 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection, Row, insert, text
 
 from fleetrel.errors import Advice, FleetrelError, InputError, Remedy
-from fleetrel.store.connection import SCHEMA, Lock
+from fleetrel.store.connection import SCHEMA
 from fleetrel.store.queries import find_location, require_fleet
 from fleetrel.store.result_models import DecisionRow
+from fleetrel.store.settings import take_turn
 from fleetrel.text import nearest
+
+# Each flight moves a life a little. A fall of more than this share is news to whoever approves it.
+_FALL_THAT_MATTERS = 0.01
 
 
 class Decided(NamedTuple):
@@ -22,6 +26,19 @@ class Decided(NamedTuple):
 
     decision_id: int
     subject: str
+
+
+class Governing(NamedTuple):
+    """A location's governing life in `unit`, or None, and the approval that is in force.
+
+    `damage_per_hour` is what one equivalent hour stands for.
+    """
+
+    safe_life: float | None
+    unit: str
+    damage_per_hour: float | None
+    approval_id: int | None
+    is_stale: bool
 
 
 def in_force(connection: Connection, fleet_id: int, location_id: int) -> Sequence[Row[Any]]:
@@ -84,30 +101,46 @@ def exclude_article(
     )
 
 
-def approve(
-    connection: Connection, fleet: str, location: str, life: float | None, reason: str
-) -> Decided:
-    """Freeze a location's limit at `life`, in the unit of its basis; None is the governing life.
-
-    It is refused above the governing life, and while that is stale or missing.
-    """
-    _begin(connection, fleet, reason)
-    location_id = find_location(connection, fleet, location)
+def governing_life(connection: Connection, location_id: int) -> Governing:
+    """What an approval at this location would stand on now."""
     # The first limit is the governing life, where a computed life binds at all.
     query = f"""
-        SELECT s.unit, s.is_stale, (result #>> '{{0,damage_per_hour}}')::float8 AS damage_per_hour,
-            CASE result #>> '{{0,source}}' WHEN 'computed' THEN (result #>> '{{0,value}}')::float8
-            END AS safe_life
+        SELECT CASE result #>> '{{0,source}}' WHEN 'computed'
+                THEN (result #>> '{{0,value}}')::float8 END,
+            s.unit, (result #>> '{{0,damage_per_hour}}')::float8,
+            (SELECT max(id) FROM {SCHEMA}.decision_state
+                WHERE location_id = s.location_id AND kind = 'approve' AND state = 'in_force'),
+            s.is_stale
         FROM {SCHEMA}.latest_assessment s
         LEFT JOIN {SCHEMA}.document_of d
             ON d.assessment_id = s.assessment_id AND analysis = 'limits'
         WHERE s.location_id = :location_id"""
-    (governing,) = _rows(connection, query, location_id=location_id)
+    return Governing(*_rows(connection, query, location_id=location_id)[0])
+
+
+def approve(
+    connection: Connection,
+    fleet: str,
+    location: str,
+    life: float | None,
+    reason: str,
+    seen: Governing | None = None,
+) -> Decided:
+    """Freeze a location's limit at `life`, in the unit of its basis; None is the governing life.
+
+    It is refused above the governing life, and while that is stale or missing. It is also refused
+    if the engineer chose it from what was `seen` earlier, and that no longer holds.
+    """
+    _begin(connection, fleet, reason)
+    location_id = find_location(connection, fleet, location)
+    governing = governing_life(connection, location_id)
     if governing.is_stale:
         cause = f"the life of {fleet}/{location} is stale, so it cannot be approved"
         raise FleetrelError(cause, advice=[Advice(Remedy.ASSESS)])
     if not governing.safe_life:
         raise InputError(f"{fleet}/{location} has no computed limit to approve")
+    if seen and (moved := _what_moved(seen, governing)):
+        raise FleetrelError(f"{moved} since it was shown, so nothing was approved: look again")
     unit = governing.unit.replace("_", " ")
     if life is not None and not 0 < life < math.inf:
         raise InputError(f"a limit must be a number above 0, not {life}")
@@ -137,6 +170,18 @@ def withdraw(connection: Connection, fleet: str, decision_id: int, reason: str) 
     return _add(connection, fleet, "withdraw", reason, subject, **values)
 
 
+def _what_moved(seen: Governing, now: Governing) -> str | None:
+    if seen.approval_id != now.approval_id:
+        return "the approved limit has changed"
+    if seen.unit != now.unit:
+        return "the unit of the life has changed"
+    if not math.isclose(seen.damage_per_hour or 0, now.damage_per_hour or 0, rel_tol=1e-6):
+        return "the damage of an equivalent hour has changed"
+    if (now.safe_life or 0) < (seen.safe_life or 0) * (1 - _FALL_THAT_MATTERS):
+        return "the governing life has fallen"
+    return None
+
+
 def _rows(connection: Connection, query: str, **parameters: Any) -> Sequence[Row[Any]]:
     return connection.execute(text(query), parameters).all()
 
@@ -149,7 +194,7 @@ def _begin(connection: Connection, fleet: str, reason: str) -> None:
     if not reason.strip():
         raise InputError("a decision needs a reason")
     # Settings take this lock too, so a limit is not approved in a unit that is just changing.
-    connection.execute(text(f"SELECT pg_advisory_xact_lock({Lock.APPLY:d}, 0)"))
+    take_turn(connection)
 
 
 def _refuse_repeat(connection: Connection, fleet: str, condition: str, **values: Any) -> None:

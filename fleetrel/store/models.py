@@ -359,6 +359,32 @@ class RecordChange(Base):
     old_ids: Mapped[dict[str, Any] | None]
 
 
+class SettingsChange(Base):
+    """One applying of settings that changed them, with its reason."""
+
+    __tablename__ = "settings_change"
+
+    id: Mapped[int] = mapped_column(BigInteger, primary_key=True)
+    fleet_id: Mapped[int] = mapped_column(ForeignKey(Fleet.id, ondelete="CASCADE"))
+    applied_at: Mapped[dt.datetime] = mapped_column(server_default=func.now())
+    applied_by: Mapped[str] = mapped_column(server_default=text("session_user"))
+    client: Mapped[str] = mapped_column(server_default="")
+    reason: Mapped[str | None]
+    changes: Mapped[list[str]] = mapped_column(ARRAY(Text))
+
+
+class AnsweredRequest(Base):
+    """A write that came with an idempotency key, and the answer that it got."""
+
+    __tablename__ = "answered_request"
+
+    sent_by: Mapped[str] = mapped_column(primary_key=True, server_default=text("session_user"))
+    key: Mapped[str] = mapped_column(primary_key=True)
+    sent_at: Mapped[dt.datetime] = mapped_column(server_default=func.now())
+    digest: Mapped[str]
+    answer: Mapped[dict[str, Any]]
+
+
 class PendingChange(Base):
     """A change that no assessment includes yet. With no location it concerns the whole fleet."""
 

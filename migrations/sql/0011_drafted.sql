@@ -1,6 +1,10 @@
 -- Drafted from fleetrel/store/sql by scripts/revision.py. Do not edit it by hand.
 ALTER VIEW fleetrel_store.due_item RENAME TO due_item_replaced;
 
+CREATE VIEW public.settings_history AS
+SELECT c.id AS change_id, c.applied_at, c.applied_by, c.client, f.name AS fleet, c.reason, c.changes
+FROM settings_change c JOIN fleet f ON f.id = c.fleet_id;
+
 CREATE FUNCTION date_of(day float8) RETURNS date LANGUAGE sql IMMUTABLE
 RETURN date '0001-01-01' + (day::integer - 1);
 
@@ -338,4 +342,14 @@ LATERAL (
         ELSE 'later' END AS urgency) u;
 CREATE TRIGGER immutable BEFORE UPDATE ON fleetrel_store.margin_fit FOR EACH STATEMENT EXECUTE FUNCTION fleetrel_store.refuse('results and history are never changed');
 CREATE TRIGGER immutable BEFORE UPDATE ON fleetrel_store.margin_terms FOR EACH STATEMENT EXECUTE FUNCTION fleetrel_store.refuse('results and history are never changed');
+CREATE TRIGGER sign_entry BEFORE INSERT ON fleetrel_store.answered_request FOR EACH ROW EXECUTE FUNCTION fleetrel_store.sign_entry('sent');
+CREATE TRIGGER sign_entry BEFORE INSERT ON fleetrel_store.settings_change FOR EACH ROW EXECUTE FUNCTION fleetrel_store.sign_entry('applied');
 DROP VIEW fleetrel_store.due_item_replaced;
+COMMENT ON COLUMN public.settings_history.applied_at IS 'When its transaction began, as changed_at in record_history.';
+COMMENT ON COLUMN public.settings_history.applied_by IS 'The database user.';
+COMMENT ON COLUMN public.settings_history.change_id IS 'Number of the change.';
+COMMENT ON COLUMN public.settings_history.changes IS 'Each value that changed, in words.';
+COMMENT ON COLUMN public.settings_history.client IS 'The program, by its own account; fleetrel adds the login name.';
+COMMENT ON COLUMN public.settings_history.fleet IS 'Name of the fleet.';
+COMMENT ON COLUMN public.settings_history.reason IS 'The engineer''s reason; NULL if none was given.';
+COMMENT ON VIEW public.settings_history IS 'A row per applying of settings that changed them. An UPDATE by SQL is in record_history alone.';

@@ -1,0 +1,109 @@
+"""How a location's outlook would differ under new settings."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from fleetrel.assess.analyses.aircraft import AircraftStatus
+from fleetrel.assess.analyses.limits import is_below
+from fleetrel.assess.analyses.register import Doubt
+from fleetrel.assess.preview import Outlook
+from fleetrel.assess.states import STATES
+
+Trend = Literal["longer", "removed", "shorter", "lost", "new", "same"]
+
+
+@dataclass(frozen=True)
+class LifeChange:
+    """A limit or a method's life, in `unit`. A limit that no longer applies is `removed`."""
+
+    name: str
+    unit: str
+    now: float | None
+    would_be: float | None
+    trend: Trend
+
+    @property
+    def is_eased(self) -> bool:
+        """Whether it may let an aircraft fly longer."""
+        return self.trend in ("longer", "removed")
+
+
+@dataclass(frozen=True)
+class AircraftChange:
+    """An aircraft at one location. `now` is None if the location is new."""
+
+    tail: str
+    now: AircraftStatus | None
+    would_be: AircraftStatus
+
+    @property
+    def changes_state(self) -> bool:
+        """Whether it would be in another state."""
+        return self.now is None or self.now.state != self.would_be.state
+
+    @property
+    def gain_hours(self) -> float | None:
+        """The flight hours that it would gain, or lose if negative. None if either is unknown."""
+        old = self.now.remaining_flight_hours if self.now else None
+        new = self.would_be.remaining_flight_hours
+        return None if old is None or new is None else round(new - old, 6)
+
+    @property
+    def is_eased(self) -> bool:
+        """Whether it would have more hours left, or a less grave state."""
+        if self.now is None:
+            return False
+        is_milder = STATES.index(self.would_be.state) > STATES.index(self.now.state)
+        return is_milder or (self.gain_hours or 0) > 0
+
+
+def life_changes(before: Outlook | None, after: Outlook) -> list[LifeChange]:
+    """Every limit, and then each method's life that is known on either side."""
+    old_limits, new_limits = _limits(before), _limits(after)
+    old, new = old_limits | _lives(before), new_limits | _lives(after)
+    limits = new_limits | old_limits
+    return [
+        LifeChange(
+            *key,
+            old.get(key),
+            new.get(key),
+            "removed" if key in limits and key not in new else _trend(old.get(key), new.get(key)),
+        )
+        for key in limits | new | old
+        if key in limits or old.get(key) or new.get(key)
+    ]
+
+
+def aircraft_changes(before: Outlook | None, after: Outlook) -> list[AircraftChange]:
+    """The aircraft whose state or hours would change. Changes of state lead, the eased first."""
+    every = (
+        AircraftChange(tail, before.aircraft[tail] if before else None, status)
+        for tail, status in after.aircraft.items()
+    )
+    changed = [each for each in every if each.changes_state or each.gain_hours]
+    return sorted(changed, key=lambda each: (not each.changes_state, not each.is_eased))
+
+
+def doubts_only_in(outlook: Outlook | None, other: Outlook | None) -> list[Doubt]:
+    """The open doubts of `outlook` that `other` lacks."""
+    known = {doubt.doubt for doubt in other.doubts} if other else set()
+    return [doubt for doubt in outlook.doubts if doubt.doubt not in known] if outlook else []
+
+
+def _limits(outlook: Outlook | None) -> dict[tuple[str, str], float | None]:
+    limits = outlook.limits if outlook else ()
+    return {(f"{limit.source} limit: {limit.name}", limit.unit): limit.value for limit in limits}
+
+
+def _lives(outlook: Outlook | None) -> dict[tuple[str, str], float | None]:
+    if outlook is None:
+        return {}
+    return {(method, outlook.unit): life for method, life in outlook.lives.items()}
+
+
+def _trend(old: float | None, new: float | None) -> Trend:
+    if old is None:
+        return "same" if new is None else "new"
+    if new is None:
+        return "lost"
+    return "longer" if is_below(old, new) else "shorter" if is_below(new, old) else "same"
