@@ -10,7 +10,7 @@ from fleetrel.cli.context import database
 from fleetrel.cli.output import Format, paragraph, print_rows, say, show
 
 if TYPE_CHECKING:
-    from fleetrel.assess.preview import Outlook
+    from fleetrel.views.preview import Comparison
 
 
 def apply(
@@ -56,32 +56,29 @@ def apply(
         return
 
     from fleetrel.assess.preview import preview
+    from fleetrel.views.preview import compare
 
     result = preview(database(), settings.fleet.name, store)
     for change in result.changes:
         show(change)
-    for name, (before, after) in result.locations.items():
-        show(f"\n{name}")
-        _print_lives(before, after)
-        _print_aircraft(before, after)
+    for compared in compare(result):
+        show(f"\n{compared.location}")
+        _print_lives(compared)
+        _print_aircraft(compared)
     say("This was a dry run: nothing is stored.")
 
 
-def _print_lives(before: "Outlook | None", after: "Outlook") -> None:
-    from fleetrel.views.preview import doubts_only_in, life_changes
-
+def _print_lives(compared: "Comparison") -> None:
     rows = [
         {"life": life.name, "unit": life.unit, "now": life.now, "would be": life.would_be}
-        for life in life_changes(before, after)
+        for life in compared.lives
     ]
     print_rows(rows, Format.table)
-    for doubt in doubts_only_in(after, before):
+    for doubt in compared.new_doubts:
         paragraph(f"New doubt: {doubt.message} Meanwhile: {doubt.assumed}")
 
 
-def _print_aircraft(before: "Outlook | None", after: "Outlook") -> None:
-    from fleetrel.views.preview import aircraft_changes
-
+def _print_aircraft(compared: "Comparison") -> None:
     rows = [
         {
             "tail": each.tail,
@@ -90,7 +87,7 @@ def _print_aircraft(before: "Outlook | None", after: "Outlook") -> None:
             "hours left now": each.now.remaining_flight_hours if each.now else None,
             "would have": each.would_be.remaining_flight_hours,
         }
-        for each in aircraft_changes(before, after)
+        for each in compared.aircraft
         if each.changes_state
     ]
     show()

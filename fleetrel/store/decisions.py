@@ -115,7 +115,7 @@ def governing_life(connection: Connection, location_id: int) -> Governing:
         LEFT JOIN {SCHEMA}.document_of d
             ON d.assessment_id = s.assessment_id AND analysis = 'limits'
         WHERE s.location_id = :location_id"""
-    return Governing(*_rows(connection, query, location_id=location_id)[0])
+    return Governing._make(_rows(connection, query, location_id=location_id)[0])
 
 
 def approve(
@@ -147,7 +147,7 @@ def approve(
     if life is not None and life > governing.safe_life:
         most = math.floor(governing.safe_life * 1000) / 1000
         raise InputError(f"{life:,.10g} is above the governing life of {most:,.10g} {unit}")
-    values = {"location_id": location_id, "life": life or governing.safe_life}
+    values: dict[str, Any] = {"location_id": location_id, "life": life or governing.safe_life}
     values["damage_per_hour"] = governing.damage_per_hour
     subject = f"A limit of {values['life']:,.6g} {unit} at {location}."
     return _add(connection, fleet, "approve", reason, subject, unit=governing.unit, **values)

@@ -9,6 +9,25 @@ from fleetrel.assess.analyses.register import Doubt
 from fleetrel.views.numbers import words
 from fleetrel.views.status import LocationStatus
 
+# The kinds of record that a doubt may come from, by its code, where that is not usage alone.
+_KINDS_BY_CODE = {
+    code: kinds
+    for kinds, codes in {
+        ("usage", "damage"): "high_rate low_rate",
+        ("usage", "aircraft"): "no_opening_balance flown_after_retirement",
+        ("damage", "tests"): "fleet_far_from_reference",
+        ("damage",): "damage_ignored loads_not_measured",
+        ("findings", "installations", "usage"): "finding_totals",
+        ("findings", "installations"): "replaced_twice",
+        ("findings",): "future_finding crack_too_large replacement_scope no_position "
+        "unknown_modification modified_part_cracked early_service_failures flaws_larger",
+        ("installations",): "part_in_two_places prior_too_low",
+        ("tests",): "test_far_longer",
+        (): "approval_in_other_unit",
+    }.items()
+    for code in codes.split()
+}
+
 
 @dataclass(frozen=True)
 class SharedDoubt:
@@ -39,6 +58,11 @@ def by_kind(doubts: Iterable[SharedDoubt]) -> str:
     """How many there are of each kind, such as "990 many hours, 5 low rate"."""
     kinds = Counter(each.doubt.code for each in doubts)
     return ", ".join(f"{count:,} {words(code)}" for code, count in kinds.most_common())
+
+
+def kinds_to_correct(doubt: Doubt) -> tuple[str, ...]:
+    """The kinds of record in which to look for the slip behind `doubt`."""
+    return _KINDS_BY_CODE.get(doubt.code, ("usage",))
 
 
 def confirm_command(fleet: str, doubt: Doubt) -> str | None:

@@ -1,13 +1,14 @@
 """How a location's outlook would differ under new settings."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from fleetrel.assess.analyses.aircraft import AircraftStatus
 from fleetrel.assess.analyses.limits import is_below
 from fleetrel.assess.analyses.register import Doubt
-from fleetrel.assess.preview import Outlook
-from fleetrel.assess.states import STATES
+from fleetrel.assess.preview import Outlook, Preview
+from fleetrel.assess.states import GROUNDED, STATES
+from fleetrel.text import counted, listed
 
 Trend = Literal["longer", "removed", "shorter", "lost", "new", "same"]
 
@@ -57,7 +58,56 @@ class AircraftChange:
         return is_milder or (self.gain_hours or 0) > 0
 
 
-def life_changes(before: Outlook | None, after: Outlook) -> list[LifeChange]:
+@dataclass(frozen=True)
+class Comparison:
+    """All that would differ at one location."""
+
+    location: str
+    lives: list[LifeChange]
+    aircraft: list[AircraftChange]
+    new_doubts: list[Doubt]
+    ended_doubts: list[Doubt]
+
+    @property
+    def is_eased(self) -> bool:
+        """Whether any life or aircraft is."""
+        return bool(self.easing)
+
+    @property
+    def easing(self) -> str:
+        """What is eased, in words, the gravest first."""
+        eased = [each for each in self.aircraft if each.is_eased]
+        freed = [
+            each.tail
+            for each in eased
+            if each.now and each.now.state in GROUNDED and each.would_be.state not in GROUNDED
+        ]
+        trends = [life.trend for life in self.lives]
+        longer, removed = trends.count("longer"), trends.count("removed")
+        parts = {
+            f"{listed(freed, 10)} would no longer be grounded here": freed,
+            f"{len(eased):,} aircraft would have more hours or a milder state": eased,
+            f"{longer} of its lives and limits would be longer": longer,
+            f"{counted(removed, 'limit')} would no longer apply": removed,
+        }
+        return "; ".join(words for words, applies in parts.items() if applies)
+
+
+def compare(preview: Preview[Any]) -> list[Comparison]:
+    """A comparison for each location that would change."""
+    return [
+        Comparison(
+            name,
+            _life_changes(before, after),
+            _aircraft_changes(before, after),
+            _doubts_only_in(after, before),
+            _doubts_only_in(before, after),
+        )
+        for name, (before, after) in preview.locations.items()
+    ]
+
+
+def _life_changes(before: Outlook | None, after: Outlook) -> list[LifeChange]:
     """Every limit, and then each method's life that is known on either side."""
     old_limits, new_limits = _limits(before), _limits(after)
     old, new = old_limits | _lives(before), new_limits | _lives(after)
@@ -74,7 +124,7 @@ def life_changes(before: Outlook | None, after: Outlook) -> list[LifeChange]:
     ]
 
 
-def aircraft_changes(before: Outlook | None, after: Outlook) -> list[AircraftChange]:
+def _aircraft_changes(before: Outlook | None, after: Outlook) -> list[AircraftChange]:
     """The aircraft whose state or hours would change. Changes of state lead, the eased first."""
     every = (
         AircraftChange(tail, before.aircraft[tail] if before else None, status)
@@ -84,8 +134,7 @@ def aircraft_changes(before: Outlook | None, after: Outlook) -> list[AircraftCha
     return sorted(changed, key=lambda each: (not each.changes_state, not each.is_eased))
 
 
-def doubts_only_in(outlook: Outlook | None, other: Outlook | None) -> list[Doubt]:
-    """The open doubts of `outlook` that `other` lacks."""
+def _doubts_only_in(outlook: Outlook | None, other: Outlook | None) -> list[Doubt]:
     known = {doubt.doubt for doubt in other.doubts} if other else set()
     return [doubt for doubt in outlook.doubts if doubt.doubt not in known] if outlook else []
 

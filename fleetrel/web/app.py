@@ -13,7 +13,7 @@ from starlette.staticfiles import StaticFiles
 from fleetrel.environment import Environment
 from fleetrel.errors import FleetrelError, InputError
 from fleetrel.version import program_version
-from fleetrel.web import entrance, styling, users
+from fleetrel.web import engineer, entrance, styling, users
 from fleetrel.web.accounts import Accounts
 from fleetrel.web.failures import EXPECTED, answer_failure
 from fleetrel.web.guard import Guard
@@ -22,6 +22,7 @@ from fleetrel.web.site import Site
 from fleetrel.web.visitors import require_form_token
 
 _ROUTERS = (
+    engineer.router,
     entrance.router,
     styling.router,
     users.router,
