@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from fleetrel.analysis.memory import Memory
 from fleetrel.assess.inputs import Airframe, Decisions, Inputs
 from fleetrel.settings.changes import differences
 from fleetrel.text import listed
@@ -14,18 +15,23 @@ def settings_in_effect(inputs: Inputs) -> dict[str, Any]:
     return inputs.location.in_effect() | inputs.fleet.model_dump(exclude={"name"})
 
 
-def record_counts(inputs: Inputs) -> dict[str, float]:
+def record_counts(inputs: Inputs, memory: Memory) -> dict[str, float]:
     """The numbers of aircraft, articles, findings and cracks, and the fleet's hours."""
-    totals = [airframe.totals for airframe in inputs.airframes]
-    results = [f.result for total in totals for visit in total.visits for f in visit.findings]
+    hours, measured, findings, cracks = memory.columns("counts", _counts, inputs.airframes, 4)
     return {
-        "aircraft": len(totals),
-        "flight_hours": math.fsum(total.now.flight_hours for total in totals),
-        "measured_hours": math.fsum(total.now.measured_hours for total in totals),
+        "aircraft": len(inputs.airframes),
+        "flight_hours": math.fsum(hours.tolist()),
+        "measured_hours": math.fsum(measured.tolist()),
         "test_articles": len(inputs.articles),
-        "findings": len(results),
-        "cracks": len(results) - results.count("no_crack"),
+        "findings": int(findings.sum()),
+        "cracks": int(cracks.sum()),
     }
+
+
+def _counts(airframe: Airframe) -> tuple[float, ...]:
+    now, visits = airframe.totals.now, airframe.totals.visits
+    findings, cracks = sum(len(v.findings) for v in visits), sum(len(v.cracks) for v in visits)
+    return now.flight_hours, now.measured_hours, findings, cracks
 
 
 def describe_changes(before: Inputs, after: Inputs) -> list[str]:
@@ -64,9 +70,12 @@ def _article_changes(before: Inputs, after: Inputs) -> Iterator[str]:
 
 
 def _aircraft_changes(before: Inputs, after: Inputs) -> Iterator[str]:
-    old, new = ({airframe.tail: airframe for airframe in x.airframes} for x in (before, after))
+    same = set(map(id, before.airframes)) & set(map(id, after.airframes))
+    old, new = ({a.tail: a for a in x.airframes if id(a) not in same} for x in (before, after))
     groups: dict[str, list[str]] = {"Aircraft renamed": []}
-    changed = {tail: a for tail, a in new.items() if a is not old.get(tail) and a != old.get(tail)}
+    changed = {tail: airframe for tail, airframe in new.items() if airframe != old.get(tail)}
+    hours = math.fsum(a.totals.now.flight_hours for a in new.values())
+    hours -= math.fsum(a.totals.now.flight_hours for a in old.values())
     for tail, airframe in changed.items():
         for former in airframe.former_tails:
             if former in old and former not in new:
@@ -78,9 +87,6 @@ def _aircraft_changes(before: Inputs, after: Inputs) -> Iterator[str]:
     groups["Aircraft removed"] = [tail for tail in old if tail not in new]
     for what in sorted(groups, key=lambda what: not what.startswith("Cracks")):
         yield from _sentence(what, groups[what])
-    hours = math.fsum(a.totals.now.flight_hours for a in after.airframes) - math.fsum(
-        a.totals.now.flight_hours for a in before.airframes
-    )
     if abs(hours) >= 0.05:
         yield f"Fleet flight hours {hours:+,.1f}."
 

@@ -80,11 +80,10 @@ class Inputs:
     format: int = 1
     decisions: Decisions = NO_DECISIONS
 
-    @property
-    def crack_records(self) -> list[tuple[object, ...]]:
+    def crack_records(self, memory: Memory) -> list[tuple[object, ...]]:
         """The values of every crack and failure, which identify a doubt about them all."""
-        visits = ((a.tail, visit) for a in self.airframes for visit in a.totals.visits)
-        return [(tail, visit.record) for tail, visit in visits if visit.cracks]
+        found = memory.each("crack records", _crack_records, self.airframes)
+        return [record for own in filter(None, found) for record in own]
 
     def sections(self, memory: Memory) -> dict[str, list[bytes]]:
         """As lines of JSON for the journal, with a line for each aircraft."""
@@ -112,6 +111,10 @@ class Inputs:
     def from_json(content: bytes) -> "Inputs":
         """From one document, as release af80b3a stored them."""
         return _INPUTS.validate_json(content)
+
+
+def _crack_records(airframe: Airframe) -> list[tuple[object, ...]]:
+    return [(airframe.tail, visit.record) for visit in airframe.totals.visits if visit.cracks]
 
 
 SECTIONS = ("today", "common", "airframes")

@@ -1,7 +1,7 @@
 """Storing an evaluation as an assessment, and finding results that can be reused."""
 
 import hashlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -42,7 +42,7 @@ def store_assessment(
     inputs, governing = evaluation.inputs, evaluation.of(governing_life)
     draft = Draft(evaluation, memory)
     draft.sections |= inputs.sections(memory)
-    digest = _digest(draft.sections, evaluation)
+    digest = _digest(draft)
     if latest and latest.digest == digest and latest.inputs:
         return None
 
@@ -59,7 +59,7 @@ def store_assessment(
         "reliability": model.reliability,
         "confidence": model.confidence,
         "forecast_hours": inputs.fleet.forecast_hours,
-        "counts": record_counts(inputs),
+        "counts": record_counts(inputs, memory),
         "changes": _changes(latest, evaluation),
         **journal.entry_after(latest.contents if latest else None, draft.sections)._asdict(),
         **draft.columns,
@@ -118,11 +118,12 @@ def _scatter_used(evaluation: Evaluation) -> dict[str, float | None]:
     return {"sigma": evaluation.of(aged_fleet).model.scatter}
 
 
-def _digest(inputs: Mapping[str, Sequence[bytes]], evaluation: Evaluation) -> str:
-    """It leaves out the date, so that a new day alone adds no assessment."""
-    words = "\n".join([program_version(), *_what_the_date_decides(evaluation)])
-    lines = [*inputs["common"], *inputs["airframes"], words.encode()]
-    return hashlib.sha256(b"\n".join(lines)).hexdigest()
+def _digest(draft: Draft) -> str:
+    """Of the inputs but for the date, so that a new day alone adds no assessment."""
+    words = "\n".join([program_version(), *_what_the_date_decides(draft.evaluation)])
+    lines = [*draft.sections["common"], *draft.sections["airframes"]]
+    digests = draft.memory.each("digests", lambda line: hashlib.sha256(line).digest(), lines)
+    return hashlib.sha256(b"".join([*digests, words.encode()])).hexdigest()
 
 
 def _what_the_date_decides(evaluation: Evaluation) -> Iterator[str]:

@@ -3,7 +3,7 @@
 import datetime as dt
 from dataclasses import dataclass
 
-from sqlalchemy import Connection, select, text
+from sqlalchemy import Connection, text
 
 from fleetrel.assess.inputs import FORMAT, Airframe, Approval, Article, Decisions, Inputs
 from fleetrel.assess.latest import Latest, Recollection, read_latest
@@ -12,7 +12,6 @@ from fleetrel.settings import FleetSettings, LocationSettings
 from fleetrel.settings.parse import validate
 from fleetrel.store import decisions, work
 from fleetrel.store.connection import SCHEMA, one_snapshot
-from fleetrel.store.models import LoadSpectrum, TestArticle
 from fleetrel.version import program_version
 
 _LOCATION = text(f"""
@@ -27,6 +26,11 @@ _AIRCRAFT = text(f"""
     SELECT id, tail, retired_on, entered_service, observed_from_hours, ARRAY(
         SELECT tail FROM {SCHEMA}.former_tail WHERE aircraft_id = a.id ORDER BY renamed_at)
     FROM {SCHEMA}.aircraft a WHERE id = ANY (:ids)""")
+_ARTICLES = text(f"""
+    SELECT t.*, s.id AS spectrum
+    FROM {SCHEMA}.test_article t LEFT JOIN {SCHEMA}.load_spectrum s ON s.article_id = t.id
+    WHERE t.location_id = :id ORDER BY t.article COLLATE "C"
+""")
 
 
 @dataclass(frozen=True)
@@ -115,12 +119,7 @@ def _airframes(
 def _articles(
     connection: Connection, location_id: int, settings: LocationSettings
 ) -> tuple[Article, ...]:
-    rows = connection.execute(
-        select(TestArticle, LoadSpectrum.id.label("spectrum"))
-        .outerjoin(LoadSpectrum)
-        .where(TestArticle.location_id == location_id)
-        .order_by(TestArticle.article.collate("C"))
-    ).all()
+    rows = connection.execute(_ARTICLES, {"id": location_id}).all()
     computed = {}
     if settings.damage:
         ids = [row.spectrum for row in rows if row.spectrum and row.damage is None]

@@ -7,9 +7,11 @@ lines fails its checksum. A checkpoint is the edits that lead from nothing.
 """
 
 import datetime as dt
+import operator
 import struct
 import zlib
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import compress, count
 from typing import NamedTuple
 
 from sqlalchemy import Connection, text
@@ -143,8 +145,13 @@ def _replacements(
 
     difflib would take quadratic time over a day on which half of a large fleet has flown.
     """
-    in_old, in_new = set(old), set(new)
-    at = to = 0
+    # Most lines are the same from each end, and those need no closer look.
+    shorter = min(len(old), len(new))
+    at = to = next(compress(count(), map(operator.ne, old, new)), shorter)
+    same_end = next(compress(count(), map(operator.ne, old[::-1], new[::-1])), shorter)
+    same_end = min(same_end, shorter - at)
+    old, new = old[: len(old) - same_end], new[: len(new) - same_end]
+    in_old, in_new = set(old[at:]), set(new[to:])
     while at < len(old) or to < len(new):
         if at < len(old) and to < len(new) and old[at] == new[to]:
             at, to = at + 1, to + 1

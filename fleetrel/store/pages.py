@@ -6,14 +6,19 @@ moves, since a few arrays cost far less to write than a thousand rows.
 """
 
 import hashlib
+import struct
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+from psycopg.adapt import Dumper
+from psycopg.postgres import types
+from psycopg.pq import Format
 from pydantic_core import to_json
 from sqlalchemy import Connection, text
 
 from fleetrel.analysis.arrays import Floats
-from fleetrel.store.connection import SCHEMA
+from fleetrel.store.connection import SCHEMA, driver
 
 ROWS = 32  # of a page; the SQL has the same number
 
@@ -24,6 +29,15 @@ CHANGED_ROWS = f"""(
         json_array_elements(page.value) WITH ORDINALITY AS r (content, number))"""
 # Whether a stored row's `place` is on a page that has changed or gone.
 IS_REPLACED = f"place / {ROWS} = ANY (CAST(:replaced AS integer[]))"
+# A page with no digest has gone.
+_SET_DIGESTS = text(f"""
+    MERGE INTO {SCHEMA}.result_page p USING (
+        SELECT value ->> 0 AS analysis, CAST(value ->> 1 AS integer) AS page, value ->> 2 AS digest
+        FROM jsonb_array_elements(CAST(:pages AS jsonb))) n
+    ON (p.location_id, p.analysis, p.page) = (:id, n.analysis, n.page)
+    WHEN MATCHED AND n.digest IS NULL THEN DELETE
+    WHEN MATCHED THEN UPDATE SET digest = n.digest
+    WHEN NOT MATCHED THEN INSERT VALUES (:id, n.analysis, n.page, n.digest)""")
 
 
 class Page(NamedTuple):
@@ -72,8 +86,8 @@ def store_pages(
     stored: dict[str, dict[int, str]] = {result.analysis: {} for result in results}
     for analysis, number, digest in connection.execute(query, {"id": location_id}).all():
         stored.setdefault(analysis, {})[number] = digest
-    written: list[tuple[str, int, str | None, str | None]] = []
-    for analysis, pages, numbers, write in results:
+    written: list[tuple[str, int, str | None]] = []
+    for analysis, pages, _, write in results:
         digests = stored[analysis]
         changed = {n: page for n, page in enumerate(pages) if page.digest != digests.get(n)}
         gone = [number for number in digests if number >= len(pages)]
@@ -81,31 +95,39 @@ def store_pages(
             content = b",".join(b'"%d":%s' % (n, page.content) for n, page in changed.items())
             key = location_id, assessment_id, analysis
             write(connection, Change(*key, f"{{{content.decode()}}}", [*changed, *gone]))
-        written += [(analysis, number, None, None) for number in gone]
-        written += [
-            (analysis, n, page.digest, None if numbers is None else _array(numbers, n))
-            for n, page in enumerate(pages)
-            if numbers is not None or n in changed
-        ]
-    connection.execute(
-        text(f"""
-            MERGE INTO {SCHEMA}.result_page p USING (
-                SELECT value ->> 0 AS analysis, CAST(value ->> 1 AS integer) AS page,
-                    value ->> 2 AS digest, CAST(value ->> 3 AS float8[]) AS numbers
-                FROM jsonb_array_elements(CAST(:pages AS jsonb))) n
-            ON (p.location_id, p.analysis, p.page) = (:location, n.analysis, n.page)
-            WHEN MATCHED AND n.digest IS NULL THEN DELETE
-            WHEN MATCHED THEN UPDATE SET digest = n.digest, numbers = n.numbers
-            WHEN NOT MATCHED THEN INSERT VALUES (:location, n.analysis, n.page, n.digest, n.numbers)
-        """),
-        {"location": location_id, "pages": to_json(written).decode()},
-    )
+        written += [(analysis, number, page.digest) for number, page in changed.items()]
+        written += [(analysis, number, None) for number in gone]
+    if written:
+        connection.execute(_SET_DIGESTS, {"id": location_id, "pages": to_json(written).decode()})
+    for analysis, _, numbers, _ in results:
+        if numbers is not None:
+            _set_numbers(connection, location_id, analysis, numbers)
 
 
-def _array(numbers: Floats, page: int) -> str:
-    """One page's numbers as PostgreSQL writes an array. The driver is several times slower."""
-    content = to_json(numbers[page * ROWS : (page + 1) * ROWS].tolist())
-    return content.replace(b"[", b"{").replace(b"]", b"}").decode()
+def _set_numbers(connection: Connection, location_id: int, analysis: str, numbers: Floats) -> None:
+    with driver(connection).cursor() as cursor:
+        cursor.adapters.register_dumper(np.ndarray, _MatrixDumper)
+        cursor.execute(
+            f"""UPDATE {SCHEMA}.result_page
+            SET numbers = (%b)[page * {ROWS} + 1 : (page + 1) * {ROWS}]
+            WHERE location_id = %s AND analysis = %s""",
+            (numbers, location_id, analysis),
+        )
+
+
+class _MatrixDumper(Dumper):
+    """Sends a two-dimensional array in PostgreSQL's binary form. As text it takes far longer."""
+
+    format, oid = Format.BINARY, types["float8"].array_oid
+
+    def dump(self, obj: Floats) -> bytes:
+        """The header has the dimensions, each counted from 1. Each number follows its length."""
+        elements = np.empty(obj.shape, [("bytes", ">i4"), ("value", ">f8")])
+        elements["bytes"], elements["value"] = 8, obj
+        rows, columns = obj.shape
+        return (
+            struct.pack(">7i", 2, 0, types["float8"].oid, rows, 1, columns, 1) + elements.tobytes()
+        )
 
 
 def replace_rows(connection: Connection, change: Change) -> None:

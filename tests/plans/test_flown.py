@@ -121,7 +121,8 @@ def test_flying_a_plan_breaks_no_limit(kind, seconds):
         last_flown = {tail: dt.date.fromordinal(day) for (day, tail), _ in month}
         evaluation = fleet.evaluation(max(last_flown.values()), start.reusable.get)
         for place, part in enumerate(evaluation.of(placed_parts).each):
-            for margin in evaluation.of(margins) if part.aged.name in last_flown else ():
+            has_flown = part.aged.name in last_flown and not part.carrier.is_retired
+            for margin in evaluation.of(margins) if has_flown else ():
                 assert margin.unknown[place] is None
                 if margin.limit.unit == "years":
                     assert last_flown[part.aged.name].toordinal() < margin.day[place]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fleetrel.analysis.ageing.rates import LARGE_FLEET
 from fleetrel.analysis.ageing.screening import HOURS_A_DAY
 from fleetrel.analysis.ageing.totals import Totals
 from fleetrel.analysis.arrays import Floats
@@ -43,4 +44,6 @@ def _pace_and_rate(totals: Totals) -> tuple[float, float]:
 
 def _median(values: Floats) -> float:
     known = values[~np.isnan(values)]
-    return float(np.median(known)) if known.size >= _FEWEST_FOR_A_NORM else math.nan
+    median = float(np.median(known)) if known.size >= _FEWEST_FOR_A_NORM else math.nan
+    # Each aircraft is judged again when a norm moves, so a large fleet's have three figures.
+    return float(f"{median:.3g}") if known.size >= LARGE_FLEET else median

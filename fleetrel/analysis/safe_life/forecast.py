@@ -16,6 +16,7 @@ from fleetrel.analysis.safe_life.hierarchical import SMOOTH_STEP, HierarchicalPo
 from fleetrel.analysis.safe_life.outputs import ForecastPoint
 
 _TINY = 1e-300
+_FAR = 6.5  # deviations
 
 
 @dataclass(frozen=True)
@@ -156,11 +157,14 @@ def _count_quantile(
     shift = mean - trials * p
 
     def cdf(counts: Floats, rows: Mask) -> Floats:
-        k = counts[:, np.newaxis] - shift[rows]
-        rest = np.maximum(trials[rows] - k, _TINY)
-        below = special.betainc(rest, np.maximum(k + 1, _TINY), 1 - p[rows])
-        certain = variance[rows] < 1e-9
-        return np.asarray(np.where(certain, counts[:, None] > mean[rows] - 0.5, below) @ weights)
+        excess = counts[:, np.newaxis] - mean[rows]
+        below = (excess > -0.5).astype(float)
+        # At many nodes the count is so far out in a tail that the costly function adds nothing.
+        near = (variance[rows] >= 1e-9) & (abs(excess) < _FAR * (np.sqrt(variance[rows]) + 1))
+        k = (counts[:, np.newaxis] - shift[rows])[near]
+        rest = np.maximum(trials[rows][near] - k, _TINY)
+        below[near] = special.betainc(rest, np.maximum(k + 1, _TINY), 1 - p[rows][near])
+        return np.asarray(below @ weights)
 
     # Cantelli's inequality brackets the quantile: it lies above `low` and at or below `high`.
     centre = mean @ weights

@@ -89,7 +89,11 @@ def risk_model(evaluation: Evaluation) -> RiskModel | None:
     if not update.doubt:
         return model
     # A change to the cracks, or another distribution, lapses a confirmation.
-    record = location.name, evaluation.inputs.crack_records, repr(model.initial_flaw)
+    record = (
+        location.name,
+        evaluation.inputs.crack_records(evaluation.memory),
+        repr(model.initial_flaw),
+    )
     if evaluation.of(aged_fleet).register.doubt(
         DoubtKind.FLAWS_LARGER, None, record, what=update.doubt.text, factor=update.governing_factor
     ):

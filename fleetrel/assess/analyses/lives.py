@@ -55,7 +55,7 @@ def applicable_lives(evaluation: Evaluation) -> list[SafeLife]:
     if LifeNote.EARLY_SERVICE_FAILURES.is_among(assessment.notes):
         # A change to the cracks or the tests lapses a confirmation. A new flight does not.
         tests = [(a.name, a.hours, a.damage) for a in inputs.articles if a.outcome == "failed"]
-        record = inputs.location.name, inputs.crack_records, tests
+        record = inputs.location.name, inputs.crack_records(evaluation.memory), tests
         if fleet.register.doubt(DoubtKind.EARLY_SERVICE_FAILURES, None, record):
             methods.append("service_only")
     lives = {life.method: life for life in assessment.safe_lives}
