@@ -59,7 +59,7 @@ def _print_sql() -> None:
 
 def _run_on_own_connection(writes: bool) -> None:
     from fleetrel.local.servers import database_url
-    from fleetrel.store import result_models  # noqa: F401 (adds its tables for `alembic check`)
+    from fleetrel.store import alert_models, result_models  # noqa: F401 (tables for `alembic check`)
 
     url = context.config.get_main_option("sqlalchemy.url") or database_url(read_environment())
     engine = make_engine(url)

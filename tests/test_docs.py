@@ -71,7 +71,16 @@ def for_economy(cli, live):
     write_csv("trials.csv", "size,hit", zip(sizes, hits.astype(int), strict=True))
 
 
-PREPARE = {"file-formats.md": for_file_formats, "loads.md": for_loads, "economy.md": for_economy}
+def for_alerts(cli, live):
+    live.service.stop(keep=(live.service.database,))  # so that no worker sends to the examples
+
+
+PREPARE = {
+    "alerts.md": for_alerts,
+    "file-formats.md": for_file_formats,
+    "loads.md": for_loads,
+    "economy.md": for_economy,
+}
 
 
 @pytest.fixture(scope="module")

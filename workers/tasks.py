@@ -8,8 +8,10 @@ from sqlalchemy import Engine
 from fleetrel.assess.plans.saved import refresh_plan
 from fleetrel.assess.run import assess_location
 from fleetrel.environment import Environment
-from fleetrel.store import health, work
+from fleetrel.local.servers import database_url
+from fleetrel.store import health, outbox, work
 from fleetrel.workers.app import ASSESS, PING, PLAN, REASSESS, SWEEP
+from fleetrel.workers.courier import Courier
 from fleetrel.workers.dispatch import dispatch
 
 log = logging.getLogger("fleetrel")
@@ -17,6 +19,7 @@ log = logging.getLogger("fleetrel")
 
 def register_tasks(app: Celery, engine: Engine, environment: Environment) -> None:
     """Give `app` the tasks that assess, plan, sweep, rebuild and answer a ping, using `engine`."""
+    courier = Courier(engine, database_url(environment))
 
     def assess(location_id: int) -> None:
         if attempt := assess_location(engine, location_id):
@@ -30,6 +33,8 @@ def register_tasks(app: Celery, engine: Engine, environment: Environment) -> Non
             )
         # What changed meanwhile goes to the back of the queue, so a busy location starves none.
         dispatch(app, engine)
+        if attempt and attempt.assessment_id:
+            courier.wake()
 
     def plan(plan_id: int) -> None:
         if attempt := refresh_plan(engine, plan_id):
@@ -45,6 +50,8 @@ def register_tasks(app: Celery, engine: Engine, environment: Environment) -> Non
 
     def sweep() -> None:
         dispatch(app, engine, resend_after_seconds=environment.sweep_seconds)
+        outbox.tell_of_failures(engine)
+        courier.wake()
 
     def reassess() -> None:
         with engine.begin() as connection:

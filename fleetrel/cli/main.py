@@ -12,6 +12,7 @@ import typer
 
 from fleetrel.cli import (
     admin,
+    alerts,
     calc,
     decisions,
     demo,
@@ -105,6 +106,7 @@ for command in (
     users.port,
 ):
     app.command()(command)
+app.add_typer(alerts.app, name="alerts")
 app.add_typer(calc.app, name="calc")
 
 

@@ -35,8 +35,8 @@ def status(
         typer.Option(
             "--check",
             help="Fail on stale or failed work, on an aircraft that is cracked or past its "
-            "limit, on an open doubt or an overdue inspection, and on a service that should be "
-            "running and is not.",
+            "limit, on an open doubt or an overdue inspection, on alerts that are failing or "
+            "overdue, and on a service that should be running and is not.",
         ),
     ] = False,
     format: FileFormatOption = FileFormat.table,
@@ -47,12 +47,14 @@ def status(
     Example: fleetrel status --check
     """
     from fleetrel.local.servers import open_connection
+    from fleetrel.views.alerts import alert_failures, read_destinations
     from fleetrel.views.notices import check_failures
     from fleetrel.views.status import read_statuses
 
     destination = Destination(format, output)
     with open_connection(read_environment()) as connection:
         statuses = read_statuses(connection, fleet)
+        unsent = list(alert_failures(read_destinations(connection, fleet)))
     if destination.format is FileFormat.table:
         with destination.printing():
             _print_statuses(statuses)
@@ -61,8 +63,10 @@ def status(
         if destination.format is FileFormat.xlsx:
             records = [_for_reading(each) for each in records]
         destination.give_rows("status", records)
+    for failure in () if check else unsent:
+        say(f"warning: {failure}.")
     if check:
-        failures = list(check_failures(statuses))
+        failures = [*check_failures(statuses), *unsent]
         if read_environment().expects_workers():
             failures += filter(None, map(silence_of, Role))
         if failures:

@@ -176,6 +176,7 @@ def _set_rights(connection: Connection, user: str, role: Role | None) -> None:
         statements += [
             "GRANT USAGE ON SCHEMA {schema} TO {user}",
             "GRANT SELECT ON ALL TABLES IN SCHEMA {schema} TO {user}",
+            "REVOKE SELECT ON {schema}.alert_url FROM {user}",
             "GRANT SELECT ON {views} TO {user}",
             "GRANT EXECUTE ON FUNCTION {functions} TO {user}",
         ]

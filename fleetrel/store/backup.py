@@ -17,13 +17,14 @@ from psycopg import sql
 from sqlalchemy import Connection, Engine, MetaData, Table, func, select, text, update
 
 from fleetrel.errors import Advice, FleetrelError, InputError, Remedy
-from fleetrel.store import revisions, schema, work
+from fleetrel.store import destinations, revisions, schema, work
 from fleetrel.store.connection import SCHEMA, driver, one_snapshot
 from fleetrel.store.models import LocationWork
 
 _FORMAT = "fleetrel backup 1"
 _MANIFEST = "manifest.json"
 _CHUNK_BYTES = 1 << 20
+_LEFT_OUT = ("alembic_version", "alert_url")  # the URLs are secret
 # With row_security off, a policy that would hide rows is an error. Reflection needs the path bare.
 _SEE_ALL = "SET LOCAL row_security = off; SET LOCAL search_path = pg_catalog"
 
@@ -62,12 +63,18 @@ def restore(
 ) -> dict[str, int]:
     """Load the backup at `path` and upgrade it to this program's schema, all or nothing.
 
-    A database that holds data is refused unless `replace` is set. Users' roles and their own views
-    stay. `warn` is as for `schema.migrate`. Returns the backup's row count of each table.
+    A database that holds data is refused unless `replace` is set. Users' roles, their own views
+    and the destinations of alerts stay. `warn` is as for `schema.migrate`. Returns the backup's row
+    count of each table.
     """
     archive, manifest = _open(path)
     revisions.refuse_newer(manifest["revision"], of=str(path))
-    with archive, engine.begin() as connection, schema.changing(connection, warn) as present:
+    with (
+        archive,
+        engine.begin() as connection,
+        schema.changing(connection, warn) as present,
+        destinations.kept_through_restore(connection),
+    ):
         if present:
             _empty(connection, replace)
         try:
@@ -128,7 +135,7 @@ def _tables(connection: Connection) -> list[Table]:
     connection.exec_driver_sql(_SEE_ALL)
     found = MetaData()
     found.reflect(connection, schema=SCHEMA)
-    return [table for table in found.sorted_tables if table.name != "alembic_version"]
+    return [table for table in found.sorted_tables if table.name not in _LEFT_OUT]
 
 
 def _copy(table: Table, columns: list[str], direction: sql.SQL) -> sql.Composed:

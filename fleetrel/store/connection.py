@@ -68,6 +68,9 @@ class Lock(IntEnum):
     IMPORT = 0x464C05
     USAGE_SLOT = 0x464C06  # taken by claim_usage, in SQL
     PLAN = 0x464C07  # held while any saved plan is computed
+    ALERT = (
+        0x464C08  # held while sending to a destination; the view alert_destinations looks for it
+    )
 
 
 def libpq_url(url: str) -> str:

@@ -340,11 +340,110 @@ LATERAL (
         WHEN i.date < current_date THEN 'date_passed'
         WHEN i.date <= current_date + f.due_soon_days THEN 'soon'
         ELSE 'later' END AS urgency) u;
+
+CREATE FUNCTION queue_alert(location_id integer, tail text, kind text, message text) RETURNS void
+LANGUAGE plpgsql SET search_path = fleetrel_store, pg_temp AS $$
+BEGIN
+    -- The lock skips a destination that is being removed, where the foreign key would fail.
+    INSERT INTO alert_outbox (destination, fleet, location, tail, kind, message)
+    SELECT d.name, f.name, l.name, queue_alert.tail, queue_alert.kind, queue_alert.message
+    FROM location l JOIN fleet f ON f.id = l.fleet_id, alert_destination d
+    WHERE l.id = queue_alert.location_id AND f.name = coalesce(d.fleet, f.name)
+        AND (d.kinds IS NULL OR queue_alert.kind = ANY (d.kinds))
+    FOR KEY SHARE OF d;
+END $$;
+
+CREATE FUNCTION life_drop_to_tell(dropped event, place integer) RETURNS text
+LANGUAGE plpgsql SET search_path = fleetrel_store, pg_temp AS $$
+DECLARE
+    lives float8[];
+    units text[];
+    peak float8;
+BEGIN
+    SELECT array_agg(r.safe_life ORDER BY a.id), array_agg(a.unit) INTO lives, units
+    FROM (SELECT id, unit, governing FROM assessment
+        WHERE location_id = place AND id <= dropped.assessment_id ORDER BY id DESC LIMIT 2) a
+    LEFT JOIN safe_life r ON (r.assessment_id, r.method) = (a.id, a.governing);
+    DELETE FROM alert_peak WHERE location_id = place
+    RETURNING CASE WHEN unit = units[1] THEN life END INTO peak;
+    peak := greatest(peak, lives[1]);
+    IF units[1] = units[2] AND lives[2] > 0.98 * peak THEN
+        INSERT INTO alert_peak VALUES (place, peak, units[1]);
+        RETURN NULL;
+    ELSIF units[1] = units[2] AND lives[2] IS NOT NULL AND peak > lives[1] THEN
+        RETURN format('%s With earlier small drops, it has fallen by %s%%.', dropped.message,
+            round((100 * (1 - lives[2] / peak))::numeric, 1));
+    END IF;
+    RETURN dropped.message;
+END $$;
+
+CREATE FUNCTION queue_event() RETURNS trigger
+LANGUAGE plpgsql SET search_path = fleetrel_store, pg_temp AS $$
+DECLARE
+    place integer;
+    words text := NEW.message;
+BEGIN
+    IF EXISTS (SELECT FROM alert_destination) THEN
+        SELECT location_id INTO place FROM assessment WHERE id = NEW.assessment_id;
+        IF NEW.kind = 'life_dropped' THEN
+            words := life_drop_to_tell(NEW, place);
+        END IF;
+        PERFORM queue_alert(place, NEW.tail, NEW.kind, words) WHERE words IS NOT NULL;
+    END IF;
+    RETURN NULL;
+END $$;
+
+CREATE FUNCTION next_time_of_day(wanted time) RETURNS timestamptz LANGUAGE sql STABLE
+RETURN (
+    SELECT min(moment) FROM generate_series(0, 2) AS days,
+        CAST(current_date + days + wanted AS timestamptz) AS moment
+    WHERE moment > now());
+
+CREATE VIEW public.alert_destinations AS
+SELECT d.name AS destination, d.service, d.fleet, d.kinds,
+    CASE WHEN NOT EXISTS (SELECT FROM alert_url u WHERE u.destination = d.name) THEN 'no_url'
+        WHEN d.fleet NOT IN (SELECT name FROM fleet) THEN 'no_fleet'
+        WHEN d.attempts > t.sending::integer THEN 'failing'
+        WHEN w.since < now() - interval '5 minutes' THEN 'overdue'
+        WHEN w.since IS NOT NULL THEN 'waiting' ELSE 'ok' END AS state,
+    w.waiting, w.since AS waiting_since, d.sent_at AS last_sent_at, d.attempts,
+    d.retry_at AS next_try_at,
+    CASE WHEN d.started_at IS NOT NULL AND NOT t.sending
+        THEN 'its worker died or lost the database while sending' ELSE d.last_error END AS last_error,
+    d.digest_due_at AS next_digest_at,
+    CASE WHEN d.digest_at IS NOT NULL THEN d.digest_within END AS digest_within, d.pages_url
+FROM alert_destination d,
+LATERAL (SELECT CASE WHEN d.digest_due_at <= now() THEN d.digest_due_at END AS since) digest,
+LATERAL (
+    SELECT count(*) + num_nonnulls(digest.since) AS waiting,
+        least(min(o.occurred_at), digest.since) AS since
+    FROM alert_outbox o WHERE o.destination = d.name) w,
+LATERAL (
+    SELECT d.started_at IS NOT NULL AND EXISTS (
+        SELECT FROM pg_locks
+        WHERE locktype = 'advisory' AND granted
+            AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
+            AND classid = x'464C08'::integer AND objid = d.id AND objsubid = 2) AS sending) t;
 CREATE TRIGGER immutable BEFORE UPDATE ON fleetrel_store.margin_fit FOR EACH STATEMENT EXECUTE FUNCTION fleetrel_store.refuse('results and history are never changed');
 CREATE TRIGGER immutable BEFORE UPDATE ON fleetrel_store.margin_terms FOR EACH STATEMENT EXECUTE FUNCTION fleetrel_store.refuse('results and history are never changed');
+CREATE TRIGGER queue AFTER INSERT ON fleetrel_store.event FOR EACH ROW EXECUTE FUNCTION fleetrel_store.queue_event();
 CREATE TRIGGER sign_entry BEFORE INSERT ON fleetrel_store.answered_request FOR EACH ROW EXECUTE FUNCTION fleetrel_store.sign_entry('sent');
 CREATE TRIGGER sign_entry BEFORE INSERT ON fleetrel_store.settings_change FOR EACH ROW EXECUTE FUNCTION fleetrel_store.sign_entry('applied');
 DROP VIEW fleetrel_store.due_item_replaced;
+COMMENT ON COLUMN public.alert_destinations.attempts IS 'Attempts since then.';
+COMMENT ON COLUMN public.alert_destinations.destination IS 'The name that fleetrel alerts add gave it.';
+COMMENT ON COLUMN public.alert_destinations.digest_within IS 'How far ahead the digest looks, such as 30d.';
+COMMENT ON COLUMN public.alert_destinations.fleet IS 'The fleet that it hears of; NULL for all.';
+COMMENT ON COLUMN public.alert_destinations.kinds IS 'The kinds of event that it hears of; NULL for all.';
+COMMENT ON COLUMN public.alert_destinations.last_error IS 'Why the last attempt failed; NULL after a success.';
+COMMENT ON COLUMN public.alert_destinations.last_sent_at IS 'When the service last accepted a message.';
+COMMENT ON COLUMN public.alert_destinations.next_digest_at IS 'When the next digest is due; NULL if it gets none.';
+COMMENT ON COLUMN public.alert_destinations.next_try_at IS 'After a failure, the first sweep from this time on tries again.';
+COMMENT ON COLUMN public.alert_destinations.pages_url IS 'The address of the pages, to which its messages link.';
+COMMENT ON COLUMN public.alert_destinations.service IS 'The kind of service, as Apprise names it.';
+COMMENT ON COLUMN public.alert_destinations.state IS 'ok, waiting, overdue (waiting for over 5 minutes), failing, no_url (after a restore) or no_fleet.';
+COMMENT ON COLUMN public.alert_destinations.waiting IS 'Number of events not yet sent, and the digest if it is due.';
+COMMENT ON COLUMN public.alert_destinations.waiting_since IS 'When the oldest of them arose.';
 COMMENT ON COLUMN public.settings_history.applied_at IS 'When its transaction began, as changed_at in record_history.';
 COMMENT ON COLUMN public.settings_history.applied_by IS 'The database user.';
 COMMENT ON COLUMN public.settings_history.change_id IS 'Number of the change.';
@@ -352,4 +451,5 @@ COMMENT ON COLUMN public.settings_history.changes IS 'Each value that changed, i
 COMMENT ON COLUMN public.settings_history.client IS 'The program, by its own account; fleetrel adds the login name.';
 COMMENT ON COLUMN public.settings_history.fleet IS 'Name of the fleet.';
 COMMENT ON COLUMN public.settings_history.reason IS 'The engineer''s reason; NULL if none was given.';
+COMMENT ON VIEW public.alert_destinations IS 'A row per destination of alerts, with how its sending goes. No view has its URL.';
 COMMENT ON VIEW public.settings_history IS 'A row per applying of settings that changed them. An UPDATE by SQL is in record_history alone.';

@@ -1,5 +1,6 @@
 """Backup and restore."""
 
+import re
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
@@ -63,6 +64,7 @@ def test_from_the_embedded_server_to_an_outside_one(empty_database_url, monkeypa
             (tmp_path / "plan.toml").write_text(plan_text())
             assert cli("plan", "g", tmp_path / "plan.toml", "--save").status == 0
             assert cli("assess").status == 0
+            assert cli("alerts", "add", "office", "json://127.0.0.1:1/never-used").status == 0
             assert cli("approve", "f", "wing", "--reason", "reviewed").status == 0
             assert cli("assess").status == 0
             sql("UPDATE usage_records SET flight_hours = 800.1 WHERE tail = 'A2'")  # stays pending
@@ -74,6 +76,10 @@ def test_from_the_embedded_server_to_an_outside_one(empty_database_url, monkeypa
     monkeypatch.setenv("FLEETREL_DATABASE_URL", empty_database_url)
     assert cli("restore", tmp_path / "backup.zip").status == 0
     with sql_client(empty_database_url) as sql:
+        (office,) = before["alert_destinations"]
+        before["alert_destinations"] = [
+            re.sub("'state': '(ok|waiting)'", "'state': 'no_url'", office)
+        ]
         assert everything(sql) == before
         assert cli("undo", 1).status == 0
         sql("INSERT INTO aircraft VALUES ('f', 'new')")

@@ -10,7 +10,7 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from pytest import approx
 
-from fleetrel.store import result_models, revisions, schema
+from fleetrel.store import alert_models, revisions, schema
 from fleetrel.store.access import RECORD_VIEWS, VIEWS
 from fleetrel.store.connection import SCHEMA, make_engine
 from scripts.catalog import differences, read_catalog
@@ -65,7 +65,7 @@ def test_the_migrated_schema_is_that_of_the_models(engine):
     options = {"include_schemas": True, "version_table_schema": SCHEMA}
     with engine.connect() as connection:
         context = MigrationContext.configure(connection, opts=options)
-        assert compare_metadata(context, result_models.Base.metadata) == []
+        assert compare_metadata(context, alert_models.Base.metadata) == []
 
 
 @pytest.mark.parametrize("revision", revisions.REVISIONS[:-1])

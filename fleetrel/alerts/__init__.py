@@ -1,0 +1,1 @@
+"""Alerts: wording events and the digest, and handing them to Apprise."""
