@@ -3,10 +3,12 @@
 import hashlib
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
-from fleetrel.analysis.memory import Memory
 from fleetrel.assess.analyses.doubt_kinds import DoubtKind
+
+if TYPE_CHECKING:  # it loads numpy, and `status` imports this module
+    from fleetrel.analysis.memory import Memory
 
 Given = TypeVar("Given")
 Result = TypeVar("Result")
@@ -55,7 +57,7 @@ class Register:
 
     def each(
         self,
-        memory: Memory,
+        memory: "Memory",
         name: str,
         compute: Callable[[Given], Result],
         givens: Sequence[Given],
