@@ -254,7 +254,8 @@ def _print_lives(explanation: Explanation) -> None:
             _item(step)
     _heading("Failure forecasts")
     for forecast in assessment.forecasts:
-        _item(_pairs(_forecast_fields(forecast) | {"note": note_of(forecast.notes)}))
+        worded = {"rate_class": numbers.rate_verdict(forecast.rate_class)}
+        _item(_pairs(_forecast_fields(forecast) | worded | {"note": note_of(forecast.notes)}))
 
 
 def _print_economy(assessment: Assessment) -> None:

@@ -13,14 +13,6 @@ from fleetrel.views import numbers
 if TYPE_CHECKING:
     from fleetrel.views.part import PartRecord
 
-_VERDICTS = {
-    "cracked": "CRACKED. Do not fit or fly it.",
-    "exceeded": "PAST ITS LIMIT. Do not fit or fly it.",
-    "unknown": "LIFE NOT KNOWN. Do not fit it until it is.",
-    "due_soon": "Due soon.",
-    "ok": "Within its limits.",
-    "retired": "On a retired aircraft. Log its removal to learn what life it has left.",
-}
 _DOUBTS_PRINTED = 5
 
 
@@ -89,7 +81,7 @@ def _print_record(record: "PartRecord") -> None:
     status = record.status
     number = f", part number {status.part_number}" if status.part_number else ""
     paragraph(f"Serial {status.serial}{number}: {record.location} of {record.fleet}")
-    paragraph(_VERDICTS[status.state])
+    paragraph(record.verdict)
     show()
     for label, value in _facts(record).items():
         if value:

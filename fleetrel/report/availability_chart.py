@@ -4,7 +4,16 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fleetrel.assess.plans.outputs import Projection
-from fleetrel.report.drawing import BLUE, GREY, PALE, RUST, add_bars, add_legend, new_chart
+from fleetrel.report.drawing import (
+    BLUE,
+    GREY,
+    PALE,
+    RUST,
+    add_bars,
+    add_legend,
+    name_points,
+    new_chart,
+)
 
 
 def availability(result: Projection) -> Figure:
@@ -30,5 +39,7 @@ def availability(result: Projection) -> Figure:
     axes.set(xlim=(0, end), ylim=(0, top))
     axes.xaxis.set_major_locator(MaxNLocator(15, integer=True))
     axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+    steps = zip(result.limits_reached, counts, strict=False)
+    name_points(axes, ((each.after_years, count, each.tail) for each, count in steps), 12)
     add_legend(axes)
     return figure

@@ -1,8 +1,10 @@
 """The charts of a location, each from stored results alone."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -15,12 +17,16 @@ from fleetrel.views.fleet import LocationResults
 from fleetrel.views.numbers import at_most, percent, state_name, words
 
 _SEPARATE_BARS = 100  # with more aircraft than this, bars touch and points shrink
+MOST_NAMED = 70  # as many upright tails as fit across the page
 MOST_LIFE_DRAWN = 8  # as a share; a taller bar would flatten those near the limit
 
 
-def life_used(location: LocationResults) -> Figure:
-    """A bar for each aircraft in service, coloured by state. One at least must have a life used."""
-    aircraft = location.ranked("life_used")[::-1]
+def life_used(location: LocationResults, first: int | None = None) -> Figure:
+    """A bar for each aircraft in service, or the `first` few. One at least must have a life used.
+
+    The bars are coloured by state, and up to `MOST_NAMED` of them have their tails.
+    """
+    aircraft = location.ranked("life_used")[::-1][:first]
     figure, axes = new_chart(
         "Aircraft in service, ranked by life used", "Life used, %", 2.3, wide=True
     )
@@ -41,11 +47,29 @@ def life_used(location: LocationResults) -> Figure:
     edge = 0.5 + len(aircraft) / 200
     axes.set_xlim(1 - edge, max(len(aircraft), 5) + edge)
     axes.set_ylim(0, top)
-    ranks_marked = MaxNLocator(10, integer=True, steps=[1, 2, 5, 10]).tick_values(1, len(aircraft))
-    axes.set_xticks(sorted({1, *(int(r) for r in ranks_marked if 1 <= r <= len(aircraft))}))
+    if len(aircraft) <= MOST_NAMED:
+        _name_bars(figure, axes, [drawing.label(row.tail) for row in aircraft])
+    else:
+        marked = MaxNLocator(10, integer=True, steps=[1, 2, 5, 10]).tick_values(1, len(aircraft))
+        axes.set_xticks(sorted({1, *(int(r) for r in marked if 1 <= r <= len(aircraft))}))
     axes.grid(False, axis="x")
     add_legend(axes)
     return figure
+
+
+def _name_bars(figure: Figure, axes: Axes, names: Sequence[str]) -> None:
+    """Write the names upright under the bars, and make the chart taller by their length."""
+    width, height = figure.get_size_inches()
+    letters = max(sum(1 if char.isascii() else 1.5 for char in name) for name in names)
+    room, margins = 0.08 * letters, figure.subplotpars
+    below, above = margins.bottom * height + room - 0.15, (1 - margins.top) * height
+    figure.set_size_inches(width, height := height + room - 0.15)
+    figure.subplots_adjust(bottom=below / height, top=1 - above / height)
+    axes.set_xticks([])
+    axes.xaxis.labelpad = 72 * room + 8
+    look: dict[str, Any] = {"ha": "right", "va": "center", "rotation_mode": "anchor", "size": 7.5}
+    for rank, name in enumerate(names, 1):
+        axes.text(rank, -0.025, name, rotation=90, transform=axes.get_xaxis_transform(), **look)
 
 
 def severity(location: LocationResults, unit: str) -> Figure:
@@ -64,6 +88,10 @@ def severity(location: LocationResults, unit: str) -> Figure:
             axes.plot(*points, marker, color=colour, markersize=size, label=label, clip_on=False)
     axes.set_xlim(left=0)
     axes.set_ylim(0, 1.1 * max(_column(aircraft, "severity")))
+    hardest = aircraft[::-1]
+    tails = [row.tail for row in hardest]
+    places = _column(hardest, "flight_hours"), _column(hardest, "severity")
+    drawing.name_points(axes, zip(*places, tails, strict=True), 5)
     add_legend(axes)
     return figure
 

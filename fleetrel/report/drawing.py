@@ -1,23 +1,28 @@
 """What all charts share: their look, and becoming SVG that can sit in a page beside others.
 
-No user's text is ever drawn. Tails and names stay in the HTML, where the browser sets any script
-and a `$` is not mathematics.
+A user's text goes through `label`. It stays text in the SVG, so the browser sets any script.
 """
 
 import io
 import re
-from collections.abc import Callable, Mapping, Sequence
+import threading
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import islice, product
 from typing import Any
 
 import matplotlib.style
+import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.transforms import Bbox
 
 from fleetrel.assess.states import State
+from fleetrel.text import printable
 
 # Blue against orange, each at its own lightness: told apart with any colour vision, or in grey.
 INK, GREY, PALE = "#1b2430", "#66707c", "#e4e8ec"
@@ -33,7 +38,10 @@ STATE_COLOURS: Mapping[State, str] = {
 
 _WIDTH, _WIDE = 4.9, 10.1  # inches; two narrow charts fill the page, as one wide one does
 _LEFT, _RIGHT, _BOTTOM, _TOP = 0.72, 0.2, 0.48, 0.3
+_LONGEST_LABEL, _LABEL_POINTS = 16, 7.5
+_ONE_AT_A_TIME = threading.Lock()  # matplotlib's style is the whole process's
 _STYLE = {
+    "text.parse_math": False,  # a tail may hold a $
     "svg.fonttype": "none",
     "svg.hashsalt": "fleetrel",
     "font.size": 9,
@@ -58,7 +66,7 @@ _STYLE = {
 
 
 class Canvas:
-    """Draws the charts of one page, giving each its own ids."""
+    """Draws charts, giving each its own ids. Any thread may use it."""
 
     def __init__(self) -> None:
         self._drawn = 0
@@ -67,20 +75,71 @@ class Canvas:
         """The figure `chart(*data)` as an SVG element, with ids that no other on the page has."""
         file = io.StringIO()
         # From the defaults, so that nobody's matplotlibrc changes the report.
-        with matplotlib.style.context(["default", _STYLE]):
+        with _ONE_AT_A_TIME, matplotlib.style.context(["default", _STYLE]):
+            # The browser sets the text, in fonts that have scripts which matplotlib's lack.
+            warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
             chart(*data).savefig(file, format="svg")
-        self._drawn += 1
-        return Markup(_inline(file.getvalue(), f"chart{self._drawn}-"))
+            self._drawn += 1
+            prefix = f"chart{self._drawn}-"
+        return Markup(_inline(file.getvalue(), prefix))
 
 
 def _inline(document: str, prefix: str) -> str:
     view_box = re.findall(r'viewBox="[^"]*"', document)[0]
-    body = document[document.index("<g ") :]
-    body = re.sub(r'<g id="[^"]*"', "<g", body)
-    body = re.sub(r'( id="|href="#|url\(#)', rf"\1{prefix}", body)
-    body = re.sub(r"'DejaVu Sans'[^;\"]*", "sans-serif", body)
-    body = re.sub(r' d="[^"]*"', lambda path: re.sub(r"(\.\d\d)\d+", r"\1", path[0]), body)
+
+    # Only tags are rewritten, since a name between them may look like an attribute.
+    def rewritten(match: re.Match[str]) -> str:
+        tag = re.sub(r'<g id="[^"]*"', "<g", match[0])
+        tag = re.sub(r'( id="|href="#|url\(#)', rf"\1{prefix}", tag)
+        tag = re.sub(r' style="([^"]*)"', _as_attributes, tag)
+        return re.sub(r' d="[^"]*"', lambda path: re.sub(r"(\.\d\d)\d+", r"\1", path[0]), tag)
+
+    body = re.sub(r"<[^>]*>", rewritten, document[document.index("<g ") :])
     return f"<svg {view_box}>{' '.join(body.split())}"
+
+
+def _as_attributes(style: re.Match[str]) -> str:
+    """A style as SVG's own attributes, which a strict content policy allows."""
+    look = dict(re.findall(r"([\w-]+): *([^;]+)", style[1]))
+    if size := re.search(r"[\d.]+px", look.pop("font", "")):
+        look["font-size"] = size[0]
+    look.pop("font-family", None)  # it is the page's
+    return "".join(f' {name}="{value}"' for name, value in look.items())
+
+
+def label(name: str) -> str:
+    """A user's text, fit to draw. A long one loses its middle, as tails differ at their ends."""
+    name, half = printable(name), _LONGEST_LABEL // 2
+    name = name if len(name) <= _LONGEST_LABEL else f"{name[: half - 1]}…{name[-half:]}"
+    return f" {name}" if name.startswith("_") else name  # or a legend would leave it out
+
+
+def name_points(axes: Axes, points: Iterable[tuple[float, float, str]], most: int = 8) -> None:
+    """Write a name beside each of the first `most` points (x, y, name) that has room for it.
+
+    The axes must have their final scales and limits.
+    """
+    frame, taken = axes.get_window_extent(), list[Bbox]()
+    size = _LABEL_POINTS * axes.figure.dpi / 72
+    for x, y, name in islice(points, most):
+        across, up = axes.transData.transform((x, y))
+        width = size * (0.65 * len(label(name)) + 0.5)
+        for side, rise in product((1, -1), (1, -1)):
+            corners = [across, across + side * width], [up, up + rise * 1.3 * size]
+            box = Bbox(np.transpose([sorted(ends) for ends in corners]))
+            is_inside = frame.x0 <= box.x0 and box.x1 <= frame.x1 and box.y1 <= frame.y1
+            if is_inside and frame.y0 <= box.y0 and not box.count_overlaps(taken):
+                taken.append(box)
+                axes.annotate(
+                    label(name),
+                    (x, y),
+                    (3 * side, 2 * rise),
+                    textcoords="offset points",
+                    ha="left" if side > 0 else "right",
+                    va="bottom" if rise > 0 else "top",
+                    size=_LABEL_POINTS,
+                )
+                break
 
 
 def new_chart(

@@ -18,7 +18,7 @@ from fleetrel.report.probability_plot import can_be_plotted, probability_plot
 from fleetrel.saving import require_writable, save
 from fleetrel.text import listed, printable
 from fleetrel.version import program_version
-from fleetrel.views import doubts, history, methods, numbers, plans, risk, settings
+from fleetrel.views import doubts, history, methods, notices, numbers, plans, risk, settings
 from fleetrel.views.fleet import FleetResults, read_fleet
 from fleetrel.views.footnotes import Footnotes
 
@@ -34,10 +34,13 @@ _FILTERS = (
     numbers.percent_at_least,
     numbers.percent_at_most,
     numbers.probability_at_most,
+    numbers.rate_verdict,
     numbers.share,
     numbers.state_name,
     numbers.words,
     plans.headline,
+    notices.staleness,
+    notices.warnings_of,
     note_of,
     listed,
     settings.brief_settings,

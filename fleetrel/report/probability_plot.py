@@ -11,12 +11,23 @@ from matplotlib.ticker import FuncFormatter, NullLocator
 from numpy.typing import ArrayLike, NDArray
 
 from fleetrel.assess.analyses.life_data import LifeRow
-from fleetrel.report.drawing import BLUE, GREY, INK, RUST, add_bars, add_legend, new_chart, tick
+from fleetrel.report.drawing import (
+    BLUE,
+    GREY,
+    INK,
+    RUST,
+    add_bars,
+    add_legend,
+    name_points,
+    new_chart,
+    tick,
+)
 from fleetrel.views.assessment import Assessment
 from fleetrel.views.numbers import at_most, is_next_to_zero, percent, words
 
 _SHARES = (0.99, 0.9, 0.5, *(10.0**-power for power in range(1, 17)))
 _MOST_INTERVALS = 200
+_MOST_NAMED = 3  # in one lane; more would hide each other
 
 
 def can_be_plotted(assessment: Assessment) -> bool:
@@ -134,3 +145,6 @@ def _draw_failures(strip: Axes, lives: Sequence[LifeRow], lane: int, left_edge: 
         heights = lane + np.linspace(0, 1, len(spans) + 2)[1:-1]
         strip.hlines(heights, sound, found, color=GREY, linewidth=0.9)
     strip.plot(found, heights, "o", color=INK, markersize=4 if len(spans) < 20 else 2)
+    names = {life.upper: life.name for life in lives}
+    if len(lives) <= _MOST_NAMED and len(names) == len(lives):
+        name_points(strip, ((x, y, names[x]) for x, y in zip(found, heights, strict=True)))

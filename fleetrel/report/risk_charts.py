@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from fleetrel.assess.analyses.crack_risk import RiskOfPart
-from fleetrel.report.drawing import BLUE, GREY, INK, RUST, add_legend, new_chart, tick
+from fleetrel.report.drawing import BLUE, GREY, INK, RUST, add_legend, name_points, new_chart, tick
 from fleetrel.views.numbers import words
 from fleetrel.views.risk import CrackRisk
 
@@ -21,7 +21,10 @@ def risk_against_age(risk: CrackRisk, parts: Sequence[RiskOfPart]) -> Figure:
     figure, axes = new_chart(
         f"Age, {words(risk.unit)}", f"Risk per flight ({location.definition})", 3.4, wide=True
     )
-    flights = [p.risk.next_flight for p in parts if p.tail and p.risk and p.risk.next_flight]
+    fitted = [
+        (p.risk.next_flight, p.tail) for p in parts if p.tail and p.risk and p.risk.next_flight
+    ]
+    flights = [flight for flight, _ in fitted]
     limit = math.log10(location.max_risk)
     worst = math.log10(max([location.max_risk, *(flight.sfpof for flight in flights)]))
     low = math.floor(limit) - _DECADES_BELOW
@@ -54,6 +57,8 @@ def risk_against_age(risk: CrackRisk, parts: Sequence[RiskOfPart]) -> Figure:
     powers = range(high, low - 1, -1 if high - low <= 12 else -2)
     axes.set_yticks([10.0**p for p in powers], [f"1e−{-p}" if p else "1" for p in powers])
     axes.yaxis.set_minor_locator(NullLocator())
+    fitted.sort(key=lambda each: -each[0].sfpof)
+    name_points(axes, ((f.age, max(f.sfpof, floor), tail) for f, tail in fitted), 5)
     add_legend(axes)
     return figure
 

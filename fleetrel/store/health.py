@@ -15,6 +15,10 @@ from fleetrel.store.connection import Lock
 from fleetrel.text import listed
 
 PING_CHANNEL = "fleetrel_ping"
+HAS_LISTENER = f"""EXISTS (
+    SELECT FROM pg_locks l JOIN pg_database d ON d.oid = l.database
+    WHERE d.datname = current_database() AND l.classid = {Lock.LISTENER:d}
+        AND l.locktype = 'advisory')"""
 _PATIENCE_SECONDS = 10
 _WORKER_MARK = " [worker]"
 _LIMIT_AND_MARK = r" ([0-9]+)s \[worker\]$"  # for Python and PostgreSQL alike
@@ -50,15 +54,7 @@ def show_listener(listener: psycopg.Connection[Any]) -> None:
 def has_listener(engine: Engine) -> bool:
     """Whether a scheduler is listening for changes to this database."""
     with engine.connect() as connection:
-        return bool(
-            connection.scalar(
-                text(f"""
-                    SELECT count(*) FROM pg_locks l JOIN pg_database d ON d.oid = l.database
-                    WHERE d.datname = current_database() AND l.classid = {Lock.LISTENER:d}
-                        AND l.locktype = 'advisory'
-                """)
-            )
-        )
+        return bool(connection.scalar(text(f"SELECT {HAS_LISTENER}")))
 
 
 def name_as_worker(engine: Engine, task_seconds: float) -> None:

@@ -104,6 +104,16 @@ def fetch(connection: AnyConnection, query: str, **parameters: Any) -> list[Row]
     return [dict(row) for row in connection.execute(text(query), parameters).mappings()]
 
 
+def fetch_table(
+    connection: "Connection", query: str, **parameters: Any
+) -> tuple[list[str], list[Row]]:
+    """As `fetch`, after the names of the columns, which a table with no rows has too."""
+    from sqlalchemy import text
+
+    result = connection.execute(text(query), parameters)
+    return list(result.keys()), [dict(row) for row in result.mappings()]
+
+
 def require_fleet(connection: AnyConnection, fleet: str | None) -> None:
     """Raise InputError if `fleet` is given and does not exist."""
     if fleet is not None:

@@ -143,8 +143,10 @@ class DueList:
         )
 
 
-def read_due(connection: Connection, fleet: str | None, within: Span | None = None) -> DueList:
-    """The due list of `fleet`, or of all fleets. Call it within `one_snapshot`.
+def read_due(
+    connection: Connection, fleet: str | None, within: Span | None = None, tail: str | None = None
+) -> DueList:
+    """The due list of all fleets, of `fleet`, or of its `tail`. Call it within `one_snapshot`.
 
     An item that cannot be placed beyond the span is kept. Raises InputError for an unknown fleet.
     """
@@ -153,7 +155,8 @@ def read_due(connection: Connection, fleet: str | None, within: Span | None = No
     condition = "true" if within is None else _BY_HOURS if within.unit == "hour" else _BY_DATE
     rows = fetch(
         connection,
-        _ITEMS.format(within=condition),
+        _ITEMS.format(within=condition if tail is None else f"tail = :tail AND {condition}"),
+        tail=tail,
         fleet=fleet,
         urgencies=list(get_args(Urgency)),
         span=within and f"{within.amount} {within.unit}",

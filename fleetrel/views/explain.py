@@ -71,7 +71,7 @@ def explain(
         aircraft = load(connection, key, AIRCRAFT_STATUSES) if is_latest else ()
         return Explanation(
             assessment=assessment,
-            ageing=list(_ageing_steps(stored_inputs(connection, chosen.id), assessment)),
+            ageing=list(ageing_steps(stored_inputs(connection, chosen.id), assessment)),
             lives_before={
                 life.method: life.safe_life
                 for previous in earlier
@@ -84,7 +84,7 @@ def explain(
         )
 
 
-def _ageing_steps(inputs: Inputs, assessment: Assessment) -> Iterator[str]:
+def ageing_steps(inputs: Inputs, assessment: Assessment) -> Iterator[str]:
     """The rules that applied. Format 1 is that of release af80b3a, whose rules were others."""
     location, is_released = inputs.location, inputs.format == 1
     if location.basis == "equivalent_hours" and (reference := reference_damage_per_hour(inputs)):

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import attrgetter
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from sqlalchemy import Connection, Engine
 
@@ -28,6 +28,9 @@ from fleetrel.views.history import HistoryEntry, read_history
 from fleetrel.views.plans import PlanResults, read_plans
 from fleetrel.views.risk import read_part_risks
 from fleetrel.views.status import LocationStatus, read_statuses
+
+if TYPE_CHECKING:
+    from fleetrel.views.board import BoardRow
 
 # The fields of `AircraftStatus` by which aircraft can be ranked.
 Measure = Literal[
@@ -184,7 +187,7 @@ def read_fleet(engine: Engine, fleet: str) -> FleetResults:
             """,
             fleet=fleet,
         )
-        locations = [_location(connection, status, row["tails"]) for status in statuses]
+        locations = [latest_results(connection, status, row["tails"]) for status in statuses]
         limits = sorted(_limits(connection, fleet, locations), key=lambda x: gravity(x.status))
         due = read_due(connection, fleet, Span(12, "month"))
         plans = read_plans(connection, fleet)
@@ -201,13 +204,16 @@ def read_parts(connection: Connection, key: AssessmentKey) -> list[PartStatus]:
     return sorted(PARTS.storage.load(connection, key) or (), key=gravity)
 
 
-def gravity(aircraft: AircraftStatus | PartStatus) -> tuple[int, float]:
+def gravity(aircraft: "AircraftStatus | PartStatus | BoardRow") -> tuple[int, float]:
     """The key that sorts by state, the gravest first, and then by margin."""
     margin = aircraft.remaining_flight_hours
     return STATES.index(aircraft.state), math.inf if margin is None else margin
 
 
-def _location(connection: Connection, status: LocationStatus, tails: list[str]) -> LocationResults:
+def latest_results(
+    connection: Connection, status: LocationStatus, tails: list[str]
+) -> LocationResults:
+    """The latest results of one location, with a row for each of the fleet's `tails`."""
     if status.assessment_id is None:
         return LocationResults(status, None, [_not_assessed(tail) for tail in tails], [])
     key = AssessmentKey(status.location_id, status.assessment_id)

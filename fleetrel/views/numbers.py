@@ -9,6 +9,15 @@ MISSING = "–"
 # A life below this, in hours or flights, says that the records bound nothing: its digits are noise.
 NEXT_TO_ZERO = 0.01
 
+# A class is named for the gravest failure that could be borne at so low a rate, so the name alone
+# reads as the opposite of what it means.
+_RATE_CLASSES = {
+    "catastrophic": "best class: low enough even where a failure would be catastrophic",
+    "hazardous": "second class: low enough where a failure would be hazardous, but no worse",
+    "major": "third class: low enough where a failure would be major, but no worse",
+    "above_major": "worst class: too high even where a failure would be only major",
+}
+
 
 def at_most(value: float | None) -> str:
     """A limit or a margin, rounded down to three figures, or to the unit from 100 up."""
@@ -93,6 +102,11 @@ def words(name: str) -> str:
 def state_name(state: str) -> str:
     """An aircraft's state as a label, such as Due soon."""
     return "OK" if state == "ok" else words(state).capitalize()
+
+
+def rate_verdict(rate_class: str | None) -> str | None:
+    """What a `rate_class` says of its failure rate, in words that cannot be misread."""
+    return rate_class and _RATE_CLASSES[rate_class]
 
 
 def _exact(value: float) -> Decimal:

@@ -17,6 +17,15 @@ from fleetrel.views.fleet import read_parts
 from fleetrel.views.limits import NamedLimit
 from fleetrel.views.status import read_briefs
 
+_VERDICTS = {
+    "cracked": "CRACKED. Do not fit or fly it.",
+    "exceeded": "PAST ITS LIMIT. Do not fit or fly it.",
+    "unknown": "LIFE NOT KNOWN. Do not fit it until it is.",
+    "due_soon": "Due soon.",
+    "ok": "Within its limits.",
+    "retired": "On a retired aircraft. Log its removal to learn what life it has left.",
+}
+
 
 @dataclass(frozen=True)
 class PartRecord:
@@ -34,12 +43,19 @@ class PartRecord:
     assessment_id: int
     assessed_at: dt.datetime
 
+    @property
+    def verdict(self) -> str:
+        """Whether it may be fitted and flown, in a sentence or two."""
+        return _VERDICTS[self.status.state]
 
-def read_part(connection: Connection, fleet: str, serial: str) -> list[PartRecord]:
+
+def read_part(
+    connection: Connection, fleet: str, serial: str, *, even_stale: bool = False
+) -> list[PartRecord]:
     """The part with this serial, whatever its case, at each location that has it.
 
     Raises InputError if there is none, and FleetrelError while its results are stale: the record
-    travels with the part, where no one could tell.
+    travels with the part, where no one could tell. `even_stale` is for a caller that says so.
     """
     require_fleet(connection, fleet)
     query = text(f"""
@@ -54,7 +70,9 @@ def read_part(connection: Connection, fleet: str, serial: str) -> list[PartRecor
         raise InputError(f"{fleet} has no part {serial!r}; {hint}")
     records = []
     for row in found:
-        if row.is_stale:
+        if even_stale and row.assessment_id is None:
+            continue
+        if row.is_stale and not even_stale:
             cause = f"the results of {fleet}/{row.location} are stale, so the record may be wrong"
             raise FleetrelError(cause, advice=[Advice(Remedy.ASSESS)])
         brief = read_briefs(connection, [row.assessment_id])[row.assessment_id]
@@ -66,6 +84,8 @@ def read_part(connection: Connection, fleet: str, serial: str) -> list[PartRecor
                 records.append(
                     PartRecord(fleet, row.location, part, brief.limits, doubts, brief.unit, *source)
                 )
+    if not records and any(row.is_stale for row in found):
+        raise InputError(f"part {serial!r} is not assessed yet", advice=[Advice(Remedy.ASSESS)])
     if not records:
         raise InputError(f"part {serial!r} has no life status; the view installations has its rows")
     return records

@@ -37,7 +37,7 @@ def read_fleet_as_of(engine: Engine, fleet: str, day: dt.date) -> FleetResults:
         if rows and day > rows[0]["today"]:
             raise InputError(f"{day} is in the future: today is {rows[0]['today']}")
         locations = [
-            _location(
+            past_results(
                 connection,
                 fleet,
                 row["location"],
@@ -62,9 +62,10 @@ def read_fleet_as_of(engine: Engine, fleet: str, day: dt.date) -> FleetResults:
     )
 
 
-def _location(
+def past_results(
     connection: Connection, fleet: str, name: str, key: AssessmentKey, read_at: dt.datetime
 ) -> LocationResults:
+    """What the assessment that `key` names has kept of the location `name`."""
     query = """
         SELECT tail, state, life_used, remaining_flight_hours, limit_date, failure_probability
         FROM public.aircraft_status_history WHERE assessment_id = :id ORDER BY tail"""

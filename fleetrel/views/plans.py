@@ -8,6 +8,7 @@ from typing import Any
 from sqlalchemy import Connection
 
 from fleetrel.assess.plans.outputs import PROJECTION, Projection
+from fleetrel.errors import InputError
 from fleetrel.store.connection import SCHEMA
 from fleetrel.store.queries import fetch
 from fleetrel.views.numbers import at_most
@@ -34,6 +35,14 @@ def read_plans(connection: Connection, fleet: str) -> list[PlanResults]:
     for row in rows:
         row["projection"] = row["projection"] and PROJECTION.validate_json(row["projection"])
     return [PlanResults(**row) for row in rows]
+
+
+def read_plan(connection: Connection, fleet: str, name: str) -> PlanResults:
+    """One saved plan. Raises InputError if there is none of that name."""
+    for plan in read_plans(connection, fleet):
+        if plan.name == name:
+            return plan
+    raise InputError(f"{fleet} has no saved plan {name!r}")
 
 
 def headline(result: Projection) -> str:

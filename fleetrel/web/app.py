@@ -13,7 +13,7 @@ from starlette.staticfiles import StaticFiles
 from fleetrel.environment import Environment
 from fleetrel.errors import FleetrelError, InputError
 from fleetrel.version import program_version
-from fleetrel.web import engineer, entrance, styling, users
+from fleetrel.web import board, engineer, entrance, results, styling, tables, users
 from fleetrel.web.accounts import Accounts
 from fleetrel.web.failures import EXPECTED, answer_failure
 from fleetrel.web.guard import Guard
@@ -22,9 +22,12 @@ from fleetrel.web.site import Site
 from fleetrel.web.visitors import require_form_token
 
 _ROUTERS = (
+    board.router,
     engineer.router,
     entrance.router,
+    results.router,
     styling.router,
+    tables.router,
     users.router,
 )
 
@@ -41,6 +44,7 @@ def make_app(site: Site, accounts: Accounts) -> FastAPI:
         dependencies=[Depends(require_form_token)],
     )
     app.state.site, app.state.accounts = site, accounts
+    app.state.boards = board.Boards()
     app.add_middleware(Guard, site=site)
     for failure in HTTPException, *EXPECTED:
         app.add_exception_handler(failure, answer_failure)

@@ -254,13 +254,13 @@ def class_of_rate(
     """
     from fleetrel.analysis import rate_class
     from fleetrel.analysis.guards import require_positive, require_probability
+    from fleetrel.views.numbers import rate_verdict
 
     require_probability(probability=probability)
     require_positive(hours=hours)
     rate = probability / hours
-    print_object(
-        {"failure_rate": rate, "rate_class": rate_class(rate, light_aircraft=light)}, format
-    )
+    name = rate_class(rate, light_aircraft=light)
+    print_object({"failure_rate": rate, "rate_class": name, "meaning": rate_verdict(name)}, format)
 
 
 @app.command()
