@@ -40,6 +40,6 @@ def availability(result: Projection) -> Figure:
     axes.xaxis.set_major_locator(MaxNLocator(15, integer=True))
     axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     steps = zip(result.limits_reached, counts, strict=False)
-    name_points(axes, ((each.after_years, count, each.tail) for each, count in steps), 12)
+    name_points(axes, ((each.after_years, count - 1, each.tail) for each, count in steps), 12)
     add_legend(axes)
     return figure

@@ -91,7 +91,7 @@ def severity(location: LocationResults, unit: str) -> Figure:
     hardest = aircraft[::-1]
     tails = [row.tail for row in hardest]
     places = _column(hardest, "flight_hours"), _column(hardest, "severity")
-    drawing.name_points(axes, zip(*places, tails, strict=True), 5)
+    drawing.name_points(axes, zip(*places, tails, strict=True), 3)
     add_legend(axes)
     return figure
 

@@ -124,11 +124,13 @@ def name_points(axes: Axes, points: Iterable[tuple[float, float, str]], most: in
     for x, y, name in islice(points, most):
         across, up = axes.transData.transform((x, y))
         width = size * (0.65 * len(label(name)) + 0.5)
-        for side, rise in product((1, -1), (1, -1)):
+        for rise, side in product((1, -1), (1, -1)):
             corners = [across, across + side * width], [up, up + rise * 1.3 * size]
             box = Bbox(np.transpose([sorted(ends) for ends in corners]))
             is_inside = frame.x0 <= box.x0 and box.x1 <= frame.x1 and box.y1 <= frame.y1
-            if is_inside and frame.y0 <= box.y0 and not box.count_overlaps(taken):
+            if is_inside and frame.y0 <= box.y0:
+                if box.count_overlaps(taken):
+                    break
                 taken.append(box)
                 axes.annotate(
                     label(name),

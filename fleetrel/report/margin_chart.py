@@ -34,6 +34,7 @@ def margin_history(
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(_dates.ConciseDateFormatter(locator, dt.UTC))
     first, last = _dates.date2num([margins[0].assessed_at, now])
-    axes.set_xlim(min(first, last - 1 / 1440), last)  # a minute at least
+    span = max(last - first, 1 / 1440)  # a minute at least
+    axes.set_xlim(last - 1.02 * span, last)
     add_legend(axes)
     return figure

@@ -20,11 +20,17 @@ class Log(NamedTuple):
     filters: tuple[str, ...]
 
 
+# Where only limits from elsewhere apply, the computed life limits nothing, and is left out.
 _ASSESSMENTS = f"""(
-    SELECT s.fleet, s.location, a.id AS assessment_id, a.assessed_at, a.governing AS method,
+    SELECT s.fleet, s.location, a.id AS assessment_id, a.assessed_at, r.method,
         r.safe_life, a.unit, a.changes, a.id = s.assessment_id AS is_latest
     FROM {SCHEMA}.assessment a JOIN {SCHEMA}.latest_assessment s USING (location_id)
-    JOIN {SCHEMA}.safe_life r ON r.assessment_id = a.id AND r.method = a.governing) AS each"""
+    LEFT JOIN LATERAL (
+        SELECT method, safe_life FROM {SCHEMA}.safe_life
+        WHERE assessment_id = a.id AND method = a.governing AND coalesce((
+            SELECT result @> '[{{"source": "computed"}}]' FROM {SCHEMA}.document_of
+            WHERE assessment_id = a.id AND analysis = 'limits'), true)
+        LIMIT 1) r ON true) AS each"""
 
 LOGS: Mapping[LogName, Log] = {
     "events": Log("public.events", "event_id", ("fleet", "location", "tail")),

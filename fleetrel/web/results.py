@@ -27,7 +27,7 @@ def aircraft_page(request: Request, visitor: Reader, fleet: Fleet, tail: str) ->
     with reading(visitor, fleet) as (connection, freshness):
         aircraft = read_aircraft(connection, fleet, tail, freshness)
     values = {"aircraft": aircraft, "freshness": freshness, "margin_chart": margin_chart}
-    return page(request, "aircraft_page.html", title=tail, **values)
+    return page(request, "aircraft_page.html", 200, title=tail, **values)
 
 
 @router.get("/part")
@@ -79,7 +79,7 @@ def location_page(
         columns = [*LifeRow._fields, "unit", "assessment_id"]
         return download(format, f"{fleet} {location} life data", columns, rows)
     values = {"fleet": results, "ageing": ageing, "freshness": freshness}
-    return page(request, "location_page.html", title=location, **values)
+    return page(request, "location_page.html", 200, title=location, **values)
 
 
 @router.get("/plans")
