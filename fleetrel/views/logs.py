@@ -1,4 +1,4 @@
-"""What has happened to a fleet, and who did it: five logs, each read a page at a time."""
+"""What has happened to a fleet, and who did it: its logs, each read a page at a time."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 from fleetrel.store.connection import SCHEMA
 from fleetrel.store.queries import Row, fetch_table
 
-LogName = Literal["events", "assessments", "decisions", "corrections", "imports"]
+LogName = Literal["events", "assessments", "decisions", "settings", "corrections", "imports"]
 
 
 class Log(NamedTuple):
@@ -36,6 +36,7 @@ LOGS: Mapping[LogName, Log] = {
     "events": Log("public.events", "event_id", ("fleet", "location", "tail")),
     "assessments": Log(_ASSESSMENTS, "assessment_id", ("fleet", "location")),
     "decisions": Log("public.decisions", "decision_id", ("fleet", "tail")),
+    "settings": Log("public.settings_history", "change_id", ("fleet",)),
     "corrections": Log("public.record_history", "change_id", ("fleet", "tail")),
     "imports": Log("public.import_history", "import_id", ()),  # a file may serve many fleets
 }

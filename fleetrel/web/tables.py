@@ -59,7 +59,8 @@ def due_page(
     number = min(number, last)
     items = listed.items[(number - 1) * DUE_PER_PAGE :][:DUE_PER_PAGE]
     values = {"due": listed, "items": items, "number": number, "last": last, "within": within}
-    return page(request, "due_page.html", 200, title="Due", freshness=freshness, tail=tail, **values)
+    values |= {"tail": tail, "freshness": freshness}
+    return page(request, "due_page.html", 200, title="Due", **values)
 
 
 @router.get("/history")

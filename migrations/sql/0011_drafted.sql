@@ -444,6 +444,7 @@ COMMENT ON COLUMN public.alert_destinations.service IS 'The kind of service, as 
 COMMENT ON COLUMN public.alert_destinations.state IS 'ok, waiting, overdue (waiting for over 5 minutes), failing, no_url (after a restore) or no_fleet.';
 COMMENT ON COLUMN public.alert_destinations.waiting IS 'Number of events not yet sent, and the digest if it is due.';
 COMMENT ON COLUMN public.alert_destinations.waiting_since IS 'When the oldest of them arose.';
+COMMENT ON COLUMN public.latest_fleet_reliability.rate_class IS 'How low that rate is, from best to worst: catastrophic (low enough even where a failure would be catastrophic), hazardous, major, or above_major (too high for all three).';
 COMMENT ON COLUMN public.settings_history.applied_at IS 'When its transaction began, as changed_at in record_history.';
 COMMENT ON COLUMN public.settings_history.applied_by IS 'The database user.';
 COMMENT ON COLUMN public.settings_history.change_id IS 'Number of the change.';

@@ -171,15 +171,15 @@ def test_every_printed_page_says_stale_and_a_small_fleet_is_unfolded(he, sql, as
     fly(sql, "A1", "2020-02-01", 1)
     page = report()
     (folded,) = rows(page, "details")
-    assert folded[0] not in text(page, ".location").split()
+    assert not page.locator("details .aircraft").is_visible()
     pdf = page.pdf(format="A4")
-    printed = subprocess.check_output(["pdftotext", "-", "-"], input=pdf).decode()
+    printed = subprocess.check_output(["pdftotext", "-layout", "-", "-"], input=pdf).decode()
     sheets = printed.split("\f")[:-1]
     assert len(sheets) > 2
     for number, sheet in enumerate(sheets, 1):
         assert "STALE: this report has results that are out of date" in sheet
         assert f"Page {number} of {len(sheets)}" in sheet
-    assert folded[0] in printed.partition("1. wing")[2].split()
+    assert re.search(rf"\b{folded[0]}\s+{folded[1]}\b", printed.partition("1. wing")[2])
 
 
 def test_a_location_not_assessed_yet_leaves_every_limit_unknown(he, apply, assess, report):

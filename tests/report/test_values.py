@@ -52,7 +52,7 @@ def test_a_limit_is_never_rounded_up_nor_far_down(value):
 def test_every_state_has_a_colour_and_a_style():
     css = (files("fleetrel.report") / "templates/page.css").read_text()
     assert tuple(STATE_COLOURS) == STATES
-    assert sorted(re.findall(r"^\.state\.(\w+) \{", css, re.MULTILINE)) == sorted(STATES)
+    assert sorted(re.findall(r"^\.state\.(\w+)[ ,]", css, re.MULTILINE)) == sorted(STATES)
 
 
 def test_the_states_that_have_bars_differ_in_lightness_and_not_only_in_hue():

@@ -94,7 +94,7 @@ INSERT INTO column_meaning (name, meaning) VALUES
 ('failures_lower', 'Lower end of the central prediction interval for that number.'),
 ('failures_upper', 'Upper end of that interval.'),
 ('failure_rate', 'Expected failures per flight hour of a part at risk.'),
-('rate_class', 'Gravest consequence for which that rate is low enough: catastrophic (the best), hazardous, major or above_major.'),
+('rate_class', 'How low that rate is, from best to worst: catastrophic (low enough even where a failure would be catastrophic), hazardous, major, or above_major (too high for all three).'),
 
 ('evidence', 'design (the settings alone) or updated (with the findings).'),
 ('economic_life', 'Last age at which inspection and repair pay, in unit.'),
