@@ -4,10 +4,14 @@ BIN := $(abspath $(VENV))/bin
 # More test processes than two cores can run, since many tests wait on servers.
 JOBS ?= 4
 
-.PHONY: demo test lint install lock clean
+.PHONY: demo serve test lint install lock clean
 
 demo: install
 	"$(BIN)/fleetrel" demo
+
+serve: install
+	"$(BIN)/fleetrel" up --detach
+	"$(BIN)/fleetrel" serve
 
 # Bytecode is kept, since the tests start the program often.
 test: install

@@ -76,5 +76,23 @@ services:
       timeout: 30s
       start_period: 30s
 
+  web:
+    <<: *fleetrel
+    # Docker's own forwarding from the host's loopback is the proxy, unless WEB_URL names another.
+    command:
+      ["serve", "--host", "0.0.0.0", "--port", "8000", "--proxy", "${WEB_URL:-http://localhost:8000}"]
+    restart: unless-stopped
+    depends_on: *after-migration
+    ports:
+      - "127.0.0.1:${WEB_PORT:-8000}:8000"
+    healthcheck:
+      test:
+        - CMD
+        - python
+        - -c
+        - import urllib.request; urllib.request.urlopen("http://127.0.0.1:8000/healthz")
+      interval: 30s
+      start_period: 30s
+
 volumes:
   database:

@@ -92,6 +92,7 @@ def test_an_install_runs_the_demo(packaged, tmp_path, monkeypatch):
         )
         assert updated < 0.95 * design
         assert "demo-synthetic.html" in shown
+        assert shown.endswith("fleetrel serve\n")
         assert "SYN-003" in (tmp_path / "demo-synthetic.html").read_text()
         if packaged is wheel:
             assert "Removed demo-he and demo-synthetic" in run(fleetrel, "demo", "--remove").stderr

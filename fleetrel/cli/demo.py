@@ -1,6 +1,9 @@
 """`fleetrel demo`: the main job from start to end."""
 
 import datetime as dt
+import shlex
+import shutil
+import sys
 import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -92,3 +95,8 @@ def _tour(engine: "Engine") -> None:
     page = Path(f"{SYNTHETIC}.html").absolute()
     write_report(engine, SYNTHETIC, page)
     show(f"The engineer's report is {page}")
+    # After `make demo`, the program is in an environment that has not been activated.
+    beside = Path(sys.executable).with_name("fleetrel")
+    program = "fleetrel" if shutil.which("fleetrel") else shlex.quote(str(beside))
+    show("To open the live pages, run this and follow the address that it prints:")
+    show(f"\n    {program} up --detach && {program} serve")

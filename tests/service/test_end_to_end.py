@@ -1,6 +1,8 @@
 """The main job, through real servers and workers."""
 
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -9,6 +11,7 @@ from pytest import approx
 
 from tests.fleets import CHEN, EQUIVALENT_HOURS, by, count, fly, load_he
 from tests.reference_data import reference_file
+from tests.servers import free_port
 from tests.service.live import eventually
 
 COMPOSE = yaml.safe_load((Path(__file__).parents[2] / "docker-compose.yml").read_text())
@@ -89,6 +92,21 @@ def test_the_schedule_reassesses_with_no_change(live, monkeypatch):
         UPDATE fleetrel_store.aircraft SET retired_on = current_date WHERE tail = 'A1'""")
     eventually(lambda: count(live.sql, "latest_aircraft_status WHERE state = 'retired'"))
     assert count(live.sql, "assessments") == 2
+
+
+def test_the_web_command_and_health_check_of_the_compose_file(outside):
+    """On loopback and a free port, in place of the container's own."""
+    web, port = COMPOSE["services"]["web"], str(free_port())
+
+    def here(words):
+        words = [re.sub(r"\$\{\w+:-(.*)\}", r"\1", word) for word in words]
+        return [word.replace("0.0.0.0", "127.0.0.1").replace("8000", port) for word in words]
+
+    outside.run("migrate")
+    server = outside.spawn(*here(web["command"]))
+    eventually(lambda: "Open" in server.log.read_text() or server.poll() is not None)
+    subprocess.run([sys.executable, *here(web["healthcheck"]["test"][2:])], check=True)
+    assert server.log.read_text().split()[-1] == f"http://localhost:{port}/"
 
 
 @pytest.mark.parametrize("name", list(COMPOSE["services"]))

@@ -1,6 +1,5 @@
 """Who gets in, as whom, and what keeps everyone else out."""
 
-import socket
 import ssl
 import subprocess
 
@@ -12,6 +11,7 @@ from fleetrel.errors import InputError
 from fleetrel.web import accounts
 from fleetrel.web.site import Site
 from fleetrel.web.visitors import Reader
+from tests.servers import free_port
 from tests.service.live import eventually, running
 from tests.web.serving import PASSWORD, add_users, form_token, serving
 
@@ -137,11 +137,6 @@ def test_behind_a_proxy(users):
         entered = sign_in(web.client(headers=headers), users["reader"])
         assert entered.headers["set-cookie"].startswith("__Host-")
         assert "Secure" in entered.headers["set-cookie"]
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
 
 
 def test_the_embedded_database_by_token_password_and_port(monkeypatch, cli, tmp_path):
