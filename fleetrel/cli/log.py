@@ -1,7 +1,6 @@
 """`fleetrel log`: one record at a time. Each option is the column of the same name in a file."""
 
 import datetime as dt
-import re
 from collections.abc import Mapping
 from typing import Annotated, Any
 
@@ -68,9 +67,6 @@ def flight(
     """
     if not (flight_hours or total_hours or (takeoff and landing)):
         raise InputError("give --hours, --total-hours, or --takeoff and --landing")
-    for name, time in ("takeoff", takeoff), ("landing", landing):
-        if time is not None and not re.fullmatch(r"([01]?\d|2[0-3]):?[0-5]\d", time):
-            raise InputError(f"--{name} takes a time of day, such as 14:05, not {time!r}")
     _log(Kind.usage, context.params, "date")
 
 

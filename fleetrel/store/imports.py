@@ -6,7 +6,7 @@ Frames hold dates as datetime64 and every number that can be NULL as a float.
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 import psycopg
@@ -120,14 +120,25 @@ class Catalog:
     former_tails: pd.DataFrame
 
 
+Destination: TypeAlias = "Engine | ImportStore"
+"""A database, or a transaction in which several writes stand or fall together."""
+
+
 @contextmanager
 def import_transaction(
-    engine: Engine, commit: bool, doing: str = "importing"
+    engine: Destination, commit: bool, doing: str = "importing"
 ) -> Iterator["ImportStore"]:
     """One transaction, rolled back unless it ends well and `commit` is set.
 
     The database's errors become fleetrel's, in words that say what the user was `doing`.
+    Within another transaction, the commit and its checks are left to that one.
     """
+    if isinstance(engine, ImportStore):
+        with engine.savepoint() as take_back:
+            yield engine
+            if not commit:
+                take_back()
+        return
     try:
         with engine.connect() as connection, connection.begin() as transaction:
             yield ImportStore(driver(connection))

@@ -17,20 +17,34 @@ class _Listing(NamedTuple):
     view: str
     date: str | None
     order: str
+    newest_first: str = ""
 
 
 _FLIGHTS = "fleet, tail, date, length(record), record"
+_LATEST_FLIGHTS = "date DESC, fleet, tail, length(record) DESC, record DESC"
+_FINDINGS = "fleet, tail, date, location, position, detail"
+_INSTALLATIONS = "fleet, location, serial, installed_on"
+_CYCLES = "location, article, range, mean"
 _LISTINGS = {
     "aircraft": _Listing("aircraft", "entered_service", "fleet, tail"),
-    "usage": _Listing("usage_records", "date", _FLIGHTS),
-    "damage": _Listing("damage_records", "date", f"{_FLIGHTS}, location"),
-    "tests": _Listing("test_articles", None, "fleet, location, article"),
-    "findings": _Listing("findings", "date", "fleet, tail, date, location, position, detail"),
-    "installations": _Listing(
-        "installations", "installed_on", "fleet, location, serial, installed_on"
+    "usage": _Listing("usage_records", "date", _FLIGHTS, _LATEST_FLIGHTS),
+    "damage": _Listing(
+        "damage_records", "date", f"{_FLIGHTS}, location", f"{_LATEST_FLIGHTS}, location"
     ),
-    "cycles": _Listing("load_cycles", "date", f"{_FLIGHTS}, location, article, range, mean"),
-    "imports": _Listing("import_history", "CAST(imported_at AS date)", "import_id"),
+    "tests": _Listing("test_articles", None, "fleet, location, article"),
+    "findings": _Listing("findings", "date", _FINDINGS, f"date DESC, {_FINDINGS}"),
+    "installations": _Listing(
+        "installations", "installed_on", _INSTALLATIONS, f"installed_on DESC, {_INSTALLATIONS}"
+    ),
+    "cycles": _Listing(
+        "load_cycles", "date", f"{_FLIGHTS}, {_CYCLES}", f"{_LATEST_FLIGHTS}, {_CYCLES}"
+    ),
+    "imports": _Listing(
+        "import_history", "CAST(imported_at AS date)", "import_id", "import_id DESC"
+    ),
+    "changes": _Listing(
+        "record_history", "CAST(changed_at AS date)", "change_id", "change_id DESC"
+    ),
     "profiles": _Listing("import_profiles", None, "profile"),
 }
 _KNOWN_NAMES = {
@@ -51,11 +65,13 @@ def list_records(
     import_id: int | None = None,
     since: dt.date | None = None,
     until: dt.date | None = None,
+    latest: range | None = None,
 ) -> Answer:
-    """The records of `kind`, or the "imports" or "profiles", that pass every filter given.
+    """The records of `kind`, or the "imports", "changes" or "profiles", that pass every filter.
 
     Names match whatever their case, and a tail may be a former one. `since` and `until` are both
     included. Raises InputError for an unknown name, or a filter that does not apply to the kind.
+    With `latest`, the newest come first, and only those at these places, which count from 0.
     """
     listing = _LISTINGS[kind]
     source = f"SELECT * FROM public.{listing.view}"
@@ -75,8 +91,16 @@ def list_records(
         what = "date" if min(wrong) in ("since", "until") else min(wrong)
         raise InputError(f"the list of {kind} has no {what} to choose by")
     conditions = " AND ".join(["true", *(filters[name][1] for name in given)])
-    found = connection.execute(text(f"{source} WHERE {conditions} ORDER BY {listing.order}"), given)
+    order = listing.order
+    if latest is not None:
+        order = f"{listing.newest_first or order} LIMIT {len(latest)} OFFSET {latest.start}"
+    found = connection.execute(text(f"{source} WHERE {conditions} ORDER BY {order}"), given)
     return Answer(columns, list(map(dict, found.mappings())), "")
+
+
+def view_of(kind: str) -> str:
+    """The public view that has the records of `kind`."""
+    return f"public.{_LISTINGS[kind].view}"
 
 
 def _among(column: str) -> str:

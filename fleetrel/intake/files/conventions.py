@@ -63,6 +63,10 @@ class Convention(Generic[Way]):
                 return self._ambiguity(file, witness, fitting)
         return fitting[0]
 
+    def name(self, way: int) -> str | None:
+        """The name of the way that was decided on; None if no cell depends on it."""
+        return str(self.ways[way]) if len(self.ways) == 1 or self._witnesses else None
+
     def reason(self, file: str, way: int) -> Fault | None:
         """A note on the cell that decided, if some other cell could be read in two ways."""
         witnesses = [witness for witness in self._witnesses.values() if not witness.presumed]

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fleetrel.errors import Advice, InputError, Wording, with_advice
+from fleetrel.intake.files.layout import Layout
 from fleetrel.text import csv_cell, printable
 
 FAULTS_SHOWN = 20
@@ -35,6 +36,8 @@ class Fault(NamedTuple):
 
 class FaultyInputError(InputError):
     """Files were refused. The message has the first faults and then `outcome`; `faults` has all."""
+
+    layout = Layout()  # of a file that was refused once its header had been found
 
     def __init__(self, faults: Sequence[Fault], outcome: str = "") -> None:
         self.faults = tuple(faults)

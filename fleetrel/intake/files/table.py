@@ -3,7 +3,9 @@
 import hashlib
 import sys
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +23,7 @@ from fleetrel.intake.files.encoding import likeliest_by_language, possible_encod
 from fleetrel.intake.files.faults import Fault, FaultyInputError, quoted, refusal
 from fleetrel.intake.files.header import Header, HeaderFinder
 from fleetrel.intake.files.hints import CLOCK_FACE, HintReader
+from fleetrel.intake.files.layout import SAMPLE_ROWS, Layout, samples_of
 from fleetrel.intake.files.options import DateOrder, DecimalMark, FileOptions
 from fleetrel.intake.files.spec import Column
 from fleetrel.intake.files.units import per_own_unit
@@ -31,10 +34,14 @@ _Reader = TextReader | NumberReader | DateReader
 
 @dataclass(frozen=True)
 class FileInMemory:
-    """The `data` of a file that is on no disk, and the `name` that messages give it."""
+    """The `data` of a file that is on no disk, and the `name` that messages give it.
+
+    It `is_upload` if someone sent it to a server, and then has tighter limits.
+    """
 
     name: str
     data: bytes
+    is_upload: bool = False
 
     def __str__(self) -> str:
         return self.name
@@ -67,6 +74,7 @@ class Table:
     hints: pd.DataFrame
     units: dict[str, str]
     by_fallback: frozenset[str]
+    layout: Layout = field(default_factory=Layout)
 
 
 def read_table(
@@ -90,7 +98,8 @@ def read_table(
         raise InputError(cause, advice=[check_option("columns")])
     data = path.data if isinstance(path, FileInMemory) else _read_bytes(Path(path))
     reading = _Reading(str(path), data, finder, options, progress or (lambda share: None))
-    return reading.workbook() if data.startswith(ZIP_MARK) else reading.text(known_names)
+    share = limits.UPLOAD_SHARE if isinstance(path, FileInMemory) and path.is_upload else 1
+    return reading.workbook(share) if data.startswith(ZIP_MARK) else reading.text(known_names)
 
 
 def _read_bytes(path: Path) -> bytes:
@@ -121,9 +130,10 @@ class _Reading:
     options: FileOptions
     progress: Callable[[float], None]
 
-    def workbook(self) -> Table:
-        sheet, notes = open_sheet(self.file, self.data, self.options.sheet, self.finder)
-        table = self._table(sheet.header, sheet.rows(), None, lambda row: row / sheet.height)
+    def workbook(self, share: float) -> Table:
+        sheet, notes = open_sheet(self.file, self.data, self.options.sheet, self.finder, share)
+        layout = Layout(sheet=sheet.name)
+        table = self._table(sheet.header, sheet.rows(), layout, lambda row: row / sheet.height)
         return replace(table, notes=notes + table.notes)
 
     def text(self, known_names: Collection[str]) -> Table:
@@ -180,7 +190,7 @@ class _Reading:
         return self._table(
             source.header,
             source.rows(),
-            source.separator,
+            Layout(encoding=source.encoding, separator=source.separator),
             lambda row: source.bytes_read / len(self.data),
         )
 
@@ -188,10 +198,32 @@ class _Reading:
         self,
         header: Header,
         rows: Iterable[Row],
-        separator: str | None,
+        layout: Layout,
         share_read: Callable[[int], float],
     ) -> Table:
-        self.finder.check(self.file, header)
+        """The table below `header`. A refusal carries as much of the layout as is known."""
+        found = {p: name for name, places in header.hints.items() for p in places}
+        found |= {places[0]: name for name, places in header.matches.items() if len(places) == 1}
+        layout, rows = replace(layout, headers=header.cells, columns=found), iter(rows)
+        try:
+            self.finder.check(self.file, header)
+            first = list(islice(rows, SAMPLE_ROWS))
+            layout = replace(layout, samples=samples_of(first))
+            return self._cells(header, chain(first, rows), layout, share_read)
+        except FaultyInputError as error:
+            error.layout = layout
+            with suppress(FaultyInputError):
+                error.layout = replace(layout, samples=layout.samples or samples_of(rows))
+            raise
+
+    def _cells(
+        self,
+        header: Header,
+        rows: Iterable[Row],
+        layout: Layout,
+        share_read: Callable[[int], float],
+    ) -> Table:
+        separator = layout.separator
         headers = {name: header.cells[place] for name, place in header.places.items()}
         decimal = decimal_convention(self.options.decimal)
         order = date_convention(self.options.date_order)
@@ -248,6 +280,12 @@ class _Reading:
             hinted,
             body.units | {name: CLOCK_FACE for name, hint in hints.items() if hint.shows_faces},
             header.by_fallback,
+            replace(
+                layout,
+                units=body.units,
+                decimal=decimal.name(mark_at),
+                date_order=order.name(order_at),
+            ),
         )
 
     def _reader(

@@ -4,6 +4,7 @@ calamine reads the values. It gives an error cell or an uncalculated formula as 
 knows nothing of a format that shows 12 as 0012, so the sheet's XML is searched for those.
 """
 
+import copy
 import html
 import io
 import posixpath
@@ -13,6 +14,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from xml.etree import ElementTree
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetVisibleEnum
@@ -63,13 +65,14 @@ class Sheet:
 
 
 def open_sheet(
-    file: str, data: bytes, wanted: str | None, finder: HeaderFinder
+    file: str, data: bytes, wanted: str | None, finder: HeaderFinder, share: float = 1
 ) -> tuple[Sheet, list[Fault]]:
-    """The sheet named `wanted`, or else the only one with the columns; and a note on the others."""
+    """The sheet named `wanted`, or else the only one with the columns; and a note on the others.
+
+    The workbook may reach this `share` of the limits on its size.
+    """
     with _readable(file), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > limits.MAX_UNPACKED_WORKBOOK_BYTES:
-            size = f"{limits.MAX_UNPACKED_WORKBOOK_BYTES / 2**20:,.0f} MiB"
-            raise refusal(file, f"the workbook unpacks to more than {size}; save the sheet as CSV")
+        _check_size(file, archive, share * limits.MAX_UNPACKED_WORKBOOK_BYTES)
         parts = _sheet_parts(archive)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
         visible = [
@@ -85,7 +88,7 @@ def open_sheet(
         formats = _formats(archive)
         sheets = []
         for name in names:
-            mended = _scan(file, name, archive.read(parts[name]), formats)
+            mended = _scan(file, name, archive.read(parts[name]), formats, share)
             cells = workbook.get_sheet_by_name(name)
             sheets.append(Sheet(file, name, finder.find(_rows(cells, mended)), cells, mended))
     fitting = [sheet.name for sheet in sheets if sheet.header.fit[0]]
@@ -96,6 +99,21 @@ def open_sheet(
     others = [quoted(name) for name in parts if name != best.name and wanted is None]
     cause = f"sheet {quoted(best.name)} is read, and not {', '.join(others)}"
     return best, [Fault(file, None, None, cause)] if others else []
+
+
+def _check_size(file: str, archive: zipfile.ZipFile, most_bytes: float) -> None:
+    if sum(part.file_size for part in archive.infolist()) > most_bytes:
+        size = f"{most_bytes / 2**20:,.0f} MiB"
+        raise refusal(file, f"the workbook unpacks to more than {size}; save the sheet as CSV")
+    # A part may hold more than it declares, and calamine would unpack it all.
+    for part in archive.infolist():
+        if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise zipfile.BadZipFile("it is packed in a way that xlsx does not allow")
+        longer = copy.copy(part)
+        longer.file_size += 1
+        with archive.open(longer) as stream:
+            if sum(map(len, iter(partial(stream.read, 1 << 20), b""))) > part.file_size:
+                raise zipfile.BadZipFile("a part is larger than it says")
 
 
 @contextmanager
@@ -177,7 +195,9 @@ def _overflows_a_date(attributes: bytes, content: bytes, formats: _Formats) -> b
     return not abs(float(value[1])) < _MOST_DAYS
 
 
-def _scan(file: str, sheet: str, xml: bytes, formats: _Formats) -> dict[int, dict[int, str]]:
+def _scan(
+    file: str, sheet: str, xml: bytes, formats: _Formats, share: float
+) -> dict[int, dict[int, str]]:
     """The cells to mend. Refuses a sheet on which calamine would panic or run out of memory."""
     mended: dict[int, dict[int, str]] = defaultdict(dict)
     places: dict[bytes, int] = {}
@@ -203,11 +223,11 @@ def _scan(file: str, sheet: str, xml: bytes, formats: _Formats) -> dict[int, dic
         if text is not None:
             mended[row - 1][places[letters]] = text
     width = max(places.values(), default=0) + 1
-    if height * width > limits.MAX_SHEET_CELLS:
+    if height * width > (most := round(share * limits.MAX_SHEET_CELLS)):
         raise refusal(
             file,
             f"sheet {quoted(sheet)} spans {height:,} rows and {width:,} columns, more than "
-            f"{limits.MAX_SHEET_CELLS:,} cells; delete stray cells, or save it as CSV",
+            f"{most:,} cells; delete stray cells, or save it as CSV",
         )
     return dict(mended)
 

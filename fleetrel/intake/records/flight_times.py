@@ -219,18 +219,22 @@ def label_flights(draft: Draft, times: FlightTimes | None) -> None:
     frame["flight"] = as_text(label).fillna(numbered.reindex(frame.index))
 
 
+def note_start_minutes(frame: pd.DataFrame) -> None:
+    """Give every row its `start_minute`, by which a later import knows a first flight again."""
+    frame["start_minute"] = np.nan
+    if "flight" in frame:
+        clock = frame["flight"].str.extract(r"^(\d+):(\d\d)$").astype(float)
+        frame["start_minute"] = clock[0] * 60 + clock[1]
+
+
 def name_flights_of_a_day(batch: Batch, stored: pd.DataFrame) -> None:
     """Give the labelled rows that have no `record` one, except for each day's first flight.
 
-    That keeps the empty record, so it has the same key whether or not others follow it. Every
-    row gains its `start_minute`, by which a later import knows the first flight again.
+    That keeps the empty record, so it has the same key whether or not others follow it.
     """
     frame = batch.frame
-    frame["start_minute"] = np.nan
     if "flight" not in frame:
         return
-    clock = frame["flight"].str.extract(r"^(\d+):(\d\d)$").astype(float)
-    frame["start_minute"] = clock[0] * 60 + clock[1]
     day = ["aircraft_id", "date"]
     rows = frame[frame["flight"].notna() & (frame["record"] == "")]
     first = rows.sort_values("flight").groupby(day)["flight"].transform("first")

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from sqlalchemy import Engine
 
 from fleetrel.errors import InputError
 from fleetrel.intake.files.faults import Fault, FaultyInputError
@@ -19,7 +18,7 @@ from fleetrel.intake.records.kinds import KINDS, kind_named
 from fleetrel.intake.records.names import Names
 from fleetrel.intake.records.options import ImportOptions, Kind
 from fleetrel.intake.records.profiles import save_profile, with_profile
-from fleetrel.intake.records.sources import Progress, read_sources
+from fleetrel.intake.records.sources import Progress, Sources, read_sources
 from fleetrel.store import imports
 from fleetrel.text import printable
 
@@ -82,7 +81,7 @@ class ImportResult:
 
 
 def import_files(
-    engine: Engine,
+    engine: imports.Destination,
     kind: Kind | str,
     paths: Sequence[File],
     options: ImportOptions | None = None,
@@ -103,16 +102,33 @@ def import_files(
     options = options or ImportOptions()
     progress = progress or (lambda stage, share: None)
     with copy_on_write():
-        return _import(engine, kind, paths, options, progress)
+        sources, options = read_files(engine, kind, paths, options, progress)
+        return store_files(engine, kind, paths, sources, options, progress)
 
 
-def _import(
-    engine: Engine, kind: Kind, paths: Sequence[File], options: ImportOptions, progress: Progress
-) -> ImportResult:
-    definition = KINDS[kind]
+def read_files(
+    engine: imports.Destination,
+    kind: Kind,
+    paths: Sequence[File],
+    options: ImportOptions,
+    progress: Progress,
+) -> tuple[Sources, ImportOptions]:
+    """The first half of `import_files`, which holds no lock. The options gain their profile's."""
     with imports.import_transaction(engine, commit=False) as store:
         options, catalog = with_profile(store, kind, options), store.catalog()
-    sources = read_sources(kind, paths, options, catalog, progress)
+    return read_sources(kind, paths, options, catalog, progress), options
+
+
+def store_files(
+    engine: imports.Destination,
+    kind: Kind,
+    paths: Sequence[File],
+    sources: Sources,
+    options: ImportOptions,
+    progress: Progress,
+) -> ImportResult:
+    """The second half. It leaves in the batch of `sources` what became of each row."""
+    definition = KINDS[kind]
     if (batch := sources.batch) is None:
         raise FaultyInputError(sources.refusals)
     with imports.import_transaction(engine, commit=not options.dry_run) as store:

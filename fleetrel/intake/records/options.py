@@ -55,6 +55,7 @@ class ImportOptions:
         file: How the files are written.
         profile: The name of saved options, which fill in those that are not given here.
         save_profile: A name under which to keep the options, if the import succeeds.
+        new_flight: The one row is a flight that is not stored yet, however like another it is.
     """
 
     fleet: str | None = None
@@ -77,3 +78,4 @@ class ImportOptions:
     join_sessions: bool = False
     profile: str | None = None
     save_profile: str | None = None
+    new_flight: bool = False

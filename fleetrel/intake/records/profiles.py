@@ -24,6 +24,7 @@ _NEVER_SAVED = (
     "join_sessions",
     "profile",
     "save_profile",
+    "new_flight",
 )
 _LONGEST_NAME = 100
 

@@ -12,6 +12,7 @@ from fleetrel.errors import InputError
 from fleetrel.intake.files.advice import Option, check_option, give_option
 from fleetrel.intake.files.cells import trimmed
 from fleetrel.intake.files.faults import Fault, FaultyInputError, quoted, refusal
+from fleetrel.intake.files.layout import Layout
 from fleetrel.intake.files.spec import Column
 from fleetrel.intake.files.table import File, FileInMemory, Table, read_table
 from fleetrel.intake.records.batch import Batch, shown
@@ -33,12 +34,13 @@ Progress = Callable[[str, float], None]
 class Sources:
     """`batch` holds the files that could be read, with `rows_read` in each. None if there are none.
 
-    `refusals` are the faults of the others.
+    `refusals` are the faults of the others. `layouts` are those of all the files.
     """
 
     batch: Batch | None
     rows_read: list[int]
     refusals: list[Fault]
+    layouts: list[Layout]
 
 
 def read_sources(
@@ -66,7 +68,9 @@ def read_sources(
     tables, rows_read = [], []
     refusals: list[Fault] = []
     warnings: list[Fault] = []
+    layouts: list[Layout] = []
     for path in paths:
+        table = None
         try:
             report = partial(progress, f"reading {path}")
             table = read_table(path, columns, options.file, known_names, report)
@@ -74,18 +78,20 @@ def read_sources(
             table = _interpreted(definition, Source(table, options, catalog, warnings), given)
         except FaultyInputError as error:
             refusals += error.faults
+            layouts.append(table.layout if table else error.layout)
             continue
-        if not count and isinstance(path, FileInMemory):
+        layouts.append(table.layout)
+        if not count and isinstance(path, FileInMemory) and not path.is_upload:
             raise InputError("the values read as a heading or a row of totals, not as a record")
         if not count:
             warnings.append(Fault(table.file, None, None, "the file has a header but no rows"))
         tables.append(table)
         rows_read.append(count)
     if not tables:
-        return Sources(None, [], refusals)
+        return Sources(None, [], refusals, layouts)
     batch = Batch(tables, definition.columns)
     batch.warnings += warnings
-    return Sources(batch, rows_read, refusals)
+    return Sources(batch, rows_read, refusals, layouts)
 
 
 def _columns(

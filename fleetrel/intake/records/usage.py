@@ -20,12 +20,13 @@ from fleetrel.intake.records.columns import (
     optional,
 )
 from fleetrel.intake.records.definition import RecordKind
-from fleetrel.intake.records.flight_times import name_flights_of_a_day
+from fleetrel.intake.records.flight_times import name_flights_of_a_day, note_start_minutes
 from fleetrel.intake.records.job import FLIGHT_KEY, HOURS_A_DAY, Job, hours_between
 from fleetrel.intake.records.logbooks import LOGBOOK_COLUMNS, TOTAL_OF, interpret_usage
 from fleetrel.intake.records.meters import pass_over_known_balances
 from fleetrel.intake.records.missions import MISSION, settle_missions
 from fleetrel.intake.records.names import NEW_TAIL
+from fleetrel.intake.records.new_flight import name_new_flight
 from fleetrel.intake.records.reconcile import reconcile
 from fleetrel.intake.records.totals import (
     STORED,
@@ -90,7 +91,8 @@ def check_usage(job: Job) -> None:
         whole=known.loc[is_reading(known), "aircraft_id"].unique().tolist(),
     )
     del known, rows
-    name_flights_of_a_day(batch, stored)
+    note_start_minutes(frame)
+    (name_new_flight if job.options.new_flight else name_flights_of_a_day)(batch, stored)
     pass_over_known_balances(batch, stored)
     settle_missions(batch, stored)
     reconcile(
