@@ -15,6 +15,7 @@ from fleetrel.errors import FleetrelError, InputError
 from fleetrel.version import program_version
 from fleetrel.web import board, engineer, entrance, results, styling, tables, users
 from fleetrel.web.accounts import Accounts
+from fleetrel.web.clerk import entering, imports, records, uploads
 from fleetrel.web.failures import EXPECTED, answer_failure
 from fleetrel.web.guard import Guard
 from fleetrel.web.rendering import url
@@ -28,6 +29,10 @@ _ROUTERS = (
     results.router,
     styling.router,
     tables.router,
+    entering.router,
+    records.router,
+    uploads.router,
+    imports.router,
     users.router,
 )
 

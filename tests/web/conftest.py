@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from tests.servers import sql_client
+from tests.web.clerk import TRAINER, opener
 from tests.web.serving import add_users, serving
 
 
@@ -28,3 +29,11 @@ def web(users):
     """The application over this test's database. No workers run."""
     with serving(users) as web:
         yield web
+
+
+@pytest.fixture
+def clerk(web, apply, sql):
+    """Opens pages as a logger, of the fleet trainer with N1 and N2."""
+    apply(TRAINER)
+    sql("INSERT INTO aircraft (fleet, tail) VALUES ('trainer', 'N1'), ('trainer', 'N2')")
+    return opener(web.browser("logger"))

@@ -93,13 +93,7 @@ def _judge(
     else:
         corrections.remove_record(store.connection, kind, key)
     given = values if is_aircraft else filled_in(kind, values)
-    try:
-        result = log_record(store, kind, given, ImportOptions(replace=is_aircraft))
-    except FaultyInputError as error:
-        # The advice is to replace another record or to create an aircraft, and neither is meant.
-        raise FaultyInputError(
-            [fault._replace(advice=()) for fault in error.faults], error.outcome
-        ) from None
+    result = log_record(store, kind, given, ImportOptions(replace=is_aircraft))
     if not is_aircraft:
         if not result.added:
             raise InputError("another record is already the same; if this repeats it, delete this")

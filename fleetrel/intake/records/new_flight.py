@@ -33,8 +33,11 @@ def name_new_flight(batch: Batch, stored: pd.DataFrame) -> None:
     # unless times show otherwise.
     before = day[day["total_hours"].notna() & day["start_minute"].isna()] if time else day
     last = max(before["record"], key=_in_order, default="")
-    names = time or str(len(day) + 1), f"flight {len(day) + 1}", f"{last}+"
-    batch.frame["record"] = next(name for name in names if _in_order(name) > _in_order(last))
+    number, taken = len(day) + 1, set(day["record"])
+    names = time or str(number), f"flight {number}", f"{max(taken, key=_in_order)}+"
+    batch.frame["record"] = next(
+        name for name in names if name not in taken and _in_order(name) > _in_order(last)
+    )
     if (((day["flight_hours"] - hours).abs() < _SAME_HOURS) & minutes_apart.isna()).any():
         cause = (
             f"that day already has a flight of {shown(hours)} h, and this counts as another. "

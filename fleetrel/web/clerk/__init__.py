@@ -1,0 +1,1 @@
+"""The records clerk's pages: logging, correcting, uploading and undoing."""
