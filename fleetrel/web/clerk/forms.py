@@ -88,8 +88,8 @@ def chosen_fleet(visitor: Visitor, fleet: str | None) -> str | None:
 
 def ask_for_fleet(request: Request, title: str) -> Response:
     """A page that leads back to this one, with a fleet."""
-    query = [(name, value) for name, value in request.query_params.items() if name != "fleet"]
-    return page(request, "clerk/choose_fleet.html", title=title, query=query)
+    query = {name: request.query_params.get(name) for name in ("kind", "tail", "change")}
+    return page(request, "which_fleet.html", title=title, query=query)
 
 
 def form_page(
