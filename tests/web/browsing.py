@@ -25,7 +25,7 @@ def signed_in(browser, web, role, **options):
         page.get_by_label("User").fill(web.users[role])
         page.get_by_label("Password").fill(PASSWORD)
         page.keyboard.press("Enter")
-        page.wait_for_url("**/healthz")
+        page.wait_for_url(f"{web.url}/healthz")
         faults.clear()  # the browser styles plain text inline
         yield page
         assert faults == []
