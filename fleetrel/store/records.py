@@ -110,9 +110,19 @@ def _among(column: str) -> str:
 def _stored_names(
     connection: Connection, column: str, name: str | None, fleet: str | None
 ) -> str | None:
-    """What `name` means in each fleet that knows it, as a JSON list of {fleet: name}."""
+    """`stored_names` as a JSON list of {fleet: name}."""
     if name is None:
         return None
+    return json.dumps([{f: now} for f, now in stored_names(connection, column, name, fleet)])
+
+
+def stored_names(
+    connection: Connection, column: str, name: str, fleet: str | None
+) -> list[tuple[str, str]]:
+    """Each fleet that knows this tail or location, with its present name there.
+
+    Raises InputError if none does.
+    """
     known = [
         row for row in connection.execute(text(_KNOWN_NAMES[column])) if fleet in (None, row[0])
     ]
@@ -123,4 +133,4 @@ def _stored_names(
             f"there is no {column} {name!r}" + f"; the nearest is {near!r}" * bool(near)
         )
     in_use = {owner for owner, given, present in alike if given == present}
-    return json.dumps([{f: now} for f, given, now in alike if given == now or f not in in_use])
+    return [(f, now) for f, given, now in alike if given == now or f not in in_use]

@@ -12,9 +12,9 @@ from starlette.staticfiles import StaticFiles
 
 from fleetrel.environment import Environment
 from fleetrel.errors import FleetrelError, InputError
-from fleetrel.version import program_version
 from fleetrel.web import board, engineer, entrance, results, styling, tables, users
 from fleetrel.web.accounts import Accounts
+from fleetrel.web.api import description, reading, writing
 from fleetrel.web.clerk import entering, imports, records, uploads
 from fleetrel.web.failures import EXPECTED, answer_failure
 from fleetrel.web.guard import Guard
@@ -34,17 +34,16 @@ _ROUTERS = (
     uploads.router,
     imports.router,
     users.router,
+    description.router,
+    reading.router,
+    writing.router,
 )
 
 
 def make_app(site: Site, accounts: Accounts) -> FastAPI:
     """The application at `site`, for the users of `accounts`."""
     app = FastAPI(
-        title="fleetrel",
-        version=program_version(),
-        openapi_url="/api/v1/openapi.json",
-        docs_url=None,  # those pages load scripts from other sites
-        redoc_url=None,
+        openapi_url=None,  # the API describes itself, and FastAPI's pages load others' scripts
         redirect_slashes=False,
         dependencies=[Depends(require_form_token)],
     )

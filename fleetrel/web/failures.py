@@ -11,10 +11,11 @@ from fastapi.responses import JSONResponse, RedirectResponse
 from sqlalchemy import exc
 from starlette.exceptions import HTTPException
 
-from fleetrel.errors import FleetrelError, InputError
+from fleetrel.errors import FleetrelError, InputError, Wording
 from fleetrel.store.connection import explain_failure
 from fleetrel.web.accounts import NotSignedInError, TooManyAttemptsError
 from fleetrel.web.advice import web_wording
+from fleetrel.web.api.problems import api_wording, problem
 from fleetrel.web.rendering import page
 
 EXPECTED = (FleetrelError, RequestValidationError, psycopg.Error, exc.DBAPIError, exc.TimeoutError)
@@ -22,9 +23,12 @@ EXPECTED = (FleetrelError, RequestValidationError, psycopg.Error, exc.DBAPIError
 log = logging.getLogger("fleetrel")
 
 
-def status_and_cause(failure: Exception) -> tuple[int, str]:
+def status_and_cause(failure: Exception, wording: Wording = web_wording) -> tuple[int, str]:
     """The HTTP status for one of the errors that are EXPECTED, and what to tell the user."""
-    cause = failure.orig if isinstance(failure, exc.DBAPIError) else failure
+    # An import wraps the database's errors, whose kind says whether to try again.
+    inner = failure.__cause__ if type(failure) is FleetrelError else None
+    cause: BaseException = inner if isinstance(inner, psycopg.Error | exc.DBAPIError) else failure
+    cause = cause.orig if isinstance(cause, exc.DBAPIError) and cause.orig else cause
     match cause:
         case HTTPException():
             return cause.status_code, str(cause.detail)
@@ -44,20 +48,21 @@ def status_and_cause(failure: Exception) -> tuple[int, str]:
             log.warning("database: %s", " ".join(str(cause).split()))
             return 503, "The database does not answer."
     known = failure if isinstance(failure, FleetrelError) else explain_failure(failure)
-    text = known.worded(web_wording) if known else "The request failed."
+    text = known.worded(wording) if known else "The request failed."
     return 422 if isinstance(known, InputError) else 500, text[:1].upper() + text[1:]
 
 
 def answer_failure(request: Request, failure: Exception) -> Response:
     """The response to a request that raised `failure`."""
-    status, cause = status_and_cause(failure)
-    path, headers = request.scope["path"], dict(getattr(failure, "headers", None) or {})
+    is_api = request.scope["path"].startswith("/api/")
+    status, cause = status_and_cause(failure, api_wording if is_api else web_wording)
+    headers = dict(getattr(failure, "headers", None) or {})
     if isinstance(failure, TooManyAttemptsError):
         headers["retry-after"] = str(failure.seconds)
-    if path.startswith("/api/"):
+    if is_api:
         if status == 401:
             headers["www-authenticate"] = 'Basic realm="fleetrel", charset="UTF-8"'
-        return JSONResponse({"detail": cause}, status, headers)
+        return JSONResponse(problem(failure, cause).model_dump(), status, headers)
     is_navigation = request.headers.get("sec-fetch-mode", "navigate") == "navigate"
     if status == 401 and request.method == "GET" and is_navigation:
         back_to = request.scope.get("raw_path", b"/").decode("latin-1")

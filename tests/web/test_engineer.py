@@ -181,6 +181,11 @@ def test_settings_are_applied_as_previewed(fleet, web, sql, engine, cli, tmp_pat
     assert [row["reason"] for row in reasons] == [None, HOSTILE, "Back again"]
 
 
+def test_with_no_fleet_the_settings_start_one(web):
+    opened = web.browser("engineer").get("/settings", follow_redirects=True)
+    assert "[[location]]" in fields(opened, "/settings/preview")["text"]
+
+
 def test_a_new_fleet_and_settings_that_are_refused(fleet, web, sql, tmp_path):
     client = web.browser("engineer")
     assert "for the fleet 'f'" in refusal(previewed(client, lambda t: t.replace('"f"', '"g"')))

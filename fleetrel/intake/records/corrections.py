@@ -4,14 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Engine
-
 from fleetrel.errors import InputError
 from fleetrel.intake.files.faults import Fault, FaultyInputError, quoted
 from fleetrel.intake.records.options import ImportOptions
 from fleetrel.intake.records.single import NOTHING_STORED, SOURCE, filled_in, log_record
 from fleetrel.store import corrections
-from fleetrel.store.imports import ImportStore, import_transaction
+from fleetrel.store.imports import Destination, ImportStore, import_transaction
 from fleetrel.store.names import name_key
 from fleetrel.store.queries import AnyConnection, Row, fetch
 
@@ -49,7 +47,7 @@ def read_record(connection: AnyConnection, kind: str, key: Key, *, lock: bool = 
 
 
 def correct_record(
-    engine: Engine, kind: str, key: Key, version: str, values: Mapping[str, str]
+    engine: Destination, kind: str, key: Key, version: str, values: Mapping[str, str]
 ) -> tuple[Row, tuple[Fault, ...]]:
     """Give a record all these `values`, where an empty one is cleared. Its key may change too.
 
@@ -71,7 +69,7 @@ def correct_record(
     return judged, warnings
 
 
-def delete_record(engine: Engine, kind: str, key: Key, whole_version: str) -> None:
+def delete_record(engine: Destination, kind: str, key: Key, whole_version: str) -> None:
     """Delete a record with its damage and loads. Raises OutOfDateError if either has changed."""
     with import_transaction(engine, commit=True, doing="deleting") as store:
         store.take_turn()
