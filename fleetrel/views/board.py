@@ -22,6 +22,7 @@ from fleetrel.views.fleet import gravity
 from fleetrel.views.freshness import Freshness
 from fleetrel.views.status import LocationStatus, read_briefs
 
+_DUE_LISTED = 15
 # Only the columns that are shown: the view would compute each probability of failure.
 _AIRCRAFT = f"""
     WITH limits AS MATERIALIZED (
@@ -97,7 +98,7 @@ def read_board(connection: Connection, fleet: str, freshness: Freshness) -> Boar
     """The board of `fleet`. Call it within the `one_snapshot` that `freshness` was read in."""
     query = "SELECT due_soon_days FROM public.fleets WHERE fleet = :fleet"
     (soon,) = fetch(connection, query, fleet=fleet)
-    due = read_due(connection, fleet, Span(soon["due_soon_days"], "day"))
+    due = read_due(connection, fleet, Span(soon["due_soon_days"], "day"), most=_DUE_LISTED)
     aircraft = read_limits(connection, fleet)
     last_flown = max(filter(None, (each.last_flown for each in aircraft)), default=None)
     locations = [replace(each, last_flown=last_flown) for each in briefed(connection, freshness)]

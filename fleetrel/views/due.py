@@ -31,13 +31,14 @@ _LIMIT_WORDS = {"computed": "safe life", "approved": "approved life", "risk": "c
 _ITEM_WORDS = {"risk_inspection": "crack-risk inspection", "economic_limit": "economic limit"}
 
 _ITEMS = """
-    SELECT * FROM public.latest_due_items
+    SELECT *, count(*) OVER () AS total FROM public.latest_due_items
     WHERE fleet = coalesce(:fleet, fleet) AND {within}
     ORDER BY array_position(:urgencies, urgency),
         CASE WHEN is_overdue THEN array_position(
             ARRAY['crack', NULL, 'risk_inspection', 'inspection', 'economic_limit'],
             CASE WHEN item NOT IN ('limit', 'calendar_limit') THEN item END) END,
-        due_date, flight_hours_left, fleet, tail, location, position, serial, item, limit_name"""
+        due_date, flight_hours_left, fleet, tail, location, position, serial, item, limit_name
+    LIMIT :most"""
 # A spare flies no hours, so only the calendar can bring it within a span.
 _ALWAYS = "is_overdue IS NOT FALSE OR urgency = 'date_passed'"
 _BY_DATE = f"""({_ALWAYS} OR due_date IS NULL AND tail IS NOT NULL
@@ -124,13 +125,14 @@ class DueList:
     """The `items` that are due `within` a span from `today`, or all of them, the gravest first.
 
     `stale` has each stale location as fleet/location, whether or not it has an item here: the
-    change that is waiting may bring one.
+    change that is waiting may bring one. `total` counts the items, with any that were not read.
     """
 
     today: dt.date
     within: Span | None
     items: Sequence[DueItem]
     stale: Sequence[str]
+    total: int
 
     @property
     def tally(self) -> str:
@@ -144,11 +146,16 @@ class DueList:
 
 
 def read_due(
-    connection: Connection, fleet: str | None, within: Span | None = None, tail: str | None = None
+    connection: Connection,
+    fleet: str | None,
+    within: Span | None = None,
+    tail: str | None = None,
+    most: int | None = None,
 ) -> DueList:
     """The due list of all fleets, of `fleet`, or of its `tail`. Call it within `one_snapshot`.
 
-    An item that cannot be placed beyond the span is kept. Raises InputError for an unknown fleet.
+    An item that cannot be placed beyond the span is kept. With `most`, only so many are read.
+    Raises InputError for an unknown fleet.
     """
     require_fleet(connection, fleet)
     connection.execute(text("SET LOCAL jit = off"))  # compiling costs more than the query
@@ -157,6 +164,7 @@ def read_due(
         connection,
         _ITEMS.format(within=condition if tail is None else f"tail = :tail AND {condition}"),
         tail=tail,
+        most=most,
         fleet=fleet,
         urgencies=list(get_args(Urgency)),
         span=within and f"{within.amount} {within.unit}",
@@ -171,4 +179,4 @@ def read_due(
         fleet=fleet,
     )
     items = [DueItem(*(row[name] for name in COLUMNS)) for row in rows]
-    return DueList(now["today"], within, items, now["stale"])
+    return DueList(now["today"], within, items, now["stale"], rows[0]["total"] if rows else 0)

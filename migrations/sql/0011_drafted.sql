@@ -291,13 +291,21 @@ CREATE VIEW due_item AS
 SELECT d.location_id, r.tail, r.serial, r.position, r.item, r.limit_source, r.limit_name,
     r.limit_unit, r.is_passed,
     CASE WHEN r.item = 'calendar_limit'
-        THEN (date_of(moving(d.numbers, d.place, 2)) - current_date) * r.hours_per_day
-        ELSE moving(d.numbers, d.place, 1) END AS hours,
-    date_of(moving(d.numbers, d.place, 2)) AS date, r.note
-FROM latest_row d
-CROSS JOIN jsonb_to_record(d.content) AS r (tail text, serial text, position text, item text,
-    limit_source text, limit_name text, limit_unit text, is_passed boolean, hours_per_day float8,
-    note text)
+        THEN (date_of(moving(d.numbers, place, 2)) - current_date) * r.hours_per_day
+        ELSE moving(d.numbers, place, 1) END AS hours,
+    date_of(moving(d.numbers, place, 2)) AS date, r.note
+FROM result_page d,
+-- A look-up for each page, and only the fields that a query uses: the board reads all the rows.
+LATERAL (
+    SELECT place, content FROM result_row
+    WHERE (location_id, analysis) = (d.location_id, d.analysis)
+        AND place BETWEEN 32 * d.page AND 32 * d.page + 31 OFFSET 0) stored,
+LATERAL (
+    SELECT content ->> 'tail' AS tail, content ->> 'serial' AS serial,
+        content ->> 'position' AS position, content ->> 'item' AS item,
+        content ->> 'limit_source' AS limit_source, content ->> 'limit_name' AS limit_name,
+        content ->> 'limit_unit' AS limit_unit, (content ->> 'is_passed')::boolean AS is_passed,
+        (content ->> 'hours_per_day')::float8 AS hours_per_day, content ->> 'note' AS note) r
 WHERE d.analysis = 'due'
 UNION ALL
 -- One row stands for all the items of an aircraft that is new or is back from retirement, or whose
