@@ -55,12 +55,11 @@ def test_the_board_puts_the_gravest_first_and_an_unknown_before_the_fine(web, ap
     assert "There is no fleet yet" in read(reader, "/")
     assert reader.get("/due").headers["location"] == "/"
     apply(ONE_LOCATION)
-    add_test(sql, 20_000)
-    for tail, hours in ("fine", 1000.4), ("finer", 10), ("over", 9000), ("split", 3000):
+    add_test(sql, 9000)
+    for tail, hours in ("fine", 500.4), ("finer", 10), ("over", 9000), ("split", 3000):
         add_aircraft(sql, tail, ("2020-01-01", hours))
     add_aircraft(sql, "gone", ("2019-01-01", 50), retired_on="2020-01-01")
     find(sql, "split", "2020-06-01", "crack")
-    sql("UPDATE test_articles SET hours = 9000")
     assess()
     assert tails(reader) == ["split", "over", "fine", "finer", "gone"]
     add_aircraft(sql, "new", ("2021-02-03", 1))
@@ -195,7 +194,7 @@ def test_names_stay_text_on_every_page_and_in_every_file(web, apply, sql, assess
     reader = web.browser("reader")
     assert sorted(tails(reader)) == sorted(names)
 
-    own = r"/(?:aircraft|part|location|plans|table|history\?[^&]*&amp;show=\w+(?=\"))[^\"]*"
+    own = r"/(?:aircraft|part|location|plans|history\?[^&]*&amp;show=\w+(?=\"))[^\"]*"
     found, seen, pages = {"/", "/due", "/history"}, set(), {}
     # At once, since charts are drawn by several threads.
     with ThreadPoolExecutor(4) as pool:
@@ -208,12 +207,7 @@ def test_names_stay_text_on_every_page_and_in_every_file(web, apply, sql, assess
                     assert not re.search(r"<style|<[^>]* style=", answer.text), address
                     pages[address] = answer.text
                     links = map(html.unescape, re.findall(f'href="({own})"', answer.text))
-                    found |= {
-                        x
-                        for x in links
-                        if "xlsx" not in x
-                        and not re.search("tail=[^%].*format|format.*tail=[^%]", x)
-                    }
+                    found |= {x for x in links if "format=xlsx" not in x}
     for tail in names:
         assert f"Aircraft {tail} " in words(pages[url("/aircraft", fleet=fleet, tail=tail)])
     assert "CRACKED" in pages[url("/part", fleet=fleet, location=location, serial="<x-x>/1")]

@@ -114,7 +114,7 @@ def he(engine, apply, sql):
 
 def test_a_page_that_is_cut_off_says_so(browser, web, engine, he):
     with signed_in(browser, web, "reader") as page:
-        lost, fresh = page.locator("#lost"), page.get_by_text("Up to date.")
+        lost, fresh = page.locator("#lost"), page.locator("#live .fresh")
 
         def recovers():
             page.evaluate("dispatchEvent(new Event('online'))")
@@ -137,8 +137,7 @@ def test_a_page_that_is_cut_off_says_so(browser, web, engine, he):
             lambda: page.clock.run_for(11_000),
             lambda: page.clock.set_system_time(page.evaluate("Date.now()") / 1000 + 3600),
         ):
-            held = []
-            page.route("**/freshness*", lambda route, held=held: held.append(route))
+            page.route("**/freshness*", lambda _: None)
             with page.expect_request("**/freshness*"):
                 page.clock.run_for(2000)
             expect(lost).to_be_hidden()
