@@ -143,9 +143,10 @@ def _open_database(database: Postgres, password: str) -> None:
     with psycopg.connect(database.url, autocommit=True) as connection:
         connection.execute(f"ALTER USER postgres PASSWORD '{password}'")
     database.stop()
-    (database.data / "pg_hba.conf").write_text("host all all 127.0.0.1/32 scram-sha-256\n")
-    port = _free_port()
-    _add_options(database.daemon, f"-h 127.0.0.1 --port={port} --unix_socket_directories=")
+    clients, port = database.data / "machines.conf", _free_port()
+    clients.write_text("host all all 127.0.0.1/32 scram-sha-256\n")
+    listening = f"-h 127.0.0.1 --port={port} --unix_socket_directories="
+    _add_options(database.daemon, f"{listening} --hba_file={clients}")
     database.url = f"postgresql://postgres:{password}@127.0.0.1:{port}/postgres"
     database.start()
 

@@ -103,7 +103,7 @@ def test_an_assessment_stored_while_reading_is_in_none_of_it(assessed, engine, d
 
     @event.listens_for(reading, "after_cursor_execute")
     def interrupt(connection, cursor, statement, *_):
-        if "assessment_status" in statement:
+        if "assessment_status" in statement and not read_only:
             read_only.extend(cursor.connection.execute("SHOW transaction_read_only").fetchone())
             find(sql, "A1", "2020-06-01", "crack")
             assess_pending(engine)
