@@ -47,6 +47,7 @@ def test_a_form_sent_twice_counts_once_and_a_second_flight_counts_twice(clerk, s
     assert all("The flight is logged" in click.result().text for click in clicks)
     again = form.press("Log the flight", date=DAY, flight_hours="1")
     assert "counts once" in again.text
+    assert again.values["date"] == DAY
     assert flights(sql) == [("", 1)]
 
     second = again.press("Log the flight", {"damage:spar": "3e-5"}, date=DAY, flight_hours="1")

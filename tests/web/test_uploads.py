@@ -73,6 +73,7 @@ def test_what_a_file_leaves_open_is_settled_and_then_it_is_imported_and_undone(c
     (entry,) = sql("SELECT import_id FROM import_history")
     asked = clerk("/imports").follow(f"Undo import {entry['import_id']}")
     assert "2 records removed, the aircraft N7 removed" in asked.text
+    assert "Tail N7 Date 2024-03-03" in asked.text
     assert count(sql, "usage_records") == 2
     asked.press("Undo the import")
     assert [count(sql, each) for each in stored] == [0, 1, 1, 0]
@@ -111,6 +112,23 @@ def test_sheets_encodings_unread_columns_and_loads(clerk, sql):
     assert sql("SELECT max(range) FROM load_cycles") == [{"max": 2}]
     assert "Check “Encoding”" in upload(clerk, PLAIN, encoding="nonsense").text
     assert "the file is empty" in upload(clerk, b"").text
+
+
+def test_every_other_kind_is_previewed_and_imported(clerk, sql):
+    upload(clerk, PLAIN).press("Import 1 record")
+    flight = "tail,date,{}\nn1,2024-03-01,{}\n".format
+    for kind, content, shown in [
+        ("aircraft", "Reg,EIS\nN3,2020-01-31\n", "N3 2020-01-31"),
+        ("damage", flight("location,damage", "Spar,1e-5"), "N1 2024-03-01 spar 1e-05"),
+        ("findings", flight("location,result,Crack (in)", "spar,cracked,0.1"), "crack 2.54"),
+        ("installations", flight("location,s/n,part tsn", "spar,A,0"), "spar A 2024-03-01 N1 0"),
+        ("tests", "location,article,hours,censored\nspar,T1,9000,1\n", "T1 runout 9000"),
+        ("cycles", "location,article,range,mean,count\nspar,T1,2,1,50\n", "spar T1 50 2 1"),
+        ("exceedances", flight("level,count", "2,5") + "N1,2024-03-01,0,5", "2024-03-01 5 2 1"),
+    ]:
+        page = upload(clerk, content, kind=kind)
+        assert shown in page.text.partition("as they would be stored")[2]
+        assert "1 record added" in page.press("Import 1 record").text
 
 
 def test_a_held_file_is_its_sessions_alone_and_does_not_stay(clerk, web, sql, monkeypatch):

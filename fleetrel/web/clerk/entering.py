@@ -91,13 +91,13 @@ def _removal_fields(connection: Connection, fleet: str, tail: str) -> list[Field
 
 def _swap_fields(connection: Connection, fleet: str, tail: str) -> list[Field]:
     parts = _parts(connection, fleet, tail)
-    hint = "That aircraft's total. Empty: as logged."
+    hint = "Its total. Empty: as logged."
     return [
         Field("part:0", "First part", required=True, choices=parts),
-        Field("flight_hours:0", "Hours of the first part's aircraft", hint),
         Field("part:1", "Second part", required=True, choices=parts),
-        Field("flight_hours:1", "Hours of the second part's aircraft", hint),
         Field("installed_on", "Swapped on", type="date", required=True),
+        Field("flight_hours:0", "Hours of the first aircraft", hint),
+        Field("flight_hours:1", "Hours of the second aircraft", hint),
     ]
 
 
@@ -162,16 +162,16 @@ def show(
     fleet: str | None = None,
     tail: str = "",
     change: str | None = None,
+    date: str = "",
 ) -> Response:
-    """An empty form, dated today."""
+    """An empty form. It is dated today, or like the last, as a logbook is often copied late."""
     entry = _entry(request, change)
     if (fleet := forms.chosen_fleet(visitor, fleet)) is None:
         return forms.ask_for_fleet(request, entry.title)
     with visitor.engine.connect() as connection:
         fields = entry.fields(connection, fleet, tail)
-    values = {
-        f.name: dt.date.today().isoformat() for f in fields if f.type == "date" and f.required
-    }
+    day = date or dt.date.today().isoformat()
+    values = {f.name: day for f in fields if f.type == "date" and f.required}
     if request.scope["path"] != "/log/aircraft":
         values["tail"] = tail
     return _page(request, visitor, fleet, tail, change, fields, values)
@@ -207,8 +207,8 @@ def log(
     except FleetrelError as error:
         refused = forms.refusal(error, fields)
         return _page(request, visitor, fleet, tail, change, fields, values, **refused)
-    tail = values.get("tail", tail)
-    return see(request.scope["path"], fleet=fleet, tail=tail or None, change=change, done=name)
+    kept = {"tail": values.get("tail", tail) or None, "date": values.get("date"), "change": change}
+    return see(request.scope["path"], fleet=fleet, **kept, done=name)
 
 
 for _path in dict.fromkeys(path for path, _ in _ENTRIES):

@@ -1,11 +1,15 @@
 """The list of imported files and logged records, and taking them back."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
+from sqlalchemy import Connection
 
 from fleetrel.errors import FleetrelError
+from fleetrel.store.corrections import KEYS
+from fleetrel.store.queries import Row
 from fleetrel.store.records import list_records
 from fleetrel.store.undo import Undone, undo_imports
 from fleetrel.text import counted, listed
@@ -42,10 +46,13 @@ def imports(
 def undo_form(request: Request, visitor: Logger, import_ids: ImportIds) -> Response:
     """What an undo would do, or what stands in its way."""
     try:
-        effects = list(map(_effect, undo_imports(visitor.engine, import_ids, dry_run=True)))
+        undone = undo_imports(visitor.engine, import_ids, dry_run=True)
     except FleetrelError as error:
         return _undo_page(request, visitor, [], **forms.refusal(error, ()))
-    return _undo_page(request, visitor, effects)
+    with visitor.engine.connect() as connection:
+        return _undo_page(
+            request, visitor, [(_effect(each), _first_records(connection, each)) for each in undone]
+        )
 
 
 @router.post("/imports/undo")
@@ -68,6 +75,14 @@ def undo(
         return _undo_page(request, visitor, [], **forms.refusal(error, ()))
 
 
+def _first_records(connection: Connection, undone: Undone) -> list[tuple[str, Row]]:
+    """A logged record has no file's name to be known by."""
+    if undone.kind not in KEYS:
+        return []
+    found = list_records(connection, undone.kind, import_id=undone.import_id, latest=range(3))
+    return [(undone.kind, row) for row in found.rows]
+
+
 def _effect(undone: Undone) -> str:
     parts = [f"{counted(undone.removed, 'record')} removed"]
     if undone.restored:
@@ -78,6 +93,8 @@ def _effect(undone: Undone) -> str:
     return f"Import {undone.import_id} ({what.replace('(logged)', 'logged')}): {', '.join(parts)}."
 
 
-def _undo_page(request: Request, visitor: Visitor, effects: list[str], **refused: Any) -> Response:
+def _undo_page(
+    request: Request, visitor: Visitor, effects: Sequence[object], **refused: Any
+) -> Response:
     shown = {"effects": effects, "query": request.url.query, **refused}
     return forms.form_page(request, visitor, "undo.html", title="Undo an import", **shown)

@@ -10,7 +10,7 @@ from fleetrel.views.numbers import moment
 from fleetrel.web.clerk.fields import FIELDS
 
 PAGE_ROWS = 50
-_OTHER_HEADINGS = {"import_id": "Import", "crack_mm": "Crack, mm"}
+_OTHER_HEADINGS = {"import_id": "Import", "crack_mm": "Crack in mm", "fate": "Status"}
 _HOURS = ("flight_hours", "total_hours", "prior_hours", "hours", "recorded_hours")
 
 

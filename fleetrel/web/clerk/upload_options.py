@@ -19,6 +19,7 @@ from fleetrel.web.advice import AUTOMATIC, CHOICE_LABELS, LEAVE_UNREAD, OPTION_L
 from fleetrel.web.clerk.fields import KIND_LABELS, Field, grouped
 
 _COLUMN, _UNREAD = "column:", "-"
+_MOST_COLUMNS = 300
 _OPTIONS = TypeAdapter(ImportOptions)
 
 
@@ -90,10 +91,14 @@ def further_fields(kind: Kind) -> list[Field]:
 
 
 def column_fields(kind: Kind, preview: Preview, choices: Mapping[str, str]) -> dict[int, Field]:
-    """For each place in the header, the choice of what to read there."""
+    """For each place in the header, the choice of what to read there.
+
+    A header that repeats another has none, and nor have the ignored ones of a very wide file.
+    """
     fields: dict[int, Field] = {}
     for place, header in enumerate(preview.layout.headers):
-        if not header or header in preview.layout.headers[:place]:
+        is_shown = place < _MOST_COLUMNS or place in preview.layout.columns
+        if not (header and is_shown) or header in preview.layout.headers[:place]:
             continue
         name, offered = _COLUMN + quote(header), {"": AUTOMATIC}
         chosen = choices.get(name, "")
