@@ -58,6 +58,7 @@ def type_in(page, **texts):
 def add_an_aircraft_and_fly_it(page, live):
     page.goto("/log/aircraft")
     type_in(page, tail=TAIL)
+    check_page(page)
     follow(page, "Log a flight")
     expect(page.get_by_label("Tail")).to_have_value(TAIL)
     type_in(page, flight_hours="1:75")
@@ -83,8 +84,9 @@ def fit_a_part_and_find_a_crack(page, live):
     type_in(page, location="wing", position="left", serial="W-71", prior_hours="0")
     expect(page.get_by_role("status")).to_contain_text("W-71")
     check_page(page)
-    follow(page, "Swap two parts")
-    check_page(page)
+    for form in "Remove a part", "Swap two parts":
+        follow(page, form)
+        check_page(page)
     follow(page, "Log a finding")
     type_in(page, location="spar", result="crack", crack_mm="2.5")
     check_page(page)

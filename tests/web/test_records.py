@@ -16,7 +16,7 @@ def form(clerk, sql):
     """Opens the correction of the first record of a kind. There is one of each."""
     for statement in (
         f"""usage_records (fleet, tail, date, flight_hours, flights, mission)
-            VALUES ('trainer', 'N1', '{DAY}', 7 / 6.0, 2, 'ferry')""",
+            VALUES ('trainer', 'N1', '{DAY}', 7 / 6.0, 2, 'ferry\u200cflight')""",
         f"damage_records VALUES ('trainer', 'N1', '{DAY}', '', 'spar', 1 / 3e5)",
         f"""findings (fleet, tail, location, position, date, result, crack_mm)
             VALUES ('trainer', 'N1', 'wing', 'left', '{DAY}', 'crack', 2.5)""",

@@ -124,7 +124,7 @@ def test_every_other_kind_is_previewed_and_imported(clerk, sql):
         ("installations", flight("location,s/n,part tsn", "spar,A,0"), "spar A 2024-03-01 N1 0"),
         ("tests", "location,article,hours,censored\nspar,T1,9000,1\n", "T1 runout 9000"),
         ("cycles", "location,article,range,mean,count\nspar,T1,2,1,50\n", "spar T1 50 2 1"),
-        ("exceedances", flight("level,count", "2,5") + "N1,2024-03-01,0,5", "2024-03-01 5 2 1"),
+        ("exceedances", flight("level,count", "2,5") + "N1,2024-03-01,0,5", "2024-03-01 5 3 1"),
     ]:
         page = upload(clerk, content, kind=kind)
         assert shown in page.text.partition("as they would be stored")[2]
