@@ -63,7 +63,8 @@ def serve(environment: Environment, site: Site, announce: Callable[[str], None])
 
     `announce` is given the address to open, with the owner's token if there is one.
     """
-    with _listen(site) as listener:
+    # pandas 2.2 has that option for the whole process, so one upload must not end it for another.
+    with _listen(site) as listener, copy_on_write():
         site = replace(site, port=listener.getsockname()[1])
         accounts = Accounts(environment, site.query_seconds)
         config = uvicorn.Config(
