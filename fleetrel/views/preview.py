@@ -60,13 +60,18 @@ class AircraftChange:
 
 @dataclass(frozen=True)
 class Comparison:
-    """All that would differ at one location."""
+    """All that would differ at one location. A location that `is_new` has nothing to compare.
+
+    `inspected_later` counts the aircraft whose next inspection would move out, or go.
+    """
 
     location: str
     lives: list[LifeChange]
     aircraft: list[AircraftChange]
     new_doubts: list[Doubt]
     ended_doubts: list[Doubt]
+    inspected_later: int
+    is_new: bool
 
     @property
     def is_eased(self) -> bool:
@@ -87,6 +92,9 @@ class Comparison:
         parts = {
             f"{listed(freed, 10)} would no longer be grounded here": freed,
             f"{len(eased):,} aircraft would have more hours or a milder state": eased,
+            f"{self.inspected_later:,} aircraft would be inspected later, or never": (
+                self.inspected_later
+            ),
             f"{longer} of its lives and limits would be longer": longer,
             f"{counted(removed, 'limit')} would no longer apply": removed,
         }
@@ -102,6 +110,8 @@ def compare(preview: Preview[Any]) -> list[Comparison]:
             _aircraft_changes(before, after),
             _doubts_only_in(after, before),
             _doubts_only_in(before, after),
+            _inspected_later(before, after),
+            before is None,
         )
         for name, (before, after) in preview.locations.items()
     ]
@@ -137,6 +147,14 @@ def _aircraft_changes(before: Outlook | None, after: Outlook) -> list[AircraftCh
 def _doubts_only_in(outlook: Outlook | None, other: Outlook | None) -> list[Doubt]:
     known = {doubt.doubt for doubt in other.doubts} if other else set()
     return [doubt for doubt in outlook.doubts if doubt.doubt not in known] if outlook else []
+
+
+def _inspected_later(before: Outlook | None, after: Outlook) -> int:
+    pairs = (
+        (status.flight_hours_to_inspection, after.aircraft[tail].flight_hours_to_inspection)
+        for tail, status in (before.aircraft.items() if before else ())
+    )
+    return sum(old is not None and (new is None or new > old + 1e-6) for old, new in pairs)
 
 
 def _limits(outlook: Outlook | None) -> dict[tuple[str, str], float | None]:

@@ -12,7 +12,7 @@ from fleetrel.intake.apply import apply_settings
 from fleetrel.intake.settings_file import settings_in_text, text_of_settings
 from fleetrel.store.settings import stored_settings
 from fleetrel.views.doubts import _KINDS_BY_CODE
-from tests.fleets import CHEN, ONE_LOCATION, add_test, count, find, fly, load_he
+from tests.fleets import CHEN, ONE_LOCATION, PLAN, add_test, count, find, fly, load_he
 
 HOSTILE = "<script>alert(1)</script>\"'; --"
 F, WING = {"fleet": "f"}, {"fleet": "f", "location": "wing"}
@@ -179,6 +179,12 @@ def test_settings_are_applied_as_previewed(fleet, web, sql, engine, cli, tmp_pat
         assert cli("apply", tmp_path / "f.toml", "--reason", reason).status == 0
     reasons = sql("SELECT reason FROM settings_history ORDER BY change_id")
     assert [row["reason"] for row in reasons] == [None, HOSTILE, "Back again"]
+
+
+def test_a_preview_tells_of_inspections_that_would_go(fleet, web, apply):
+    apply(ONE_LOCATION + CHEN + PLAN)
+    preview = previewed(web.browser("engineer"), lambda _: ONE_LOCATION + CHEN)
+    assert "9 aircraft would be inspected later" in preview.text
 
 
 def test_with_no_fleet_the_settings_start_one(web):

@@ -113,7 +113,7 @@ def ease_the_settings(page, live):
 def withdraw_the_approval(page, live):
     page.get_by_role("link", name="Doubts").click()
     form = unfold(page, "Withdraw decision 4")
-    expect(give_reason(page, form, "Superseded by issue 4")).to_contain_text("5 withdraws")
+    expect(give_reason(page, form, "The report is withdrawn")).to_contain_text("5 withdraws")
     expect(page.locator("#decision-4")).to_contain_text("Withdrawn by engineer")
     check_page(page)
     assert "approved" not in limits(live)

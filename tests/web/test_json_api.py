@@ -183,6 +183,11 @@ def test_a_faulty_batch_stores_nothing_and_names_its_rows(logger, sql):
         content = json.dumps({"records": [FLIGHT, FLIGHT | {name: value}]})
         sent = logger.post(USAGE, content=content, headers={"content-type": "application/json"})
         assert faults(sent) == [(1, name)]
+    rivals = add(logger, FLIGHT, FLIGHT | {"flight_hours": 2}).json()["faults"]
+    assert [(each["row"], each["cause"][:9]) for each in rivals] == [
+        (0, "row 1 has"),
+        (1, "row 0 has"),
+    ]
     assert add(logger).status_code == 422
     assert add(logger, FLIGHT, {"fleet": "", "tail": "Total", "date": "2020-02-01"}).is_error
     assert "application/json" in cause(logger.post(USAGE, data={"records": "1"}))
@@ -202,6 +207,7 @@ def test_a_repeat_stores_nothing_twice(logger, sql, web, users):
     unkeyed = add(logger, FLIGHT).json()
     assert (unkeyed["unchanged"], "further one" in unkeyed["warnings"][0]["cause"]) == (1, True)
     assert re.match('422 .*own "record"', cause(add(logger, FLIGHT, key="two")))
+    assert add(logger, FLIGHT, FLIGHT | {"record": "3"}, key="two").status_code == 422
     assert add(web.program("engineer"), FLIGHT | {"record": "2"}, key="one").json()["added"] == 1
     for _ in range(2):
         add(logger, *(FLIGHT | {"tail": "A2", "takeoff": time} for time in ("09:00", "14:00")))

@@ -1,6 +1,7 @@
 """Adding, correcting and deleting records, and undoing an import."""
 
 import hashlib
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -32,8 +33,9 @@ _KEY = Header(
 )
 _MAY_BE_ANOTHER = (
     "a flight is the same as another of its day. If it is a further one, send it with its own "
-    '"record" or "takeoff"'
+    '"record" or "takeoff". If it is a repeat, leave it out'
 )
+_QUOTED_OR_ROW = re.compile(r"\B'[^']*'|\brow (\d+)")
 
 
 @dataclass(frozen=True)
@@ -73,18 +75,20 @@ def _add(store: ImportStore, kind: Kind, batch: bodies.Batch, has_key: bool) -> 
     options = ImportOptions(replace=batch.replace, create_aircraft=batch.create_aircraft)
 
     def placed(faults: Sequence[Fault]) -> Sequence[Fault]:
-        return [fault._replace(row=0) for fault in faults] if len(records) == 1 else faults
+        return [
+            fault._replace(row=0 if len(records) == 1 else fault.row, cause=_from_0(fault.cause))
+            for fault in faults
+        ]
 
     try:
         result = log_records(store, kind, records, options)
     except FaultyInputError as error:
         raise FaultyInputError(placed(error.faults)) from None
     warnings = remarks(placed(result.warnings + result.notes))
-    named = sum(map(_names_its_flight, records)) if kind is Kind.usage else len(records)
-    # A new key says that this is no repeat, so to count the flight once might lose its hours.
-    if has_key and result.unchanged > named and not batch.replace:
-        raise InputError(f"nothing was stored: {_MAY_BE_ANOTHER}")
-    if result.unchanged and named < len(records):
+    if kind is Kind.usage and result.unchanged and not all(map(_names_its_flight, records)):
+        # A new key says that this is no repeat, so to count the flight once might lose its hours.
+        if has_key and not batch.replace:
+            raise InputError(f"nothing was changed: {_MAY_BE_ANOTHER}")
         warnings.append(Remark(row=None, column="record", cause=_MAY_BE_ANOTHER))
     return bodies.Stored(
         import_id=None if batch.dry_run else result.files[0].import_id,
@@ -94,6 +98,11 @@ def _add(store: ImportStore, kind: Kind, batch: bodies.Batch, has_key: bool) -> 
         created_aircraft=list(result.created_aircraft),
         warnings=warnings,
     )
+
+
+def _from_0(cause: str) -> str:
+    """A cause may name another row, by its number in a file with a header."""
+    return _QUOTED_OR_ROW.sub(lambda m: f"row {int(m[1]) - 2}" if m[1] else m[0], cause)
 
 
 def _names_its_flight(record: dict[str, Any]) -> bool:

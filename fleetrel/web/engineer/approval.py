@@ -13,6 +13,7 @@ from fleetrel.store.queries import find_location
 from fleetrel.views.status import read_statuses
 from fleetrel.web.engineer.shared import NO_REFUSAL, Refusal, Text, refusal_of, which_fleet
 from fleetrel.web.failures import EXPECTED
+from fleetrel.web.reading import found
 from fleetrel.web.rendering import page, see
 from fleetrel.web.visitors import Engineer, Visitor
 
@@ -31,7 +32,7 @@ def approval(
         return which_fleet(request, visitor, _TITLE)
     if location:
         return _page(request, visitor, fleet, location)
-    with visitor.engine.connect() as connection, one_snapshot(connection):
+    with found(), visitor.engine.connect() as connection, one_snapshot(connection):
         statuses = read_statuses(connection, fleet)
     return page(request, "approvals.html", title=_TITLE, fleet=fleet, statuses=statuses)
 
@@ -69,7 +70,7 @@ def _page(
     reason: str = "",
     life: str = "",
 ) -> Response:
-    with visitor.engine.connect() as connection, one_snapshot(connection):
+    with found(), visitor.engine.connect() as connection, one_snapshot(connection):
         governing = decisions.governing_life(connection, find_location(connection, fleet, location))
         (status,) = (each for each in read_statuses(connection, fleet) if each.location == location)
     return page(

@@ -15,6 +15,7 @@ from fleetrel.views.doubts import kinds_to_correct, open_doubts
 from fleetrel.views.status import read_statuses
 from fleetrel.web.engineer.shared import NO_REFUSAL, Refusal, Text, refusal_of, which_fleet
 from fleetrel.web.failures import EXPECTED
+from fleetrel.web.reading import found
 from fleetrel.web.rendering import page, see
 from fleetrel.web.visitors import Engineer, Reader, Visitor
 
@@ -144,7 +145,7 @@ def _page(
     first_decision: int = 0,
 ) -> Response:
     """`typed` has what was entered in a form that was refused, and names that `form`."""
-    with visitor.engine.connect() as connection, one_snapshot(connection):
+    with found(), visitor.engine.connect() as connection, one_snapshot(connection):
         statuses = read_statuses(connection, fleet)
         taken = fetch(connection, _DECISIONS, fleet=fleet)
         withdrawals = fetch(connection, _WITHDRAWALS, fleet=fleet)

@@ -19,6 +19,7 @@ from fleetrel.views import preview as differences
 from fleetrel.web.advice import web_wording
 from fleetrel.web.engineer.shared import NO_REFUSAL, Refusal, Text, refusal_of, which_fleet
 from fleetrel.web.failures import EXPECTED
+from fleetrel.web.reading import found
 from fleetrel.web.rendering import fleet_names, page, see
 from fleetrel.web.visitors import Engineer, Visitor
 
@@ -84,7 +85,7 @@ def present_settings(request: Request, visitor: Engineer, fleet: str | None = No
     if not fleet:
         has_fleets = bool(fleet_names(visitor.engine))
         return which_fleet(request, visitor, "Settings") if has_fleets else see("/settings/new")
-    with visitor.engine.connect() as connection:
+    with found(), visitor.engine.connect() as connection:
         require_fleet(connection, fleet)
         stored = stored_settings(connection, fleet)
     return _page(request, visitor, Draft(fleet, text_of_settings(stored), _digest(stored)))
