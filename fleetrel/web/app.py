@@ -12,6 +12,7 @@ from starlette.staticfiles import StaticFiles
 
 from fleetrel.environment import Environment
 from fleetrel.errors import FleetrelError, InputError
+from fleetrel.intake.files.frames import copy_on_write
 from fleetrel.web import board, engineer, entrance, results, styling, tables, users
 from fleetrel.web.accounts import Accounts
 from fleetrel.web.api import description, reading, writing
