@@ -52,15 +52,6 @@ def read_basis(connection: Connection, fleet: str) -> Basis:
     return Basis(*connection.execute(text(query), {"fleet": fleet}).one())
 
 
-def flights_per_hour(connection: Connection, fleet: str) -> dict[str, float]:
-    """By mission, over its usage records that count flights."""
-    query = """
-        SELECT mission, sum(flights) / sum(flight_hours) AS rate FROM public.usage_records
-        WHERE fleet = :fleet AND mission IS NOT NULL AND flights > 0 AND flight_hours > 0
-        GROUP BY mission"""
-    return {row["mission"]: row["rate"] for row in fetch(connection, query, fleet=fleet)}
-
-
 def save(
     connection: Connection,
     fleet: str,

@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 from fleetrel.assess.run import assess_pending
+from tests.assess.test_due import RISK
 from tests.fleets import (
     CHEN,
     EQUIVALENT_HOURS,
@@ -90,6 +91,69 @@ def test_each_fixed_limit_and_a_retirement_stop_an_aircraft(apply, sql, plan):
     assert result["years"][0]["expected_failures"] is None
     own_rate = plan(missions=ONE_MISSION, hours=400, max_hours_per_aircraft=100)
     assert by("tail", own_rate["limits_reached"])["FLIGHTS"]["after_years"] == approx(600 / 210)
+
+
+def log(sql, tail, mission, days, hours, flights=None, damage=None):
+    record = {"tail": tail, "date": days_ago(days)}
+    insert(sql, "usage_records", **record, flight_hours=hours, flights=flights, mission=mission)
+    if damage:
+        insert(sql, "damage_records", **record, location="wing", damage=damage)
+
+
+@pytest.mark.parametrize("basis", ["flights", "flight_hours", "equivalent_hours"])
+def test_a_fixed_limit_in_flights_goes_at_the_missions_rate(basis, apply, sql, plan):
+    apply(ONE_LOCATION + f'basis = "{basis}"\n' + MAKER + "flights = 5000")
+    add_aircraft(sql, "A")
+    log(sql, "A", None, 900, 3000, 3000)
+    for month in range(10):
+        log(sql, "A", "ferry", 30 * month + 2, 94, 70)
+        log(sql, "A", "circuits", 30 * month + 1, 6, 30)
+
+    def years(name, more=""):
+        return plan(missions={name: more}, hours=100)["years_sustained"]
+
+    assert years("never flown") == approx(10)
+    assert years("never flown", "flights_per_hour = 4") == approx(2.5)
+    assert years("Circuits") == approx(2, rel=0.01)
+
+
+def test_a_saved_plan_follows_a_corrected_mission_on_any_basis(engine, apply, sql, plan):
+    apply(ONE_LOCATION + MAKER + "flights = 5000")
+    add_aircraft(sql, "A")
+    log(sql, "A", None, 100, 2980, 2980)
+    log(sql, "A", "ferry", 40, 4, 20)
+    assess_pending(engine)
+    assert plan("--save", missions={"circuits": ""}, hours=100)["years_sustained"] > 4
+    sql("UPDATE usage_records SET mission = 'circuits' WHERE mission = 'ferry'")
+    assess_pending(engine)
+    (saved,) = sql("SELECT years_sustained, is_stale FROM latest_plans")
+    assert saved == {"years_sustained": approx(4), "is_stale": False}
+
+
+@pytest.mark.parametrize("basis", ["flight_hours", "flights"])
+def test_a_missions_damage_counts_on_a_basis_that_ignores_it(basis, engine, apply, sql, plan):
+    apply(ONE_LOCATION + f'basis = "{basis}"')
+    add_aircraft(sql, "A")
+    log(sql, "A", None, 900, 3000, 3000, 3000 * DAMAGE_PER_HOUR)
+    for month in range(10):
+        log(sql, "A", "ferry", 30 * month + 2, 94, 94, 70 * DAMAGE_PER_HOUR)
+        log(sql, "A", "display", 30 * month + 1, 6, 6, 30 * DAMAGE_PER_HOUR)
+    limit_the_wing(engine, sql)
+    assert plan(missions={"ferry": ""}, hours=100)["years_sustained"] == approx(10, rel=0.01)
+    years = plan(missions={"display": ""}, hours=100)["years_sustained"]
+    assert years == approx(2, rel=0.01)
+    # The assessment agrees: that flying uses up the life.
+    log(sql, "A", "display", 0, 200, 200, 1000 * DAMAGE_PER_HOUR)
+    assess_pending(engine)
+    assert sql("SELECT life_used FROM latest_aircraft_status") == [{"life_used": approx(1)}]
+
+
+def test_overdue_crack_inspections_count_once_in_the_first_year(apply, sql, plan):
+    apply(ONE_LOCATION + RISK)
+    add_aircraft(sql, "A", (days_ago(9), 2100))
+    assert plan(missions=ONE_MISSION, hours=10)["years"][0]["inspections"] == 1
+    find(sql, "A", days_ago(1), "no_crack", flight_hours=2100)
+    assert plan(missions=ONE_MISSION, hours=10)["years"][0]["inspections"] == 0
 
 
 def test_a_modified_part_ages_slower_and_the_other_position_does_not(engine, apply, sql, plan):

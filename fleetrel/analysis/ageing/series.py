@@ -97,6 +97,12 @@ def series_of(
     return quarters, _missions(usage, labels, days.of_records(column), starts.size)
 
 
+def missions_of(usage: Usage, labels: MissionLabels) -> tuple[MissionSums, ...]:
+    """The missions that are flown most, with no quarters. A record of nothing counts as a gap."""
+    counted = usage._replace(measured_hours=usage.measured_hours * (usage.measured > 0))
+    return _missions(counted, labels, np.full(usage.hours.size, -1), 0)
+
+
 def _missions(
     usage: Usage, labels: MissionLabels, column: Places, quarters: int
 ) -> tuple[MissionSums, ...]:

@@ -21,6 +21,7 @@ from fleetrel.analysis.ageing.series import (
     MissionLabels,
     MissionSums,
     Quarters,
+    missions_of,
     series_of,
 )
 from fleetrel.analysis.ageing.visits import Finding, Installation, Visit
@@ -52,7 +53,7 @@ class Totals(NamedTuple):
     the year up to `last_logged`, and `hours_per_day` the pace then. `last_flown` leaves out
     readings of totals. `measured_dates` is the number of dates with damage or flights recorded.
     `by_damage` and `by_flights` are the same on those bases, where the location needs them too.
-    They have no `quarters` or `missions`, and nor has the basis `flight_hours`.
+    They have no `quarters`. The basis `flight_hours` has none either, and no `missions`.
     """
 
     now: Exposure
@@ -151,6 +152,8 @@ def _totals(logbook: Logbook, basis: Basis, today: dt.date, *, with_series: bool
     if with_series:
         quarters, missions = series_of(spread, days, logbook.missions, tomorrow)
         totals = totals._replace(quarters=quarters, missions=missions)
+    elif basis != "flight_hours" and logbook.missions:
+        totals = totals._replace(missions=missions_of(spread, logbook.missions))
     return _with_log(totals, logbook, usage, days, basis, tomorrow)
 
 

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from fleetrel.analysis.ageing.parts import Part
 from fleetrel.analysis.arrays import Floats
 from fleetrel.analysis.notes import Note
 from fleetrel.assess.analyses.ages import aged_fleet
@@ -20,6 +21,7 @@ from fleetrel.assess.analyses.wording import StatusNote
 from fleetrel.assess.evaluation import Evaluation
 from fleetrel.assess.inputs import Inputs
 from fleetrel.assess.table import Table, ordinal, table_of
+from fleetrel.settings.risk import RiskSettings
 
 Item = Literal[
     "crack", "limit", "calendar_limit", "inspection", "risk_inspection", "economic_limit"
@@ -143,22 +145,25 @@ def _of_part(
             why = StatusNote.NO_INSPECTION_PLAN()
         yield after("inspection", upkeep.hours_to_inspection, why)
     if risk and risk.inspections:
-        left = None if cause else _age_to_planned(risk.inspections, risk.details, rules, placed)
+        part = placed.aged.part
+        owed = [] if cause else inspections_owed(risk, part, rules.unclean)
+        left = float(owed[0] - part.unmodified_age) if owed else None
         if cause or left is not None:
             yield after("risk_inspection", left and left / carrier.severity_over(left))
 
 
-def _age_to_planned(
-    ages: Sequence[float], details: int, rules: _Rules, placed: PlacedPart
-) -> float | None:
-    """To the first of the planned `ages` that its last whole inspection does not count for."""
-    part = placed.aged.part
-    whole = (k for k in part.looks if k.visit.covers(details) and k.key not in rules.unclean)
+def inspections_owed(risk: RiskSettings, part: Part, unclean: Collection[object]) -> list[float]:
+    """The planned ages that the `part`'s last whole inspection does not count for, in order.
+
+    `unclean` has the keys of the inspections that earn nothing.
+    """
+    whole = (k for k in part.looks if k.visit.covers(risk.details) and k.key not in unclean)
     inspected = max((look.unmodified for look in whole), default=-math.inf)
-    for before, age in pairwise([0.0, *ages]):
-        if inspected < age - _EARLY_SHARE * (age - before):
-            return float(age - part.unmodified_age)
-    return None
+    return [
+        age
+        for before, age in pairwise([0.0, *(risk.inspections or ())])
+        if inspected < age - _EARLY_SHARE * (age - before)
+    ]
 
 
 def _item(item: Item, placed: PlacedPart, is_passed: bool | None, note: Note | None) -> DueItem:

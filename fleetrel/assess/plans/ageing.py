@@ -20,6 +20,7 @@ from fleetrel.assess.analyses.articles import reference_damage_per_hour
 from fleetrel.assess.analyses.hard_flying import hard_flying
 from fleetrel.assess.analyses.register import Register
 from fleetrel.assess.evaluation import Evaluation
+from fleetrel.assess.plans.severities import Severities, logged_rate
 from fleetrel.settings.plan import PlanSettings
 
 # With more of its hours in gaps, an aircraft would lose too much by being free to fly hard.
@@ -60,15 +61,17 @@ class Prospect(NamedTuple):
         return np.asarray(np.fmin(left.clip(0) / rates, in_time))
 
 
-def age_charges(evaluation: Evaluation, prospect: Prospect, rates: Floats, left: Floats) -> Charges:
+def age_charges(
+    evaluation: Evaluation, prospect: Prospect, severities: Severities, left: Floats
+) -> Charges:
     """On the location's basis, at these severities. `left` is each aircraft's age to its limit."""
-    fleet = evaluation.of(aged_fleet)
+    fleet, rates = evaluation.of(aged_fleet), severities.rates
     parts = [aged.part for aged in fleet.parts]
     charges = Charges(rates, rates, parts, np.zeros(len(rates), dtype=bool))
     if fleet.account.basis != "flight_hours":
         charges = _with_gaps(evaluation, prospect, fleet.account, rates, left, parts)
     if fleet.account.basis != "equivalent_hours":
-        charges = _by_damage_records(evaluation, prospect, charges, left)
+        charges = _by_damage_records(evaluation, prospect, charges, severities.logged_damage, left)
     return charges
 
 
@@ -76,10 +79,10 @@ def flight_charges(
     evaluation: Evaluation,
     prospect: Prospect,
     plan: PlanSettings,
-    logged: Mapping[str, float],
+    keys: Mapping[str, str],
     left: Floats,
 ) -> Charges:
-    """In flights, where the basis is another. `logged` has flights per hour by mission's name.
+    """In flights, where the basis is another. `keys` are the missions' in records, by name.
 
     A mission with no figure in the plan goes at the greater of its own and the aircraft's.
     """
@@ -91,7 +94,8 @@ def flight_charges(
     )
     own = np.array([[each.flights_per_hour] for each in fleet.aircraft])
     given = np.array([mission.flights_per_hour or math.nan for mission in plan.mission])
-    measured = np.fmax(usual[:, np.newaxis], [logged.get(m.name, 0.0) for m in plan.mission])
+    logged = [logged_rate(totals, keys[mission.name]) for mission in plan.mission]
+    measured = np.fmax(usual[:, np.newaxis], logged)
     rates = np.where(np.isnan(given), measured, given)
     parts = [aged.flights or aged.part for aged in fleet.parts]
     charges = _with_gaps(evaluation, prospect, account, rates, left, parts)
@@ -139,12 +143,12 @@ def _with_gaps(
 
 
 def _by_damage_records(
-    evaluation: Evaluation, prospect: Prospect, charges: Charges, left: Floats
+    evaluation: Evaluation, prospect: Prospect, charges: Charges, logged: Floats, left: Floats
 ) -> Charges:
     """Where the basis ignores damage, hard flying has an aircraft's whole past charged by it.
 
     A mission's damage is its severity on `flight_hours`, and on `flights` the aircraft's own so far
-    for each flight.
+    for each flight. It is at least what is `logged` for it, in damage per hour.
     """
     inputs, fleet = evaluation.inputs, evaluation.of(aged_fleet)
     totals = [airframe.totals.by_damage or airframe.totals for airframe in inputs.airframes]
@@ -152,13 +156,19 @@ def _by_damage_records(
     ageing, hours = fleet.account.ageing(), prospect.hours(left, hardest)
     per_age = np.full(len(totals), reference_damage_per_hour(inputs) or math.nan)
     airframes, unrecorded = list(inputs.airframes), _unrecorded(totals)
+    planned_rates, demand = hardest * per_age, prospect.programme.demand
     for place, airframe in enumerate(inputs.airframes):
         if (recorded := airframe.totals.by_damage) is None:
             continue
         if fleet.account.basis == "flights":
             flights_per_hour = airframe.totals.now.written.rate or math.nan
             per_age[place] = recorded.now.written.rate / flights_per_hour
-        if (rate := hardest[place] * per_age[place]) > 0:
+        rate = hardest[place] * per_age[place]
+        # Being held to the mix is no help here, as it goes by severities that leave this out.
+        unseen = np.fmax(logged - charges.rates[place] * per_age[place], 0.0)
+        rate += np.average(unseen, weights=demand) if prospect.evenly else unseen.max()
+        planned_rates[place] = rate
+        if rate > 0:
             planned = recorded._replace(recent=NO_FLYING.plus(Tally(1, 1, rate), CONVINCING_HOURS))
             airframes[place] = airframe._replace(totals=airframe.totals._replace(by_damage=planned))
     trial = replace(inputs, airframes=tuple(airframes))
@@ -169,10 +179,10 @@ def _by_damage_records(
     aircraft, wear = list(ageing.aircraft), charges.wear.copy()
     for place, own in hard.items():
         prior = own.unit * ageing.aircraft[place].severity(inputs.airframes[place].totals.now)
-        planned_rate = hardest[place] * per_age[place]
+        planned_rate = planned_rates[place]
         rate = highest_believed_rate(prior, totals[place].now.written, planned_rate, hours[place])
         aircraft[place] = _charged_at(own, rate)
-        measured = charges.rates[place] * per_age[place]
+        measured = np.fmax(charges.rates[place] * per_age[place], logged)
         by_damage = measured + unrecorded[place] * np.maximum(rate - measured, 0)
         wear[place] = np.fmax(wear[place], by_damage / own.unit)
     is_hard = np.isin(np.arange(len(totals)), list(hard))

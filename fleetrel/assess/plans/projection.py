@@ -5,7 +5,7 @@ import math
 import time
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -42,13 +42,12 @@ class ImpossibleProgrammeError(InputError):
 class FleetEvidence:
     """A fleet's `locations` as of one instant.
 
-    `mission_keys` has the key by which usage records know each of a plan's missions, and
-    `flights_per_hour` what those records show of it. Both are by the plan's names.
+    `mission_keys` has the key by which usage records know each of a plan's missions, by name.
+    A saved plan is renewed when an assessment is, so it may rest on no record outside `locations`.
     """
 
     locations: Sequence[Evaluation]
     mission_keys: Mapping[str, str]
-    flights_per_hour: Mapping[str, float] = field(default_factory=dict)
 
 
 def project(
@@ -167,7 +166,7 @@ class _Sharing:
         self._planner = planner
         fleet, plan, prospect = planner.fleet, planner.plan, Prospect(planner.programme, evenly)
         self._locations = [
-            location_state(each, planner.able, prospect, used.rates, plan, fleet.flights_per_hour)
+            location_state(each, planner.able, prospect, used, plan, fleet.mission_keys)
             for each, used in zip(fleet.locations, planner.severities, strict=True)
         ]
         number = np.cumsum(planner.able) - 1

@@ -51,7 +51,7 @@ def plan_fleet(
         with one_snapshot(connection):
             require_fleet(connection, fleet)
             basis = plans.read_basis(connection, fleet)
-            evidence = _evidence(connection, fleet, basis, plan)
+            evidence = _evidence(connection, basis, plan)
         result = project(evidence, plan, optimise_seconds)
         if save:
             with connection.begin():
@@ -81,7 +81,7 @@ def refresh_plan(engine: Engine, plan_id: int, *, by_hand: bool = False) -> Plan
             with one_snapshot(connection):
                 basis = plans.read_basis(connection, saved.fleet)
                 plan = validate(PlanSettings, saved.settings, "plan")
-                evidence = _evidence(connection, saved.fleet, basis, plan)
+                evidence = _evidence(connection, basis, plan)
             content, error = _stored(project(evidence, plan, saved.optimise_seconds))
         except Exception as failure:
             if basis is None or connection.invalidated or explain_failure(failure):
@@ -104,9 +104,7 @@ def refresh_plans(engine: Engine, fleet: str | None = None) -> list[PlanAttempt]
     return [attempt for attempt in attempts if attempt]
 
 
-def _evidence(
-    connection: Connection, fleet: str, basis: plans.Basis, plan: PlanSettings
-) -> FleetEvidence:
+def _evidence(connection: Connection, basis: plans.Basis, plan: PlanSettings) -> FleetEvidence:
     """Read in the caller's snapshot, and to be evaluated once that has ended."""
     locations = []
     for location_id in basis.location_ids:
@@ -114,11 +112,7 @@ def _evidence(
         earlier = partial(earlier_result, connection, location_id, now.latest)
         locations.append(Evaluation(now.inputs, earlier))
     keys = {mission.name: mission_name(mission.name) or "" for mission in plan.mission}
-    logged = {}
-    if any(each.inputs.location.counts_flights for each in locations):
-        logged = plans.flights_per_hour(connection, fleet)
-    rates = {name: logged[key] for name, key in keys.items() if key in logged}
-    return FleetEvidence(locations, keys, rates)
+    return FleetEvidence(locations, keys)
 
 
 def _stored(result: Projection) -> tuple[bytes | None, str | None]:

@@ -1,11 +1,13 @@
 """How hard each of a plan's missions is on each aircraft, at one location."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from fleetrel.analysis.ageing.rates import CONVINCING_HOURS, believed_rate
+from fleetrel.analysis.ageing.totals import Totals
 from fleetrel.analysis.arrays import Floats
 from fleetrel.analysis.notes import Note
 from fleetrel.assess.analyses.ages import aged_fleet
@@ -22,9 +24,13 @@ _NOTABLY_LESS = 0.9
 
 
 class Severities(NamedTuple):
-    """`rates` are in age per flight hour, by aircraft and mission."""
+    """`rates` are in age per flight hour, by aircraft and mission.
+
+    Where the basis ignores damage, `logged_damage` is each mission's per hour on record, or 0.
+    """
 
     rates: Floats
+    logged_damage: Floats
     used: list[SeverityUsed]
     notes: list[Note]
 
@@ -33,14 +39,18 @@ def severities(evaluation: Evaluation, plan: PlanSettings, keys: Mapping[str, st
     """The severities of the `plan`'s missions, whose `keys` are by name.
 
     One that is given holds for every aircraft. One that is measured is raised for an aircraft that
-    flies harder than the rest, and never lowered. Raises InputError if there is neither.
+    flies harder than the rest, and never lowered. Raises InputError if there is neither,
+    unless the location has only fixed limits: each aircraft then goes at its own rate or more.
     """
     inputs, fleet = evaluation.inputs, evaluation.of(aged_fleet)
     location = inputs.location
     own = np.array([each.severity_ahead for each in fleet.aircraft])
-    result = Severities(np.tile(own[:, np.newaxis], len(plan.mission)), [], [])
-    if not (uses_computed_life(inputs) or location.risk or location.economy):
-        return result  # only hours, flights and years count here
+    damage = np.array([_logged_damage(each, evaluation, keys[each.name]) for each in plan.mission])
+    result = Severities(np.tile(own[:, np.newaxis], len(plan.mission)), damage, [], [])
+    is_needed = bool(uses_computed_life(inputs) or location.risk or location.economy)
+    # Fixed limits count no age, except on the basis `flights`, where age is what they count.
+    if not is_needed and not (location.basis == "flights" and location.counts_flights):
+        return result
     measured, factors = {row.mission: row for row in fleet.missions.rows}, _factors(evaluation)
     for column, mission in enumerate(plan.mission):
         row, given = measured.get(keys[mission.name]), _given(mission, evaluation)
@@ -63,9 +73,14 @@ def severities(evaluation: Evaluation, plan: PlanSettings, keys: Mapping[str, st
                 result.notes.append(PlanNote.THINLY_MEASURED(**where, **figures, severity=severity))
                 severity, source = row.severity_upper, "upper_bound"
             result.rates[:, column] = severity * factors
-        else:
+        elif is_needed:
             raise _no_severity(mission, evaluation, row)
+        else:
+            result.rates[:, column] = np.fmax(own, (row and row.recorded_severity) or np.nan)
+            continue
         result.used.append(SeverityUsed(mission.name, location.name, severity, source))
+    if len(result.used) < len(plan.mission):
+        return result
     demand = [mission.hours_per_year for mission in plan.mission]
     planned = np.average([each.severity for each in result.used], weights=demand)
     so_far = fleet.account.usual_rate() / fleet.account.unit
@@ -73,6 +88,20 @@ def severities(evaluation: Evaluation, plan: PlanSettings, keys: Mapping[str, st
         figures = {"planned": float(planned), "so_far": so_far}
         result.notes.append(PlanNote.GENTLER_THAN_SO_FAR(location=location.name, **figures))
     return result
+
+
+def logged_rate(fleet: Sequence[Totals], key: str) -> float:
+    """A mission's amount per hour, over its records that give one; 0 if none does."""
+    flown = [each for totals in fleet for each in totals.missions if each.name == key]
+    hours = math.fsum(each.measured_hours for each in flown)
+    return math.fsum(each.measured for each in flown) / hours if hours else 0.0
+
+
+def _logged_damage(mission: MissionSettings, evaluation: Evaluation, key: str) -> float:
+    inputs = evaluation.inputs
+    if inputs.location.basis == "flight_hours" and _given(mission, evaluation):
+        return 0.0  # there a given severity stands for the mission's damage
+    return logged_rate([t for a in inputs.airframes if (t := a.totals.by_damage)], key)
 
 
 def _given(mission: MissionSettings, evaluation: Evaluation) -> float | None:

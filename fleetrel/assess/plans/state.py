@@ -17,12 +17,14 @@ from fleetrel.assess.analyses.ages import aged_fleet
 from fleetrel.assess.analyses.aircraft import aircraft_statuses
 from fleetrel.assess.analyses.articles import uses_computed_life
 from fleetrel.assess.analyses.crack_risk import part_risks
+from fleetrel.assess.analyses.due import inspections_owed
 from fleetrel.assess.analyses.economy import economy
 from fleetrel.assess.analyses.limits import Limit, limits
 from fleetrel.assess.analyses.margins import calendar_life
 from fleetrel.assess.evaluation import Evaluation
 from fleetrel.assess.plans.ageing import Charges, Prospect, age_charges, flight_charges
 from fleetrel.assess.plans.outputs import Stop
+from fleetrel.assess.plans.severities import Severities
 from fleetrel.assess.plans.wording import PlanNote
 from fleetrel.settings.plan import PlanSettings
 from fleetrel.text import listed
@@ -79,25 +81,25 @@ def location_state(
     evaluation: Evaluation,
     able: Mask,
     prospect: Prospect,
-    rates: Floats,
+    severities: Severities,
     plan: PlanSettings,
-    flights_per_hour: Mapping[str, float],
+    mission_keys: Mapping[str, str],
 ) -> LocationState:
     """Every limit of every part on the aircraft that are `able` to fly.
 
-    `rates` are the severities by aircraft and mission, and `flights_per_hour` is as logged for each
-    mission. Limits keep today's values: no part is replaced, repaired or inspected to move one.
+    `mission_keys` are as in `FleetEvidence`. Limits keep today's values: no part is replaced,
+    repaired or inspected to move one.
     """
     inputs, fleet = evaluation.inputs, evaluation.of(aged_fleet)
     bounds, deadlines = _bounds(evaluation, able)
     now = [aged.part for aged in fleet.parts]
     left = _left([b for b in bounds if b.measure in ("age", "unmodified_age")], now, able)
-    ages = flights = age_charges(evaluation, prospect, rates, left)
+    ages = flights = age_charges(evaluation, prospect, severities, left)
     if counted := [bound for bound in bounds if bound.measure == "flights"]:
         left = _left(counted, [aged.flights or aged.part for aged in fleet.parts], able)
-        flights = flight_charges(evaluation, prospect, plan, flights_per_hour, left)
+        flights = flight_charges(evaluation, prospect, plan, mission_keys, left)
 
-    rows, an_hour = [], np.ones(rates.shape[1])
+    rows, an_hour = [], np.ones(len(plan.mission))
     for bound in bounds:
         charges = flights if bound.measure == "flights" else ages
         used, factor = _reading(charges.parts[bound.part], bound.measure)
@@ -206,9 +208,11 @@ def _milestones(
             interval = (schedule.repeat_interval or np.inf) / part.damage_factor
             cost = (schedule.expected_cost or 0.0) / (schedule.inspections or 1)
             inspections.append((place, hours * severity - sooner, interval, cost))
-        for age in (risk.inspections or ()) if risk else ():
-            if age > fleet.parts[number].part.unmodified_age:
-                inspections.append((place, age - part.unmodified_age, np.inf, np.nan))
+        now = fleet.parts[number].part
+        # One inspection makes up for all that are overdue.
+        owed = inspections_owed(risk, now, fleet.unclean) if risk else ()
+        for age in {max(age, now.unmodified_age) for age in owed}:
+            inspections.append((place, age - part.unmodified_age, np.inf, np.nan))
     economic_limits = [(place, age, np.inf, np.nan) for place, age in limits_of.items()]
     return Milestones.of(inspections), Milestones.of(economic_limits)
 
