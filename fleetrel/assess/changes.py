@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from fleetrel.analysis.ageing.totals import Totals
 from fleetrel.analysis.memory import Memory
 from fleetrel.assess.inputs import Airframe, Decisions, Inputs
 from fleetrel.settings.changes import differences
@@ -81,8 +82,10 @@ def _aircraft_changes(before: Inputs, after: Inputs) -> Iterator[str]:
             if former in old and former not in new:
                 old.setdefault(tail, old.pop(former))
                 groups["Aircraft renamed"].append(f"{former} to {tail}")
+    # Other settings, or another release, may sum the same records in other ways.
+    is_summed_alike = (before.format, before.location) == (after.format, after.location)
     for tail, airframe in changed.items():
-        for what in _what_changed(old.get(tail), airframe):
+        for what in _what_changed(old.get(tail), airframe, is_summed_alike):
             groups.setdefault(what, []).append(tail)
     groups["Aircraft removed"] = [tail for tail in old if tail not in new]
     for what in sorted(groups, key=lambda what: not what.startswith("Cracks")):
@@ -91,7 +94,7 @@ def _aircraft_changes(before: Inputs, after: Inputs) -> Iterator[str]:
         yield f"Fleet flight hours {hours:+,.1f}."
 
 
-def _what_changed(old: Airframe | None, new: Airframe) -> Iterator[str]:
+def _what_changed(old: Airframe | None, new: Airframe, is_summed_alike: bool) -> Iterator[str]:
     was, now = (old.totals.visits if old else ()), new.totals.visits
     if sum(len(visit.cracks) for visit in now) > sum(len(visit.cracks) for visit in was):
         yield "Cracks or failures logged"
@@ -111,8 +114,18 @@ def _what_changed(old: Airframe | None, new: Airframe) -> Iterator[str]:
         old.observed_from_hours,
     ) and old.totals.opening:
         yield "Entry into service changed"
-    if (new.totals.now, new.totals.last_logged) != (old.totals.now, old.totals.last_logged):
+    was_flown, is_flown = _flying(old.totals), _flying(new.totals)
+    if was_flown[0] != is_flown[0] or (is_summed_alike and was_flown != is_flown):
         yield "Usage or damage changed"
+
+
+def _flying(totals: Totals) -> list[object]:
+    """The sum on the location's basis, and then the other sums of its usage records."""
+    others = totals, totals.by_damage, totals.by_flights
+    return [
+        (totals.now, totals.last_logged),
+        *(each and (each.now, each.recent, each.missions) for each in others),
+    ]
 
 
 def _sentence(what: str, names: list[str]) -> Iterator[str]:

@@ -128,6 +128,8 @@ def test_a_saved_plan_follows_a_corrected_mission_on_any_basis(engine, apply, sq
     assess_pending(engine)
     (saved,) = sql("SELECT years_sustained, is_stale FROM latest_plans")
     assert saved == {"years_sustained": approx(4), "is_stale": False}
+    latest = sql("SELECT changes FROM assessments WHERE NOT is_stale")
+    assert latest == [{"changes": ["Usage or damage changed: A."]}]
 
 
 @pytest.mark.parametrize("basis", ["flight_hours", "flights"])
