@@ -59,7 +59,7 @@ def board(page: Page, environment: Environment, engine: Engine) -> bytes:
         show_listener(listener)
         page.goto(web.url + url("/sign-in", token=web.app.state.accounts.owner_token))
         page.goto(web.url + url("/", fleet=SYNTHETIC))
-        png = page.screenshot(clip={"x": 0, "y": 0, "width": 1240, "height": 620})
+        png = page.screenshot(clip={"x": 0, "y": 0, "width": 1240, "height": 608})
         page.goto("about:blank")
         return png
 

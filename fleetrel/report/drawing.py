@@ -8,7 +8,7 @@ import re
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import islice, product
+from itertools import product
 from typing import Any
 
 import matplotlib.style
@@ -117,19 +117,20 @@ def label(name: str) -> str:
 def name_points(axes: Axes, points: Iterable[tuple[float, float, str]], most: int = 8) -> None:
     """Write a name beside each of the first `most` points (x, y, name) that has room for it.
 
-    The axes must have their final scales and limits.
+    No name covers another, or a point. The axes must have their final scales and limits.
     """
     frame, taken = axes.get_window_extent(), list[Bbox]()
     size = _LABEL_POINTS * axes.figure.dpi / 72
-    for x, y, name in islice(points, most):
-        across, up = axes.transData.transform((x, y))
+    points = list(points)
+    places = axes.transData.transform(np.reshape([point[:2] for point in points], (-1, 2)))
+    for (x, y, name), (across, up) in zip(points[:most], places, strict=False):
         width = size * (0.65 * len(label(name)) + 0.5)
         for rise, side in product((1, -1), (1, -1)):
             corners = [across, across + side * width], [up, up + rise * 1.3 * size]
             box = Bbox(np.transpose([sorted(ends) for ends in corners]))
             is_inside = frame.x0 <= box.x0 and box.x1 <= frame.x1 and box.y1 <= frame.y1
             if is_inside and frame.y0 <= box.y0:
-                if box.count_overlaps(taken):
+                if box.count_overlaps(taken) or box.count_contains(places):
                     break
                 taken.append(box)
                 axes.annotate(

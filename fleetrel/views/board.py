@@ -37,7 +37,9 @@ _AIRCRAFT = f"""
     FROM {SCHEMA}.aircraft c LEFT JOIN limits l USING (tail)
     WHERE c.fleet_id = (SELECT id FROM {SCHEMA}.fleet WHERE name = :fleet) {{and_tail}}
     ORDER BY tail"""
-_GAPS = re.compile(re.sub(r"\\\{.*?\\\}", r"\\S+", re.escape(StatusNote.GAP.value)) + " ?")
+_GAPS = re.compile(
+    r"(?<!\S)" + re.sub(r"\\\{.*?\\\}", r"\\S+", re.escape(StatusNote.GAP.value)) + " ?"
+)
 
 
 class BoardRow(NamedTuple):
@@ -60,7 +62,7 @@ class BoardRow(NamedTuple):
     @property
     def notes(self) -> list[Note]:
         """Its note as footnotes take it, less the sentence on gaps that nearly all would have."""
-        rest = _GAPS.sub("", self.note or "").strip()
+        rest = self.note and _GAPS.sub("", self.note).strip()
         return [Note("board", rest)] if rest else []
 
 

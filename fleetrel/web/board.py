@@ -16,6 +16,7 @@ from fleetrel.views.board import Board, BoardRow, read_board, read_tallies
 from fleetrel.views.footnotes import Footnotes
 from fleetrel.views.freshness import Freshness, read_freshness
 from fleetrel.views.numbers import state_name
+from fleetrel.web.board_rows import board_rows
 from fleetrel.web.downloads import Format, download
 from fleetrel.web.reading import AnyFleet, found, reading
 from fleetrel.web.rendering import environment, page
@@ -83,11 +84,7 @@ def _draw(visitor: Visitor, fleet: str) -> DrawnBoard:
     begun_at, notes = time.monotonic(), Footnotes()
     with reading(visitor, fleet) as (connection, freshness):
         board = read_board(connection, fleet, freshness)
-    template = environment().get_template("board_rows.html")
-    html = template.render(fleet=fleet, aircraft=board.aircraft, notes=notes)
-    rows = (f"<tr>{row}" for row in html.split("<tr>")[1:])
-    tails = (each.tail for each in board.aircraft)
-    return DrawnBoard(board, dict(zip(tails, rows, strict=True)), notes, begun_at)
+    return DrawnBoard(board, board_rows(fleet, board.aircraft, notes), notes, begun_at)
 
 
 def _freshness(visitor: Visitor, fleet: str | None) -> Freshness:

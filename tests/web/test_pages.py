@@ -148,7 +148,7 @@ def test_every_page_says_when_it_cannot_be_relied_on(web, engine, apply, sql, as
 
 
 def test_history_names_who_and_is_paged_and_the_past_is_marked(
-    web, apply, sql, assess, monkeypatch
+    web, apply, sql, assess, cli, monkeypatch
 ):
     monkeypatch.setattr(tables, "HISTORY_PER_PAGE", 2)
     monkeypatch.setattr(tables, "DUE_PER_PAGE", 5)
@@ -174,6 +174,9 @@ def test_history_names_who_and_is_paged_and_the_past_is_marked(
         assert f"Limit, equivalent hours {math.floor(lives[number - 1]['safe_life']):,} " in page
         assert ("This is the past. Do not fly on it." in page) == is_past
     assert "worst class: too high even where a failure would be only major" in page
+    assert "rate_class=worst class: too high" in words(cli("explain", "f", "wing").out)
+    best = cli("calc", "rate-class", "--probability", 1e-9, "--hours", 1).out
+    assert "best class: low enough even where a failure would be catastrophic" in best
 
     due = [read(reader, "/due", within="all", page=number) for number in (1, 2)]
     assert sorted(re.findall(r"tail=(A\d)", "".join(due))) == [f"A{n}" for n in range(1, 10)]
