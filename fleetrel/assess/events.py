@@ -1,5 +1,6 @@
 """Events: what an assessment has to tell that the one before it did not."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
@@ -96,7 +97,9 @@ def _aircraft_alarms(
         tail = status.tail
         if status.state in ALARMING:
             part = f" (part {status.serial})" if status.serial else ""
-            share = "" if used is None else f", with {used:.1%} of its life used"
+            # Rounded up, as on the pages.
+            tenths = None if used is None else math.ceil(round(used * 1000, 6))
+            share = "" if tenths is None else f", with {tenths / 10}% of its life used"
             message = f"{tail}{part} is {status.state.replace('_', ' ')}{share}."
             yield Alarm(_STATE, status.state, tail, message)
         elif status.state == "unknown" and (_STATE, tail) in was:
