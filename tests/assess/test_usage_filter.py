@@ -93,6 +93,19 @@ def test_a_harder_role_does_not_shrink_an_overrun(fleet, sql, status, life):
     assert row["remaining_flight_hours"] == approx(hours_at_the_two_severities(row, life()))
 
 
+def test_nor_an_overrun_of_a_fixed_limit_in_flights(apply, log, sql, assessed):
+    apply(ONE_LOCATION + 'basis = "flights"\nlimit = [{ name = "maker", flights = 400 }]')
+    add_test(sql, 20_000, damage=20_000 * RATE, flights=10_000)
+    log("A", [9] * 36)  # so hard that it ages faster than its flights say
+    for tail in "B", "C":
+        log(tail, [1] * 36)
+    since = END - dt.timedelta(100)
+    sql("UPDATE usage_records SET flights = 30 WHERE tail <> 'C' AND date > %s", since)
+    sql("UPDATE usage_records SET flights = 30 WHERE tail = 'C' AND date < %s::date - 440", since)
+    row = assessed("latest_due_items WHERE limit_source = 'fixed'", "tail")["A"]
+    assert row["flight_hours_left"] == approx((400 - 440) / (210 / 260))
+
+
 def test_a_calendar_limit_caps_the_interval(fleet, apply, sql, status):
     apply(EQUIVALENT_HOURS + '[[location.limit]]\nname = "age"\nyears = 5\nsource = "manual"\n')
     sql("UPDATE aircraft SET entered_service = %s", END - dt.timedelta(36 * 30))

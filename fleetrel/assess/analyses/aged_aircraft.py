@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 
 from fleetrel.analysis.ageing.rates import Ageing
 from fleetrel.analysis.ageing.totals import Totals
@@ -45,11 +44,11 @@ def aged_aircraft(
     by_damage = map(hard.get, range(len(ageing)))
     by_flights: Sequence[Ageing | None] = in_flights or [None] * len(ageing)
     givens = zip(inputs.airframes, ageing, retired, outlooks, by_damage, by_flights, strict=True)
-    return memory.each("aircraft", partial(_aircraft, inputs), [*givens])
+    return memory.each("aircraft", _aircraft, [*givens])
 
 
 def _aircraft(
-    inputs: Inputs, given: tuple[Airframe, Ageing, bool, Outlook, Ageing | None, Ageing | None]
+    given: tuple[Airframe, Ageing, bool, Outlook, Ageing | None, Ageing | None],
 ) -> Aircraft:
     airframe, ageing, is_retired, outlook, by_damage, by_flights = given
     totals = airframe.totals
@@ -72,8 +71,6 @@ def _aircraft(
         )
     if by_flights:
         rate = max(_severities(totals.by_flights or totals, by_flights))
-        if inputs.location.basis == "flights":
-            rate = outlook.for_limits(rate)
         aircraft = replace(aircraft, flights_per_hour=rate)
     return aircraft
 

@@ -196,8 +196,9 @@ def _age_and_rates(limit: Limit, placed: PlacedPart, inputs: Inputs) -> _Reading
     elif limit.unit == "flights":
         part = aged.flights or part
         age, is_complete = part.unmodified_age, part.is_age_known
-        rate = carrier.flights_per_hour if carrier else NAN
-        rate_past = min(rate, carrier.severity_behind) if carrier and in_flights else rate
+        rate = rate_past = carrier.flights_per_hour if carrier else NAN
+        if carrier and in_flights:
+            rate, rate_past = carrier.outlook.for_limits(rate), min(rate, carrier.severity_behind)
     else:
         age, rate, rate_past, is_complete = part.hours, 1.0, 1.0, part.are_hours_known
     unknown = None
