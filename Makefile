@@ -4,7 +4,7 @@ BIN := $(abspath $(VENV))/bin
 # More test processes than two cores can run, since many tests wait on servers.
 JOBS ?= 4
 
-.PHONY: demo serve test lint install lock clean
+.PHONY: demo serve test test-all lint install lock clean
 
 demo: install
 	"$(BIN)/fleetrel" demo
@@ -14,8 +14,13 @@ serve: install
 	"$(BIN)/fleetrel" serve
 
 # Bytecode is kept, since the tests start the program often.
+PYTEST = PYTHONDONTWRITEBYTECODE= "$(BIN)/pytest" -n $(JOBS) --dist loadfile --no-loadscope-reorder
+
 test: install
-	PYTHONDONTWRITEBYTECODE= "$(BIN)/pytest" -n $(JOBS) --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(PYTEST) -m "not thorough" $(ARGS)
+
+test-all: install
+	$(PYTEST) $(ARGS)
 
 # mypy and import-linter cannot follow setuptools' package-dir, so they get the tree as installed.
 lint: install

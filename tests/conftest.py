@@ -27,6 +27,7 @@ Outcome = namedtuple("Outcome", "status out err")
 # The longest files start first, so that no process is left running one when the rest have ended.
 FIRST = (
     "tests/service/",
+    "tests/web/",
     "tests/test_docs.py",
     "tests/test_packaging.py",
     "tests/promises/",

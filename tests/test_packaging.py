@@ -50,7 +50,7 @@ def test_the_container_modules_of_the_test_servers_are_current():
     run(sys.executable, "-W", "error::DeprecationWarning", "-c", "\n".join(imports))
 
 
-@pytest.mark.parametrize("packaged", [wheel, git_url])
+@pytest.mark.parametrize("packaged", [wheel, pytest.param(git_url, marks=pytest.mark.thorough)])
 def test_an_install_runs_the_demo(packaged, tmp_path, monkeypatch):
     source = tmp_path / "source"
     for folder in SOURCES:

@@ -82,6 +82,7 @@ def write_something(sql, rng):
         sql(f"{change} WHERE tail = %s", tail)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("seed", range(6))
 def test_every_result_is_a_number_or_a_reason_and_equals_a_rebuild(seed, apply, sql, engine, cli):
     rng = random.Random(seed)

@@ -1,5 +1,7 @@
 """A small sample of scripts/slips.py."""
 
+import pytest
+
 from fleetrel.assess.analyses.register import Register
 from scripts.slips import MOST_RISE, false_alarms, slips
 
@@ -10,6 +12,7 @@ def test_no_slip_lengthens_a_fleets_life():
     assert [outcome for outcome in slips(SEEDS) if outcome.rise > MOST_RISE] == []
 
 
+@pytest.mark.thorough
 def test_the_same_slips_would_without_doubts(monkeypatch):
     monkeypatch.setattr(Register, "doubt", lambda *_, **__: False)
     assert any(outcome.rise > MOST_RISE for outcome in slips(SEEDS))

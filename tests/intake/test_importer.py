@@ -42,6 +42,7 @@ def test_usage_is_stored_as_given(load, sql):
     ]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("kind", FILES)
 def test_twice_changes_nothing_and_a_correction_needs_replace(kind, load, refused, sql):
     load("usage", USAGE)

@@ -33,6 +33,7 @@ def days(header, *rows):
     )
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("header", "rows", "expected"),
     [

@@ -59,6 +59,7 @@ def test_a_worker_killed_in_the_middle_of_a_task(live, cli):
     live.assert_sound(cli, fleet_hours=HE_HOURS + 10)
 
 
+@pytest.mark.thorough
 def test_the_broker_flushed_then_restarted_then_down_for_a_while(live, cli):
     broker = live.service.broker
     live.spawn("scheduler")
@@ -96,6 +97,7 @@ def crash_database(live):
             os.kill(pid, signal.SIGKILL)
 
 
+@pytest.mark.thorough
 def test_postgres_killed_while_a_worker_writes_and_during_an_import(live, cli):
     live.run("up", "--detach")
     with live.held_at("aircraft_status") as until_one_waits:
@@ -139,6 +141,7 @@ def test_the_listener_down(live, cli):
     live.assert_sound(cli, fleet_hours=HE_HOURS + 7)
 
 
+@pytest.mark.thorough
 def test_two_schedulers_four_workers_and_writers_that_commit_out_of_order(live, cli):
     for role in "scheduler", "scheduler", "worker", "worker":  # of two processes each
         live.spawn(role)
@@ -168,6 +171,7 @@ def test_two_schedulers_four_workers_and_writers_that_commit_out_of_order(live, 
     assert not any("ERROR" in process.log.read_text() for process in live.processes)
 
 
+@pytest.mark.thorough
 def test_up_started_twice_at_once_then_killed_and_started_again(live, cli):
     live.run("down")
     both = [live.spawn("up", "--detach") for _ in range(2)]
@@ -190,6 +194,7 @@ def test_up_started_twice_at_once_then_killed_and_started_again(live, cli):
     assert not any(daemon.is_running() for daemon in (service.supervisor, *service.roles))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(("fault", "error"), [("raises", "ZeroDivisionError"), ("dies", "died")])
 def test_a_location_that_always_fails(live, cli, fault, error):
     def work():

@@ -19,6 +19,12 @@ from tests.fleets import count, find, fly, load_he
 from tests.servers import sql_client
 from tests.store.earlier import at_revision
 
+# A database at a revision between two releases is only a developer's.
+EARLIER = [
+    pytest.param(each, marks=() if each <= RELEASED[-1] else pytest.mark.thorough)
+    for each in revisions.REVISIONS[:-1]
+]
+
 
 def populate(url, revision):
     with at_revision(url, revision) as sql:
@@ -68,7 +74,7 @@ def test_the_migrated_schema_is_that_of_the_models(engine):
         assert compare_metadata(context, alert_models.Base.metadata) == []
 
 
-@pytest.mark.parametrize("revision", revisions.REVISIONS[:-1])
+@pytest.mark.parametrize("revision", EARLIER)
 def test_a_populated_database_upgrades_whole(empty_database_url, cli, revision):
     records = populate(empty_database_url, revision)
     with sql_client(empty_database_url) as sql:
@@ -82,7 +88,7 @@ def test_a_populated_database_upgrades_whole(empty_database_url, cli, revision):
     assert_whole(empty_database_url, records, cli)
 
 
-@pytest.mark.parametrize("revision", revisions.REVISIONS[:-1])
+@pytest.mark.parametrize("revision", EARLIER)
 def test_a_backup_of_an_earlier_revision_restores_whole(
     empty_database_url, cli, tmp_path, revision
 ):

@@ -134,6 +134,7 @@ def test_a_large_fleet_gives_the_true_scale(changes, records):
     assert estimate.lower < 11_000 < estimate.upper < 1.03 * estimate.lower
 
 
+@pytest.mark.thorough
 def test_the_interval_covers_at_its_stated_rate():
     rng, fleets, covered = np.random.default_rng(1), 300, 0
     model = chen(details=40)
