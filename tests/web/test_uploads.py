@@ -39,6 +39,13 @@ def book(**sheets):
     return file.getvalue()
 
 
+def test_the_many_rows_of_a_new_tail_hide_no_other_fault(clerk):
+    rows = "".join(f"N7,{year}-03-01,1\n" for year in range(1950, 2020))
+    page = upload(clerk, f"tail,date,hours\n{rows}N1,2024-03-01,long\n")
+    assert "2 and 69 more" in page.text
+    assert "'long'" in page.text
+
+
 def test_what_a_file_leaves_open_is_settled_and_then_it_is_imported_and_undone(clerk, sql):
     page = upload(clerk, CLUB.replace(".03.", "/03/"))
     assert "Under “Read as”, choose tail" in page.text

@@ -205,6 +205,19 @@ def _first_page(
     )
 
 
+def _folded(remarks: Sequence[Fault]) -> list[tuple[Fault, int]]:
+    """Each remark and the number that it stands for besides.
+
+    In a long list one stands for all that say the same, or a new tail's rows would hide the rest.
+    """
+    if len(remarks) <= REMARKS_SHOWN:
+        return [(remark, 0) for remark in remarks]
+    alike: dict[tuple[str | None, str], list[Fault]] = {}
+    for remark in remarks:
+        alike.setdefault((remark.column, remark.cause), []).append(remark)
+    return [(first, len(others)) for first, *others in alike.values()]
+
+
 def _preview_page(request: Request, visitor: Visitor, held: Upload, **refused: Any) -> Response:
     choices, shown = held.choices, held.preview
     kind = kind_named(choices["kind"])
@@ -226,5 +239,6 @@ def _preview_page(request: Request, visitor: Visitor, held: Upload, **refused: A
         READ_AS=READ_AS,
         CHOICE_LABELS=CHOICE_LABELS,
         REMARKS_SHOWN=REMARKS_SHOWN,
+        folded=_folded,
         **refused,
     )
