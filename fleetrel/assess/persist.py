@@ -19,6 +19,7 @@ from fleetrel.assess.changes import describe_changes, record_counts, settings_in
 from fleetrel.assess.definitions import ANALYSES
 from fleetrel.assess.evaluation import Evaluation
 from fleetrel.assess.latest import Latest
+from fleetrel.assess.snapshot import Snapshot
 from fleetrel.assess.storage import AssessmentKey, Document, Draft
 from fleetrel.store import assessments, documents, journal, pages
 from fleetrel.version import program_version
@@ -31,16 +32,16 @@ def store_assessment(
     connection: Connection,
     location_id: int,
     evaluation: Evaluation,
-    latest: Latest | None,
+    snapshot: Snapshot,
     memory: Memory,
 ) -> int | None:
     """Store every analysis and the events, in the caller's transaction.
 
-    The caller has held the location's lock since it read the `latest` assessment. Returns the new
-    one's id, or None if that one already says the same.
+    The caller has held the location's lock since it read the `snapshot`. Returns the new
+    assessment's id, or None if the latest already says the same.
     """
     inputs, governing = evaluation.inputs, evaluation.of(governing_life)
-    draft = Draft(evaluation, memory)
+    draft, latest = Draft(evaluation, memory, snapshot.aircraft_ids), snapshot.latest
     draft.sections |= inputs.sections(memory)
     digest = _digest(draft)
     if latest and latest.digest == digest and latest.inputs:

@@ -124,7 +124,7 @@ def _assess(connection: Connection, location_id: int) -> int | None:
         known.reusable, known.aircraft = evaluation.reusable, len(snapshot.inputs.airframes)
         with connection.begin():
             assessment_id = store_assessment(
-                connection, location_id, evaluation, latest, known.memory
+                connection, location_id, evaluation, snapshot, known.memory
             )
             work.finish(connection, location_id, snapshot.pending)
     return assessment_id

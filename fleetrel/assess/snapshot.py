@@ -40,6 +40,7 @@ class Snapshot:
     inputs: Inputs
     pending: work.Pending
     latest: Latest | None
+    aircraft_ids: dict[str, int]
 
 
 def read_snapshot(connection: Connection, location_id: int, known: Recollection) -> Snapshot:
@@ -81,7 +82,7 @@ def read_inputs(
         format=FORMAT,
         decisions=_decisions(connection, row.fleet_id, location_id),
     )
-    return Snapshot(inputs, pending, latest)
+    return Snapshot(inputs, pending, latest, ids)
 
 
 def _decisions(connection: Connection, fleet_id: int, location_id: int) -> Decisions:

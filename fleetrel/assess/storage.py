@@ -37,6 +37,7 @@ class Draft:
 
     Attributes:
         memory: For the JSON of rows that have not changed.
+        aircraft_ids: By tail, as they were when the inputs were read.
         columns: Of the assessment's own row.
         sections: Of its journal.
         rows: For tables that have its id.
@@ -44,6 +45,7 @@ class Draft:
 
     evaluation: Evaluation
     memory: Memory
+    aircraft_ids: dict[str, int]
     columns: dict[str, Any] = field(default_factory=dict)
     sections: dict[str, Sequence[bytes]] = field(default_factory=dict)
     rows: dict[type[Base], list[dict[str, Any]]] = field(default_factory=dict)

@@ -138,8 +138,7 @@ class AircraftHistory(Storage[Table[AircraftMargin]]):
         """What the result follows from, in its place."""
         terms = draft.evaluation.of(margin_terms)
         draft.rows[MarginFitRow] = [asdict(draft.evaluation.of(margin_fit))]
-        tails = [[row[0] for row in terms]]
-        draft.add_pages("tails", tails, to_json, aircraft_results.replace_tails)
+        draft.add_pages("tails", [draft.aircraft_ids], to_json, aircraft_results.replace_tails)
         draft.add_pages(self.name, terms, to_json, aircraft_results.add_terms)
 
     def load(self, connection: Connection, key: AssessmentKey) -> Table[AircraftMargin]:

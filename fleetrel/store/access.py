@@ -190,7 +190,8 @@ def _set_rights(connection: Connection, user: str, role: Role | None) -> None:
             "GRANT INSERT, UPDATE, DELETE ON {schema}.import_profile TO {user}",
             "GRANT INSERT ON {schema}.answered_request TO {user}",
             "GRANT DELETE ON public.import_profiles TO {user}",
-            "GRANT UPDATE (aircraft_id) ON {schema}.former_tail TO {user}",  # to merge aircraft
+            # To merge aircraft.
+            "GRANT UPDATE (aircraft_id) ON {schema}.former_tail, {schema}.history_tail TO {user}",
         ]
     if role == "engineer":
         statements += [

@@ -31,18 +31,32 @@ _REPLACE_STATUSES = text(f"""
     SET (place, {", ".join(_STATUS)}) = (excluded.place, {_of("excluded", _STATUS)})
     WHERE r IS DISTINCT FROM excluded""")
 
+# An aircraft may have been deleted since it was read. A tail that passes to another aircraft starts
+# from its last terms, since those are only written when they change.
 _REPLACE_TAILS = text(f"""
     WITH present AS (
-        SELECT json_array_elements_text(content) AS tail FROM {CHANGED_ROWS} n
+        SELECT key AS tail, CAST(value AS integer) AS aircraft_id
+        FROM {CHANGED_ROWS} n, json_each_text(content)
     ), open AS (
-        SELECT tail FROM {SCHEMA}.history_tail WHERE location_id = :location AND until_id IS NULL
+        SELECT tail, aircraft_id FROM {SCHEMA}.history_tail
+        WHERE location_id = :location AND until_id IS NULL
     ), ended AS (
         UPDATE {SCHEMA}.history_tail SET until_id = :assessment
         WHERE location_id = :location AND until_id IS NULL
-            AND tail IN (SELECT tail FROM open EXCEPT SELECT tail FROM present)
+            AND tail IN (SELECT tail FROM (TABLE open EXCEPT TABLE present) gone)
+        RETURNING id, tail
+    ), begun AS (
+        INSERT INTO {SCHEMA}.history_tail (location_id, tail, since_id, aircraft_id)
+        SELECT :location, tail, :assessment,
+            (SELECT id FROM {SCHEMA}.aircraft WHERE id = added.aircraft_id FOR KEY SHARE)
+        FROM (TABLE present EXCEPT TABLE open) added
+        RETURNING id, tail
     )
-    INSERT INTO {SCHEMA}.history_tail (location_id, tail, since_id)
-    SELECT :location, tail, :assessment FROM (TABLE present EXCEPT TABLE open) added""")
+    INSERT INTO {SCHEMA}.margin_terms (tail_id, assessment_id, {", ".join(_TERMS)})
+    SELECT begun.id, was.assessment_id, {_of("was", _TERMS)}
+    FROM begun JOIN ended USING (tail), LATERAL (
+        SELECT * FROM {SCHEMA}.margin_terms
+        WHERE tail_id = ended.id ORDER BY assessment_id DESC LIMIT 1) was""")
 
 # A row of terms is a JSON array of its tail, and then the table's other columns in their order.
 _TERMS_BY_NAME = ", ".join(f"'{name}', content -> {n}" for n, name in enumerate(_TERMS, 1))
@@ -67,7 +81,7 @@ def replace_statuses(connection: Connection, change: Change) -> None:
 
 
 def replace_tails(connection: Connection, change: Change) -> None:
-    """Begin and end the histories of tails. The one row of `change` is a list of those present."""
+    """Begin and end the histories of tails. The one row of `change` has aircraft ids by tail."""
     connection.execute(_REPLACE_TAILS, change._asdict())
 
 

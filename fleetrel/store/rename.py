@@ -11,6 +11,7 @@ from fleetrel.store.connection import SCHEMA, Lock
 from fleetrel.store.models import Aircraft, Finding, Fleet, FormerTail, Installation, Usage
 from fleetrel.store.names import name_key
 from fleetrel.store.queries import require_fleet
+from fleetrel.store.result_models import HistoryTailRow
 
 _CLASHES_SHOWN = 10
 _CLASHES = text(f"""
@@ -145,7 +146,7 @@ def _move_records(connection: Connection, kept: Row[Any], joined: Row[Any]) -> N
             + "; ".join(listed)
         )
     # Damage and loads follow their usage by foreign key, and a trigger rebalances the totals.
-    for table in Usage, Finding, Installation:
+    for table in Usage, Finding, Installation, HistoryTailRow:
         connection.execute(
             update(table).filter_by(aircraft_id=joined.id).values(aircraft_id=kept.id)
         )

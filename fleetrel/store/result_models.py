@@ -184,16 +184,20 @@ class AircraftStatusRow(Base):
 
 
 class HistoryTailRow(Base):
-    """A tail at a location, from the assessment `since_id` to the one before `until_id`."""
+    """An aircraft's tail, from the assessment `since_id` to the one before `until_id`."""
 
     __tablename__ = "history_tail"
-    __table_args__ = (Index("history_tail_by_name", "location_id", "tail"),)
+    __table_args__ = (
+        Index("history_tail_by_name", "location_id", "tail"),
+        Index("history_tail_by_aircraft", "aircraft_id"),
+    )
 
     id: Mapped[int] = mapped_column(primary_key=True)
     location_id: Mapped[LocationId]
     since_id: Mapped[int] = mapped_column(BigInteger)
     until_id: Mapped[int | None] = mapped_column(BigInteger)
     tail: Mapped[str]
+    aircraft_id: Mapped[int | None] = mapped_column(ForeignKey("aircraft.id", ondelete="SET NULL"))
 
 
 class MarginFitRow(Base):

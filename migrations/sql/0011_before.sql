@@ -179,3 +179,24 @@ CREATE TABLE alert_peak (
 CREATE TABLE alert_failure (
     location_id integer PRIMARY KEY REFERENCES location ON DELETE CASCADE
 );
+
+-- History follows the aircraft, whatever becomes of its tail.
+
+ALTER TABLE history_tail ADD aircraft_id integer REFERENCES aircraft ON DELETE SET NULL;
+CREATE INDEX history_tail_by_aircraft ON history_tail (aircraft_id);
+-- In earlier assessments a tail stands for each of its holders in turn, up to that one's renaming.
+INSERT INTO history_tail (location_id, tail, aircraft_id, since_id, until_id)
+SELECT location_id, tail, aircraft_id,
+    lag(until_id, 1, 0) OVER (PARTITION BY location_id, tail ORDER BY renamed_at), until_id
+FROM (
+    SELECT l.id AS location_id, h.tail, h.aircraft_id, h.renamed_at,
+        1 + CASE WHEN lead(h.aircraft_id) OVER in_turn IS NULL THEN latest.id ELSE (
+            SELECT coalesce(max(id), 0) FROM assessment
+            WHERE location_id = l.id AND assessed_at <= h.renamed_at) END AS until_id
+    FROM location l
+    JOIN (SELECT location_id, max(id) AS id FROM assessment GROUP BY 1) latest
+        ON latest.location_id = l.id
+    JOIN (
+        SELECT fleet_id, tail, aircraft_id, renamed_at FROM former_tail
+        UNION ALL SELECT fleet_id, tail, id, 'infinity' FROM aircraft) h USING (fleet_id)
+    WINDOW in_turn AS (PARTITION BY l.id, h.tail ORDER BY h.renamed_at)) held;

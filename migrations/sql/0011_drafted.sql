@@ -71,42 +71,26 @@ FROM aircraft_status r, LATERAL (
     SELECT numbers FROM result_page
     WHERE (location_id, analysis, page) = (r.location_id, 'status', r.place / 32) LIMIT 1) p;
 
-CREATE VIEW renamed_tail AS
-SELECT l.id AS location_id, t.tail AS former_tail, c.tail,
-    lag(t.renamed_at, 1, '-infinity') OVER in_turn AS taken_after,
-    CASE WHEN lead(t.renamed_at) OVER in_turn IS NULL AND NOT EXISTS (
-            SELECT FROM aircraft WHERE fleet_id = t.fleet_id AND tail = t.tail)
-        THEN 'infinity' ELSE t.renamed_at END AS held_until
-FROM former_tail t
-JOIN aircraft c ON c.id = t.aircraft_id
-JOIN location l ON l.fleet_id = t.fleet_id
-WINDOW in_turn AS (PARTITION BY l.id, t.tail ORDER BY t.renamed_at);
-
 CREATE VIEW aircraft_margin AS
 SELECT m.assessment_id, named.tail, m.tail AS tail_then, m.state, m.life_used,
     m.remaining_flight_hours, m.limit_date, m.failure_probability
 FROM (
-    SELECT t.id, r.tail, r.taken_after, r.held_until
-    FROM history_tail t JOIN renamed_tail r ON (r.location_id, r.former_tail) = (t.location_id, t.tail)
+    SELECT t.id, c.tail FROM history_tail t JOIN aircraft c ON c.id = t.aircraft_id
     UNION ALL
-    SELECT t.id, t.tail, coalesce(r.held_until, '-infinity'), 'infinity'
-    FROM history_tail t LEFT JOIN (
-        SELECT location_id, former_tail, max(held_until) AS held_until
-        FROM renamed_tail GROUP BY 1, 2
-    ) r ON (r.location_id, r.former_tail) = (t.location_id, t.tail)
+    SELECT id, tail FROM history_tail WHERE aircraft_id IS NULL
 ) named
 JOIN derived_margin m ON m.tail_id = named.id
-    AND m.assessed_at > named.taken_after AND m.assessed_at <= named.held_until
 UNION ALL
-SELECT a.id, coalesce(renamed.tail, r.tail), r.tail, r.state, r.life_used,
+SELECT a.id, coalesce(c.tail, r.tail), r.tail, r.state, r.life_used,
     r.remaining_flight_hours, r.limit_date, r.failure_probability
 FROM aircraft_history h
 JOIN assessment a ON a.id = h.assessment_id
 CROSS JOIN unnest(h.tail, h.state, h.life_used, h.remaining_flight_hours, h.limit_date,
     h.failure_probability)
     AS r (tail, state, life_used, remaining_flight_hours, limit_date, failure_probability)
-LEFT JOIN renamed_tail renamed ON (renamed.location_id, renamed.former_tail) = (a.location_id, r.tail)
-    AND a.assessed_at > renamed.taken_after AND a.assessed_at <= renamed.held_until;
+LEFT JOIN history_tail t ON (t.location_id, t.tail) = (a.location_id, r.tail)
+    AND a.id >= t.since_id AND a.id < t.until_id
+LEFT JOIN aircraft c ON c.id = t.aircraft_id;
 
 CREATE VIEW noted_safe_life AS
 SELECT assessment_id, method, safe_life, central_life, scatter_factor, sigma, shape,
