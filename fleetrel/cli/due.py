@@ -74,6 +74,7 @@ def _print_list(found: "DueList") -> None:
             "item": item.title,
             "hours left": _rounded_down(item.flight_hours_left),
             "due date": item.due_date,
+            "earliest": item.due_date_earliest,
             "status": (item.status.upper() if item.urgency == "overdue" else item.status)
             + ", STALE" * item.is_stale,
             "note": item.note and notes.setdefault(item.note, len(notes) + 1),
@@ -82,6 +83,8 @@ def _print_list(found: "DueList") -> None:
     ]
     if rows:
         unneeded = {name for name in ("part", "note") if not any(row[name] for row in rows)}
+        if all(item.due_date_earliest == item.due_date for item in found.items):
+            unneeded.add("earliest")
         if len({item.fleet for item in found.items}) == 1:
             unneeded.add("fleet")
         print_rows(rows, Format.table, [name for name in rows[0] if name not in unneeded])

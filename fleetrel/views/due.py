@@ -29,6 +29,7 @@ _UNITS = {"d": "day", "w": "week", "m": "month", "y": "year", "h": "hour"}
 _MOST = {"day": 365_000, "week": 52_000, "month": 12_000, "year": 1000, "hour": 10**9}
 _LIMIT_WORDS = {"computed": "safe life", "approved": "approved life", "risk": "crack-risk limit"}
 _ITEM_WORDS = {"risk_inspection": "crack-risk inspection", "economic_limit": "economic limit"}
+_MAY_COME_SOONER = "Its date is beyond the span, but harder flying could bring it within."
 
 _ITEMS = """
     SELECT *, count(*) OVER () AS total FROM public.latest_due_items
@@ -41,8 +42,10 @@ _ITEMS = """
     LIMIT :most"""
 # A spare flies no hours, so only the calendar can bring it within a span.
 _ALWAYS = "is_overdue IS NOT FALSE OR urgency = 'date_passed'"
-_BY_DATE = f"""({_ALWAYS} OR due_date IS NULL AND tail IS NOT NULL
-    OR due_date <= current_date + CAST(:span AS interval))"""
+_LAST_DAY = "current_date + CAST(:span AS interval)"
+_BY_DATE = (
+    f"({_ALWAYS} OR due_date IS NULL AND tail IS NOT NULL OR due_date_earliest <= {_LAST_DAY})"
+)
 _BY_HOURS = f"({_ALWAYS} OR tail IS NOT NULL AND coalesce(flight_hours_left, 0) <= :amount)"
 
 
@@ -91,6 +94,7 @@ class DueItem:
     assessed_at: dt.datetime | None
     is_stale: bool
     note: str | None
+    due_date_earliest: dt.date | None
 
     @property
     def title(self) -> str:
@@ -159,7 +163,8 @@ def read_due(
     """
     require_fleet(connection, fleet)
     connection.execute(text("SET LOCAL jit = off"))  # compiling costs more than the query
-    condition = "true" if within is None else _BY_HOURS if within.unit == "hour" else _BY_DATE
+    span = f"{within.amount} {within.unit}" if within and within.unit != "hour" else None
+    condition = _BY_DATE if span else _BY_HOURS if within else "true"
     rows = fetch(
         connection,
         _ITEMS.format(within=condition if tail is None else f"tail = :tail AND {condition}"),
@@ -167,16 +172,20 @@ def read_due(
         most=most,
         fleet=fleet,
         urgencies=list(get_args(Urgency)),
-        span=within and f"{within.amount} {within.unit}",
+        span=span,
         amount=within and within.amount,
     )
     (now,) = fetch(
         connection,
-        """
-        SELECT current_date AS today, ARRAY(
+        f"""
+        SELECT current_date AS today, CAST({_LAST_DAY} AS date) AS last_day, ARRAY(
             SELECT fleet || '/' || location FROM public.assessment_status
             WHERE is_stale AND fleet = coalesce(:fleet, fleet) ORDER BY 1) AS stale""",
         fleet=fleet,
+        span=span,
     )
+    for row in rows if span else ():
+        if row["due_date"] and row["due_date_earliest"] <= now["last_day"] < row["due_date"]:
+            row["note"] = " ".join(filter(None, [_MAY_COME_SOONER, row["note"]]))
     items = [DueItem(*(row[name] for name in COLUMNS)) for row in rows]
     return DueList(now["today"], within, items, now["stale"], rows[0]["total"] if rows else 0)

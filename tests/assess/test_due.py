@@ -10,6 +10,7 @@ from pytest import approx
 from fleetrel.errors import InputError
 from fleetrel.views.due import Span
 from tests.fleets import CHEN, ONE_LOCATION, PLAN, add_aircraft, add_test, find, fly, insert
+from tests.store.earlier import at_revision
 
 TODAY = dt.date.today()
 HOURS = '[[location.limit]]\nname = "maker"\nflight_hours = 3000\n'
@@ -103,6 +104,28 @@ def test_stale_rows_and_new_aircraft_are_said_to_be_so(apply, sql, due, cli, tmp
     assert brief(due("--within", "1y", assess=False), "tail", "is_stale", "note") == [
         (tail, True, "Not assessed yet.") for tail in ("back", "new")
     ]
+
+
+def test_what_is_overdue_shows_straight_after_an_upgrade(empty_database_url, cli, due):
+    with at_revision(empty_database_url, "0002") as sql:
+        sql("""INSERT INTO aircraft SELECT 'f', unnest('{A,B,C,D,E}'::text[]);
+            INSERT INTO fleetrel_store.aircraft_status (location_id, tail, state, life_used,
+                remaining_flight_hours, limit_date, flight_hours_to_inspection)
+            VALUES (1, 'A', 'ok', 0.5, 500, '2100-01-01', 20),
+                (1, 'B', 'exceeded', 1.1, -100, '2020-01-01', NULL),
+                (1, 'C', 'cracked', 0.5, 0, '2020-02-01', NULL),
+                (1, 'D', 'ok', 0.5, 500, NULL, -5),
+                (1, 'E', 'retired', 1.2, NULL, NULL, NULL);
+            UPDATE aircraft SET retired_on = '2020-01-01' WHERE tail = 'E'""")
+    assert cli("migrate").status == 0
+    rows = due("--within", "1d", assess=False)
+    assert brief(rows, "tail", "item", "urgency", "flight_hours_left", "due_date") == [
+        ("C", "crack", "overdue", 0, None),
+        ("B", "limit", "overdue", -100, "2020-01-01"),
+        ("D", "inspection", "overdue", -5, None),
+        *((tail, "limit", "unknown", None, None) for tail in "ACD"),
+    ]
+    assert all(row["is_stale"] and "earlier release" in row["note"] for row in rows)
 
 
 def test_each_part_has_each_limit(apply, sql, due, cli):

@@ -11,8 +11,9 @@ from fleetrel.analysis.ageing.series import MOST_MISSIONS, MOST_QUARTERS, NO_QUA
 from fleetrel.assess.analyses.ages import aged_fleet
 from fleetrel.assess.evaluation import Evaluation
 from fleetrel.assess.latest import stored_inputs
+from fleetrel.views.due import Span, read_due
 from scripts import usage_filter as simulation
-from tests.fleets import EQUIVALENT_HOURS, ONE_LOCATION, add_aircraft, add_test
+from tests.fleets import CHEN, EQUIVALENT_HOURS, ONE_LOCATION, PLAN, add_aircraft, add_test, by
 
 RATE = 1e-4
 END = dt.date.today().replace(day=1)
@@ -84,6 +85,30 @@ def test_the_filter_brings_a_limit_forward_and_never_puts_one_off(fleet, status,
     assert harder["remaining_flight_hours"] == approx(left)
     assert str(rows["STEADY"]["limit_date_earliest"]) in cli("explain", "f", "wing").out
     assert cli("verify").status == 0
+
+
+def test_the_due_list_goes_by_each_items_earliest_date(fleet, apply, sql, status, engine, cli):
+    apply(EQUIVALENT_HOURS + 'limit = [{ name = "maker", flight_hours = 9000 }]' + CHEN + PLAN)
+    for tail, row in status().items():
+        limits = by("limit_source", sql("SELECT * FROM latest_due_items WHERE tail = %s", tail))
+        assert limits["computed"]["due_date_earliest"] == row["limit_date_earliest"]
+        assert limits["fixed"]["due_date_earliest"] == limits["fixed"]["due_date"]
+
+    def listed(item, last_day):
+        with engine.begin() as connection:
+            due = read_due(
+                connection, "f", Span((last_day - dt.date.today()).days, "day"), "STEADY"
+            )
+        return [each.note for each in due.items if each.title == item]
+
+    with engine.begin() as connection:
+        items = read_due(connection, "f", tail="STEADY").items
+    assert len(items) == 4
+    for item in (each for each in items if each.limit_source != "fixed"):
+        assert listed(item.title, item.due_date_earliest - dt.timedelta(1)) == []
+        assert "harder flying could" in listed(item.title, item.due_date_earliest)[0]
+        assert listed(item.title, item.due_date) == [item.note]
+    assert "earliest" in cli("due").out
 
 
 def test_a_harder_role_does_not_shrink_an_overrun(fleet, sql, status, life):

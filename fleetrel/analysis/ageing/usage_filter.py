@@ -48,6 +48,11 @@ class FilteredUsage:
         """Which aircraft have a quarter with something measured."""
         return self.filters[0][1].trust > 0
 
+    def of(self, places: Places) -> "FilteredUsage":
+        """The aircraft at these places, in that order."""
+        filters = [(drift, State(*(x[places] for x in state))) for drift, state in self.filters]
+        return FilteredUsage(tuple(filters), self.latest_rate[places])
+
     def rate_ahead(self, day: Floats, days: Floats, hours: Floats, confidence: float) -> RateAhead:
         """The amount per hour, over `hours` flown in the `days` after the ordinal `day`."""
         start, years = day / DAYS_A_YEAR, days / DAYS_A_YEAR

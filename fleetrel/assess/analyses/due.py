@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from fleetrel.analysis.ageing.parts import Part
-from fleetrel.analysis.arrays import Floats
+from fleetrel.analysis.arrays import Floats, Places
 from fleetrel.analysis.notes import Note
 from fleetrel.assess.analyses.ages import aged_fleet
 from fleetrel.assess.analyses.economy import economy
@@ -28,7 +28,7 @@ Item = Literal[
 ]
 
 # The fields that follow the fit, in the order in which the view numbers them.
-MOVING = ("flight_hours", "date")
+MOVING = ("flight_hours", "date", "date_earliest")
 # An inspection counts for a planned one if it is early by no more than this share of the interval.
 _EARLY_SHARE = 0.1
 
@@ -54,6 +54,7 @@ class DueItem:
     hours_per_day: float | None = None
     flight_hours: float | None = None
     date: dt.date | None = None
+    date_earliest: dt.date | None = None
 
 
 class _Rules(NamedTuple):
@@ -66,17 +67,32 @@ class _Rules(NamedTuple):
 
 def due_items(evaluation: Evaluation) -> Table[DueItem] | None:
     """The limits of the parts, a limit at a time, and then their other items. None if none."""
+    parts = evaluation.of(placed_parts)
     rows: list[DueItem] = []
     numbers: list[Floats] = []
     for number, each in enumerate(evaluation.of(margins)):
         own = _limit_rows(evaluation, number, each)
         is_listed = [row is not None for row in own]
         rows += filter(None, own)
-        numbers.append(np.array([each.hours, each.day])[:, is_listed])
-    others = [item for own in _other_items(evaluation) for item in own]
-    rows += [row for row, _ in others]
-    numbers.append(table_of([when for _, when in others], 2))
-    return Table(rows, dict(zip(MOVING, np.hstack(numbers), strict=True))) if rows else None
+        columns = [each.hours, each.day, each.carrier_age, np.arange(len(own))]
+        numbers.append(np.array(columns)[:, is_listed])
+    others = [(place, *item) for place, own in enumerate(_other_items(evaluation)) for item in own]
+    rows += [row for _, row, _ in others]
+    hours, day, places = table_of([(*when, place) for place, _, when in others], 3)
+    numbers.append(np.array([hours, day, hours * parts.severity_ahead[places.astype(int)], places]))
+    hours, day, carrier_age, places = np.hstack(numbers)
+    earliest = np.fmin(day, _earliest_days(evaluation, carrier_age, places.astype(np.intp)))
+    return Table(rows, dict(zip(MOVING, (hours, day, earliest), strict=True))) if rows else None
+
+
+def _earliest_days(evaluation: Evaluation, carrier_age: Floats, places: Places) -> Floats:
+    """How soon, by the usage filter, the parts at `places` may have their aircraft age so much."""
+    parts, days = evaluation.of(placed_parts), np.full(places.size, np.nan)
+    is_ahead = carrier_age > 0  # which it never is on the shelf
+    places, outlook = places[is_ahead], evaluation.of(aged_fleet).outlook
+    hours = outlook.hours_to(carrier_age[is_ahead], parts.aircraft[places], "fewest")
+    days[is_ahead] = parts.paces.of(places).day_after(hours)
+    return days
 
 
 def _limit_rows(evaluation: Evaluation, number: int, each: Margins) -> list[DueItem | None]:

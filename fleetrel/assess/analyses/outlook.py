@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from fleetrel.analysis.ageing.rates import CONVINCING_HOURS, Ageing
 from fleetrel.analysis.ageing.series import DAYS_A_YEAR, rounded
 from fleetrel.analysis.ageing.totals import Totals
 from fleetrel.analysis.ageing.usage_filter import RateAhead, filter_usage
-from fleetrel.analysis.arrays import Floats
+from fleetrel.analysis.arrays import Floats, Places
 from fleetrel.analysis.memory import Memory
 from fleetrel.analysis.notes import Note
 from fleetrel.assess.analyses.accounts import Account
@@ -84,7 +84,7 @@ class FleetOutlook:
         self._gap = np.clip(1 - covered / np.where(hours > 0, hours, 1), 0, 1) * (hours > 0)
         self._gap_severity = np.array([own.charged_rate for own in ageing]) / self._unit
 
-        year = self._over(self._pace * DAYS_A_YEAR)
+        year = self._over(self._pace * DAYS_A_YEAR, np.arange(len(fleet)))
         shown = np.minimum(year.mean, usage.latest_rate / self._unit)
         credit = (1 - self._gap) * np.minimum(covered / CONVINCING_HOURS, 1)
         figures = zip(*(x.tolist() for x in (*year, shown, credit)), strict=True)
@@ -99,26 +99,28 @@ class FleetOutlook:
                 own = self.aircraft[place] if fleet[place].quarters.day else Outlook()
                 self.aircraft[place] = own._replace(credit=0.0, withheld=why)
 
-    def hours_to(self, age: Floats) -> tuple[Floats, Floats]:
-        """The interval on the flight hours in which each aircraft gains its `age`.
+    def hours_to(self, age: Floats, places: Places, end: Literal["fewest", "most"]) -> Floats:
+        """One `end` of the interval on the flight hours in which each `age` is gained.
 
-        It is NaN where the age is, or the filter has nothing to say.
+        `places` has the aircraft of each. It is NaN where the age is, or the filter shows nothing.
         """
         if self._usage is None:
-            return age * math.nan, age * math.nan
-        soonest = latest = age / np.array([outlook.present for outlook in self.aircraft])
-        # Each end depends on the severity up to that end, so it is found by going round.
+            return age * math.nan
+        present = np.array([math.nan if own.withheld else own.present for own in self.aircraft])
+        hours: Floats = age / present[places]
+        # The end depends on the severity up to that end, so it is found by going round.
         for _ in range(3):
-            soonest = age / self._over(np.maximum(soonest, 1)).upper
-            latest = age / self._over(np.maximum(latest, 1)).lower
-        return soonest, latest
+            severity = self._over(np.maximum(hours, 1), places)
+            hours = age / (severity.upper if end == "fewest" else severity.lower)
+        return hours
 
-    def _over(self, hours: Floats) -> RateAhead:
+    def _over(self, hours: Floats, places: Places) -> RateAhead:
         """The severity over the next `hours`, if as many go unmeasured as in the last year."""
         assert self._usage
-        rates = self._usage.rate_ahead(self._day, hours / self._pace, hours, self._confidence)
+        when = self._day[places], hours / self._pace[places]
+        rates = self._usage.of(places).rate_ahead(*when, hours, self._confidence)
         severity = np.array(rates) / self._unit
-        severity += self._gap * np.fmax(self._gap_severity - severity, 0)
+        severity += self._gap[places] * np.fmax(self._gap_severity[places] - severity, 0)
         return RateAhead(*rounded(severity, 4))
 
 

@@ -57,7 +57,8 @@ def date_intervals(evaluation: Evaluation) -> tuple[Floats, Floats]:
     ages, days = np.array([(m.carrier_age, m.day) for m in each]).transpose(1, 0, 2)
     age_left = parts.least(np.fmin.reduce(np.where(ages > 0, ages, np.nan)))
     certain = parts.least(np.fmin.reduce(np.where(np.isnan(ages), days, np.nan)))
-    fewest_hours, most_hours = outlook.hours_to(age_left)
+    fewest_hours = outlook.hours_to(age_left, np.arange(parts.fleet_size), "fewest")
+    most_hours = outlook.hours_to(age_left, np.arange(parts.fleet_size), "most")
     paces = parts.paces.of(own.worst)
 
     day = np.where([bool(each.withheld) for each in outlook.aircraft], np.nan, own.day)

@@ -11,7 +11,8 @@ SELECT d.location_id, r.tail, r.serial, r.position, r.item, r.limit_source, r.li
     CASE WHEN r.item = 'calendar_limit'
         THEN (date_of(moving(d.numbers, place, 2)) - current_date) * r.hours_per_day
         ELSE moving(d.numbers, place, 1) END AS hours,
-    date_of(moving(d.numbers, place, 2)) AS date, r.note
+    date_of(moving(d.numbers, place, 2)) AS date, r.note,
+    date_of(moving(d.numbers, place, 3)) AS date_earliest
 FROM result_page d,
 -- A look-up for each page, and only the fields that a query uses: the board reads all the rows.
 LATERAL (
@@ -26,17 +27,34 @@ LATERAL (
         (content ->> 'hours_per_day')::float8 AS hours_per_day, content ->> 'note' AS note) r
 WHERE d.analysis = 'due'
 UNION ALL
--- One row stands for all the items of an aircraft that is new or is back from retirement, or whose
--- results are from a release with no due list.
+-- One row stands for all the items of an aircraft that is new or is back from retirement.
 SELECT s.location_id, c.tail, NULL, NULL, 'limit', NULL, NULL, NULL, NULL, NULL, NULL,
-    s.waiting
+    s.waiting, NULL
 FROM latest_assessment s
 JOIN aircraft c USING (fleet_id)
 LEFT JOIN aircraft_status a ON a.location_id = s.location_id AND a.tail = c.tail
-WHERE a.tail IS NULL OR CASE WHEN a.state = 'retired'
-    THEN coalesce(c.retired_on, 'infinity') > current_date
-    ELSE NOT EXISTS (SELECT FROM result_page WHERE location_id = s.location_id AND analysis = 'due')
-    END;
+WHERE a.tail IS NULL OR a.state = 'retired' AND coalesce(c.retired_on, 'infinity') > current_date
+UNION ALL
+-- The results of a release with no due list still say what is overdue. The rest is not known.
+SELECT l.id, a.tail, a.serial, a.position, i.item, NULL, NULL, NULL, i.is_passed, i.hours, i.date,
+    'From the results of an earlier release: assess again for the whole list.', NULL
+FROM location l,
+LATERAL (
+    SELECT serial, position, tail, state, life_used, remaining_flight_hours, limit_date,
+        flight_hours_to_inspection, next_inspection_date, flight_hours_to_economic_limit
+    FROM whole_aircraft_status
+    WHERE location_id = l.id AND state <> 'retired'
+        AND NOT EXISTS (SELECT FROM result_page WHERE location_id = l.id AND analysis = 'due')
+    OFFSET 0) a,
+LATERAL (VALUES
+    ('crack', a.state = 'cracked', 0, NULL),
+    ('limit', nullif(a.state = 'exceeded' OR a.life_used >= 1, false), a.remaining_flight_hours,
+        a.limit_date),
+    ('inspection', a.flight_hours_to_inspection <= 0, a.flight_hours_to_inspection,
+        a.next_inspection_date),
+    ('economic_limit', a.flight_hours_to_economic_limit <= 0, a.flight_hours_to_economic_limit, NULL)
+) AS i (item, is_passed, hours, date)
+WHERE i.is_passed OR i.item = 'limit';
 
 CREATE VIEW public.latest_due_items AS
 SELECT s.fleet, s.location, i.tail, i.item,
@@ -51,7 +69,8 @@ SELECT s.fleet, s.location, i.tail, i.item,
             'within a hundred years.'
         WHEN 'on_shelf' THEN 'It is not fitted; any hours are at the reference severity.' END,
         (SELECT note_with_code(a.notes, 'in_doubt') FROM aircraft_status a
-            WHERE a.location_id = s.location_id AND a.tail = i.tail)), '') AS note
+            WHERE a.location_id = s.location_id AND a.tail = i.tail)), '') AS note,
+    CASE WHEN o.is_overdue IS NOT NULL THEN least(i.date_earliest, i.date) END AS due_date_earliest
 FROM due_item i
 JOIN latest_assessment s USING (location_id)
 JOIN fleet f ON f.id = s.fleet_id,
@@ -75,6 +94,7 @@ INSERT INTO column_meaning (name, meaning) VALUES
 ('latest_due_items.tail', 'The aircraft that carries the part; NULL on the shelf.'),
 ('item', 'crack, limit, calendar_limit, inspection, risk_inspection or economic_limit.'),
 ('due_date', 'The date of a calendar limit, or of a crack''s finding; for the others a forecast, at the aircraft''s recent pace.'),
+('due_date_earliest', 'Start of the interval on that forecast, should the flying get harder; due_date where there is no interval.'),
 ('flight_hours_left', 'Flight hours to it from the last logged flying; for a calendar limit, a forecast from today.'),
 ('is_overdue', 'Whether the logged flying or today''s date has reached it; NULL if that is not known.'),
 ('urgency', 'overdue, date_passed, soon, unknown, undated, later or on_shelf.'),
