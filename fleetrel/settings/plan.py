@@ -47,6 +47,13 @@ class PlanSettings(Table):
     max_hours_per_aircraft: float | None = Field(
         default=None, ge=1, le=8766, description="The most flight hours of one aircraft in a year."
     )
+    min_share: float = Field(
+        default=0.25,
+        ge=0,
+        le=1,
+        description="The part of an even share of the hours that an aircraft must fly to count in "
+        "full towards `min_aircraft`, when optimising.",
+    )
     mission: list[MissionSettings] = Field(description="The missions.")
 
     @model_validator(mode="after")

@@ -48,6 +48,15 @@ def test_the_two_aircraft_last_2_5_years_or_5_at_best(example, plan, run_plan, s
     assert count(sql, "latest_projections") == 0
 
 
+def test_a_spent_aircraft_does_not_make_up_the_number_by_standing(example, plan, sql):
+    fly(sql, "OLD", days_ago(0), 990, 990 * DAMAGE_PER_HOUR)
+    best = plan("--optimise")
+    assert best["years_sustained"] == approx(10 / 50)
+    assert best["reason"].endswith("runs out at the approved limit at wing, on OLD.")
+    assert "flies 50 hours a year (min_share)" in best["note"]
+    assert plan("--optimise", min_share=0)["years_sustained"] == approx(3010 / 800)
+
+
 def test_it_counts_flying_that_is_not_assessed_yet(example, plan, sql):
     fly(sql, "OLD", days_ago(0), 10, 10 * DAMAGE_PER_HOUR)
     assert plan()["years_sustained"] == approx(990 / 400)
@@ -112,16 +121,24 @@ def test_a_fixed_limit_in_flights_goes_at_the_missions_rate(basis, apply, sql, p
     def years(name, more=""):
         return plan(missions={name: more}, hours=100)["years_sustained"]
 
-    assert years("never flown") == approx(10)
+    # Off its own basis, a mission never counts for less than the aircraft's rate so far.
+    assert years("ferry") == approx(10 * 94 / 70 if basis == "flights" else 10, rel=1e-5)
     assert years("never flown", "flights_per_hour = 4") == approx(2.5)
     assert years("Circuits") == approx(2, rel=0.01)
+    mistyped = plan(missions={"circiuts": ""}, hours=100)
+    assert mistyped["years_sustained"] == approx(2, rel=0.01)
+    assert "the hardest mission that is logged, circuits" in mistyped["note"]
+    sql("UPDATE usage_records SET mission = NULL")
+    unnamed = plan(missions={"circuits": ""}, hours=100)
+    assert (unnamed["years_sustained"], "own_flights" in codes(unnamed)) == (approx(10), True)
 
 
 def test_a_saved_plan_follows_a_corrected_mission_on_any_basis(engine, apply, sql, plan):
     apply(ONE_LOCATION + MAKER + "flights = 5000")
     add_aircraft(sql, "A")
-    log(sql, "A", None, 100, 2980, 2980)
-    log(sql, "A", "ferry", 40, 4, 20)
+    log(sql, "A", None, 100, 2975, 2975)
+    log(sql, "A", "circuits", 50, 1, 1)
+    log(sql, "A", "ferry", 40, 4, 24)
     assess_pending(engine)
     assert plan("--save", missions={"circuits": ""}, hours=100)["years_sustained"] > 4
     sql("UPDATE usage_records SET mission = 'circuits' WHERE mission = 'ferry'")
@@ -144,6 +161,9 @@ def test_a_missions_damage_counts_on_a_basis_that_ignores_it(basis, engine, appl
     assert plan(missions={"ferry": ""}, hours=100)["years_sustained"] == approx(10, rel=0.01)
     years = plan(missions={"display": ""}, hours=100)["years_sustained"]
     assert years == approx(2, rel=0.01)
+    mistyped = plan(missions={"dispaly": "flights_per_hour = 1"}, hours=100)
+    assert mistyped["years_sustained"] == approx(years)
+    assert "taken_as_hardest" in codes(mistyped)
     # The assessment agrees: that flying uses up the life.
     log(sql, "A", "display", 0, 200, 200, 1000 * DAMAGE_PER_HOUR)
     assess_pending(engine)

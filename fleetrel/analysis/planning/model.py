@@ -19,13 +19,16 @@ class Programme:
     """What the fleet is asked to do for `years`.
 
     `demand` has the flight hours a year of each mission, for the whole fleet. At least
-    `min_aircraft` must be inside their limits, and none flies more than `max_hours` a year.
+    `min_aircraft` must be inside their limits, and none flies more than `max_hours` a year. One
+    that flies under `min_hours` a year counts only in proportion, as if it stood for part of the
+    time. Even sharing gives each at least that.
     """
 
     years: int
     demand: Floats
     min_aircraft: int
     max_hours: float = HOURS_IN_A_YEAR
+    min_hours: float = 0.0
 
     @cached_property
     def hours_per_year(self) -> float:

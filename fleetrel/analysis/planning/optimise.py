@@ -5,7 +5,8 @@ stage and the hours in it. Whoever can fly in one stage can fly in all before it
 comes out short only brings the later ones forward.
 
 No integer variable is needed. Wearing an aircraft out early gains nothing over flying the same
-hours more slowly, so only deadlines decide how many aircraft are left.
+hours more slowly, so only deadlines decide how many aircraft are left. That would let a spent
+aircraft count for ever by standing still, so one that flies under `min_hours` counts in proportion.
 """
 
 from collections.abc import Callable
@@ -101,8 +102,9 @@ def _solve(
 ) -> _Solution | None:
     """The optimum for stages that end by `ends`; None if it is too large or takes too long.
 
-    The variables are the hours of each mission for each slot, which is an aircraft in a stage, and
-    then the stages' lengths. Hours are in years of an even share, so that all are near 1.
+    The variables are the hours of each mission for each slot, which is an aircraft in a stage, then
+    the stages' lengths, and then what each slot lacks of `min_hours`. Hours are in years of an even
+    share, so that all are near 1.
     """
     missions, count = programme.demand.size, deadline.size
     flies = deadline > 0 if any_order else deadline >= ends[:, np.newaxis]
@@ -111,35 +113,42 @@ def _solve(
         return None
     unit = programme.hours_per_year / count
     demand, most = programme.demand / unit, programme.max_hours / unit
+    least, slots = programme.min_hours / unit, sparse.eye_array(stage.size)
     of_stage, of_aircraft = _indicator(stage, ends.size), _indicator(aircraft, count)
     each_mission = sparse.eye_array(missions)
     by_aircraft = sparse.kron(of_aircraft.T, each_mission)
-    slot_hours = sparse.kron(sparse.eye_array(stage.size), np.ones((1, missions)))
+    slot_hours = sparse.kron(slots, np.ones((1, missions)))
 
     rows = _undominated(fleet)
     shares = fleet.wear[rows] * unit / fleet.left[rows, np.newaxis]
+    wear = _spread(shares, fleet.aircraft[rows], count) @ by_aircraft
+    spare = np.bincount(stage, minlength=ends.size) - programme.min_aircraft
     blocks = [
-        ([_spread(shares, fleet.aircraft[rows], count) @ by_aircraft, None], np.ones(rows.size)),
-        ([slot_hours, -most * of_stage], np.zeros(stage.size)),
+        ([wear, None, None], np.ones(rows.size)),
+        ([slot_hours, -most * of_stage, None], np.zeros(stage.size)),
+        ([-slot_hours, least * of_stage, -slots], np.zeros(stage.size)),
+        ([None, sparse.diags_array(-least * spare), of_stage.T], np.zeros(ends.size)),
     ]
     if fleet.held_aircraft.size:
         held, slot = sparse.coo_array(of_aircraft.T.tocsr()[fleet.held_aircraft]).coords
         mean = fleet.held_wear @ programme.demand / programme.hours_per_year
         excess = fleet.held_wear / mean[:, np.newaxis] - 1
-        blocks.append(([_spread(excess[held], slot, stage.size), None], np.zeros(slot.size)))
+        blocks.append(([_spread(excess[held], slot, stage.size), None, None], np.zeros(slot.size)))
     most_hours = np.full((stage.size, missions), np.inf)
     if any_order:
         years = np.minimum(deadline[aircraft], ends[-1])
-        blocks.append(([slot_hours, None], most * years))
+        blocks.append(([slot_hours, None, None], most * years))
         most_hours = np.outer(years, demand)
     flown = sparse.kron(of_stage.T, each_mission)
     asked = sparse.kron(sparse.eye_array(ends.size), demand[:, np.newaxis])
-    upper = np.append(most_hours, np.diff(ends, prepend=0.0))
+    upper = np.r_[most_hours.ravel(), np.diff(ends, prepend=0.0), np.full(stage.size, np.inf)]
+    lengths, costs = slice(most_hours.size, most_hours.size + ends.size), np.zeros_like(upper)
+    costs[lengths] = -1
     result = linprog(
-        np.append(np.zeros(stage.size * missions), -np.ones(ends.size)),
+        costs,
         A_ub=sparse.block_array([block for block, _ in blocks], format="csr"),
         b_ub=np.concatenate([limit for _, limit in blocks]),
-        A_eq=sparse.hstack([flown, -asked], format="csr"),
+        A_eq=sparse.hstack([flown, -asked, sparse.csr_array((flown.shape[0], stage.size))]),
         b_eq=np.zeros(ends.size * missions),
         bounds=np.column_stack([np.zeros_like(upper), upper]),
         method="highs-ipm",
@@ -149,9 +158,9 @@ def _solve(
         return None
     found = np.clip(result.x, 0, upper)
     hours, prices = np.zeros((ends.size, count, missions)), np.zeros_like(fleet.left)
-    hours[stage, aircraft] = unit * found[: -ends.size].reshape(-1, missions)
+    hours[stage, aircraft] = unit * found[: most_hours.size].reshape(-1, missions)
     prices[rows] = -result.ineqlin.marginals[: rows.size]
-    return _Solution(found[-ends.size :], hours, prices)
+    return _Solution(found[lengths], hours, prices)
 
 
 def _undominated(fleet: Allowances) -> Places:

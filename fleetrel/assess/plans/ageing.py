@@ -1,7 +1,7 @@
 """How planned flying will be charged: by mission, and for gaps both past and to come."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ from fleetrel.assess.analyses.articles import reference_damage_per_hour
 from fleetrel.assess.analyses.hard_flying import hard_flying
 from fleetrel.assess.analyses.register import Register
 from fleetrel.assess.evaluation import Evaluation
-from fleetrel.assess.plans.severities import Severities, logged_rate
+from fleetrel.assess.plans.severities import Severities
 from fleetrel.settings.plan import PlanSettings
 
 # With more of its hours in gaps, an aircraft would lose too much by being free to fly hard.
@@ -79,10 +79,10 @@ def flight_charges(
     evaluation: Evaluation,
     prospect: Prospect,
     plan: PlanSettings,
-    keys: Mapping[str, str],
+    logged: Floats,
     left: Floats,
 ) -> Charges:
-    """In flights, where the basis is another. `keys` are the missions' in records, by name.
+    """In flights, where the basis is another. `logged` is each mission's flights per hour.
 
     A mission with no figure in the plan goes at the greater of its own and the aircraft's.
     """
@@ -94,7 +94,6 @@ def flight_charges(
     )
     own = np.array([[each.flights_per_hour] for each in fleet.aircraft])
     given = np.array([mission.flights_per_hour or math.nan for mission in plan.mission])
-    logged = [logged_rate(totals, keys[mission.name]) for mission in plan.mission]
     measured = np.fmax(usual[:, np.newaxis], logged)
     rates = np.where(np.isnan(given), measured, given)
     parts = [aged.flights or aged.part for aged in fleet.parts]

@@ -31,7 +31,6 @@ from fleetrel.text import counted, listed, nearest
 _RETIREMENT = Stop(None, "retirement", "retired_on")
 _LEFT_OUT: tuple[State, ...] = ("retired", *GROUNDED, "unknown")
 _SAME_YEARS = 1e-5
-_BARELY_FLOWN = 0.05  # of an even share
 
 
 class ImpossibleProgrammeError(InputError):
@@ -122,11 +121,13 @@ class _Planner:
         self.able = np.array([airframe.tail not in left_out for airframe in self.airframes])
         self.places = np.flatnonzero(self.able)
         self.tails = [self.airframes[place].tail for place in self.places]
+        demand = np.array([mission.hours_per_year for mission in plan.mission])
         self.programme = Programme(
             plan.years,
-            np.array([mission.hours_per_year for mission in plan.mission]),
+            demand,
             plan.min_aircraft or max(self.places.size, 1),
             plan.max_hours_per_aircraft or HOURS_IN_A_YEAR,
+            plan.min_share * demand.sum() / max(self.places.size, 1),
         )
         self.severities = [severities(each, plan, fleet.mission_keys) for each in fleet.locations]
 
@@ -166,7 +167,7 @@ class _Sharing:
         self._planner = planner
         fleet, plan, prospect = planner.fleet, planner.plan, Prospect(planner.programme, evenly)
         self._locations = [
-            location_state(each, planner.able, prospect, used, plan, fleet.mission_keys)
+            location_state(each, planner.able, prospect, used, plan)
             for each, used in zip(fleet.locations, planner.severities, strict=True)
         ]
         number = np.cumsum(planner.able) - 1
@@ -267,7 +268,7 @@ class _Sharing:
                 yield PlanNote.RISK_LIMIT_STOPS(location=each.location)
         if end := flying.assigned.years:
             last_year = (flying.hours_by(end) - flying.hours_by(max(end - 1, 0))).sum(axis=1)
-            counted_in = flying.out_at >= end
-            is_idle = counted_in & (last_year < _BARELY_FLOWN * last_year[counted_in].mean())
+            least = self._planner.programme.min_hours
+            is_idle = (flying.out_at >= end) & (last_year <= 1.001 * least * min(end, 1))
             if idle := [tails[place] for place in np.flatnonzero(is_idle)]:
-                yield PlanNote.BARELY_FLOWN(tails=listed(idle))
+                yield PlanNote.BARELY_FLOWN(hours=least, tails=listed(idle))

@@ -1,6 +1,6 @@
 """How hard each of a plan's missions is on each aircraft, at one location."""
 
-import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -26,11 +26,13 @@ _NOTABLY_LESS = 0.9
 class Severities(NamedTuple):
     """`rates` are in age per flight hour, by aircraft and mission.
 
-    Where the basis ignores damage, `logged_damage` is each mission's per hour on record, or 0.
+    `logged_damage` and `logged_flights` are each mission's per hour by the records, where the basis
+    is another and the plan gives no figure in their place; otherwise 0.
     """
 
     rates: Floats
     logged_damage: Floats
+    logged_flights: Floats
     used: list[SeverityUsed]
     notes: list[Note]
 
@@ -45,9 +47,18 @@ def severities(evaluation: Evaluation, plan: PlanSettings, keys: Mapping[str, st
     inputs, fleet = evaluation.inputs, evaluation.of(aged_fleet)
     location = inputs.location
     own = np.array([each.severity_ahead for each in fleet.aircraft])
-    damage = np.array([_logged_damage(each, evaluation, keys[each.name]) for each in plan.mission])
-    result = Severities(np.tile(own[:, np.newaxis], len(plan.mission)), damage, [], [])
     is_needed = bool(uses_computed_life(inputs) or location.risk or location.economy)
+    count, all_totals = len(plan.mission), [airframe.totals for airframe in inputs.airframes]
+    result = Severities(np.tile(own[:, np.newaxis], count), *np.zeros((2, count)), [], [])
+    damage = _Logged(f"damage at {location.name}", [each.by_damage for each in all_totals])
+    flights = _Logged("flights", [each.by_flights or each for each in all_totals])
+    for column, mission in enumerate(plan.mission):
+        asked, given = (mission.name, keys[mission.name], result.notes), _given(mission, evaluation)
+        # On `flight_hours`, a given severity stands for the mission's damage.
+        if is_needed and not (location.basis == "flight_hours" and given):
+            result.logged_damage[column] = damage.rate(*asked)
+        if location.counts_flights and location.basis != "flights" and not mission.flights_per_hour:
+            result.logged_flights[column] = flights.rate(*asked)
     # Fixed limits count no age, except on the basis `flights`, where age is what they count.
     if not is_needed and not (location.basis == "flights" and location.counts_flights):
         return result
@@ -76,10 +87,11 @@ def severities(evaluation: Evaluation, plan: PlanSettings, keys: Mapping[str, st
         elif is_needed:
             raise _no_severity(mission, evaluation, row)
         else:
-            result.rates[:, column] = np.fmax(own, (row and row.recorded_severity) or np.nan)
+            logged = flights.rate(mission.name, keys[mission.name], result.notes)
+            result.rates[:, column] = np.fmax(own, logged or np.nan)
             continue
         result.used.append(SeverityUsed(mission.name, location.name, severity, source))
-    if len(result.used) < len(plan.mission):
+    if len(result.used) < count:
         return result
     demand = [mission.hours_per_year for mission in plan.mission]
     planned = np.average([each.severity for each in result.used], weights=demand)
@@ -90,18 +102,29 @@ def severities(evaluation: Evaluation, plan: PlanSettings, keys: Mapping[str, st
     return result
 
 
-def logged_rate(fleet: Sequence[Totals], key: str) -> float:
-    """A mission's amount per hour, over its records that give one; 0 if none does."""
-    flown = [each for totals in fleet for each in totals.missions if each.name == key]
-    hours = math.fsum(each.measured_hours for each in flown)
-    return math.fsum(each.measured for each in flown) / hours if hours else 0.0
+class _Logged:
+    """Each mission's damage or flights per hour, over those of its records that give them."""
 
+    def __init__(self, what: str, fleet: Sequence[Totals | None]) -> None:
+        self._what = what
+        sums: defaultdict[str, list[float]] = defaultdict(lambda: [0.0, 0.0])
+        for each in (each for totals in fleet if totals for each in totals.missions):
+            sums[each.name][0] += each.measured
+            sums[each.name][1] += each.measured_hours
+        self._rates = {name: amount / hours for name, (amount, hours) in sums.items() if hours}
 
-def _logged_damage(mission: MissionSettings, evaluation: Evaluation, key: str) -> float:
-    inputs = evaluation.inputs
-    if inputs.location.basis == "flight_hours" and _given(mission, evaluation):
-        return 0.0  # there a given severity stands for the mission's damage
-    return logged_rate([t for a in inputs.airframes if (t := a.totals.by_damage)], key)
+    def rate(self, mission: str, key: str, notes: list[Note]) -> float:
+        """One with no such record may be any of them, mistyped, so it has the highest, or 0."""
+        if key in self._rates:
+            return self._rates[key]
+        hardest = max(self._rates, key=self._rates.__getitem__, default=None)
+        if hardest:
+            notes.append(
+                PlanNote.TAKEN_AS_HARDEST(what=self._what, mission=mission, hardest=hardest)
+            )
+        elif self._what == "flights":
+            notes.append(PlanNote.OWN_FLIGHTS(mission=mission))
+        return self._rates[hardest] if hardest else 0.0
 
 
 def _given(mission: MissionSettings, evaluation: Evaluation) -> float | None:

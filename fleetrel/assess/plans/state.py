@@ -1,7 +1,7 @@
 """One location's assessment as the arrays that a plan is made from."""
 
 import datetime as dt
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -83,12 +83,10 @@ def location_state(
     prospect: Prospect,
     severities: Severities,
     plan: PlanSettings,
-    mission_keys: Mapping[str, str],
 ) -> LocationState:
     """Every limit of every part on the aircraft that are `able` to fly.
 
-    `mission_keys` are as in `FleetEvidence`. Limits keep today's values: no part is replaced,
-    repaired or inspected to move one.
+    Limits keep today's values: no part is replaced, repaired or inspected to move one.
     """
     inputs, fleet = evaluation.inputs, evaluation.of(aged_fleet)
     bounds, deadlines = _bounds(evaluation, able)
@@ -97,7 +95,7 @@ def location_state(
     ages = flights = age_charges(evaluation, prospect, severities, left)
     if counted := [bound for bound in bounds if bound.measure == "flights"]:
         left = _left(counted, [aged.flights or aged.part for aged in fleet.parts], able)
-        flights = flight_charges(evaluation, prospect, plan, mission_keys, left)
+        flights = flight_charges(evaluation, prospect, plan, severities.logged_flights, left)
 
     rows, an_hour = [], np.ones(len(plan.mission))
     for bound in bounds:

@@ -30,6 +30,14 @@ class PlanNote(Wording):
         "Only {hours:,.0f} h of {mission} are measured at {location}, so its severity is taken at "
         "its upper bound, {upper:.3g}, and not at {severity:.3g}."
     )
+    TAKEN_AS_HARDEST = (
+        "No record of {mission} gives its {what}, so it is taken to be as hard as the hardest "
+        "mission that is logged, {hardest}. Check its name."
+    )
+    OWN_FLIGHTS = (
+        "{mission} has no flights_per_hour, and no record gives a mission's flights, so each "
+        "aircraft keeps its own rate."
+    )
     BELOW_MEASURED = (
         "{mission} is given a severity of {given:.3g} at {location}, but is measured at "
         "{severity:.3g}."
@@ -60,7 +68,10 @@ class PlanNote(Wording):
         "is not counted."
     )
     NO_FAILURE_FORECAST = "The expected failures leave out {locations}, with no fitted life."
-    BARELY_FLOWN = "These count as available, but are hardly flown near the end: {tails}."
+    BARELY_FLOWN = (
+        "An aircraft counts in full towards min_aircraft if it flies {hours:,.3g} hours a year "
+        "(min_share), and below that in proportion. Near the end these fly no more: {tails}."
+    )
     SEARCH_STOPPED = (
         "The search stopped at its limit of time or size. A finished one could add at most "
         "{gap:.3g} years."

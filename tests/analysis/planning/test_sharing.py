@@ -25,6 +25,13 @@ def best(programme, fleet):
     return fly(programme, fleet, optimum.stages)
 
 
+def in_use(programme, hours_a_year):
+    """How many aircraft count, for each row of hours by aircraft."""
+    if not programme.min_hours:
+        return np.full(len(hours_a_year), np.inf)
+    return np.minimum(hours_a_year / programme.min_hours, 1).sum(axis=1)
+
+
 def assert_flyable(programme, fleet, flying):
     times = np.linspace(0, programme.years, 12 * programme.years + 1)
     hours = np.array([flying.hours_by(time) for time in times])
@@ -35,6 +42,9 @@ def assert_flyable(programme, fleet, flying):
     assert monthly.sum(axis=2)[times[:-1, None] >= fleet.deadline].max(initial=0) < 1e-9
     sustained = times[1:] <= flying.years_sustained
     assert np.allclose(monthly.sum(axis=1)[sustained], programme.demand / 12, rtol=1e-5)
+    assert (
+        in_use(programme, 12 * monthly.sum(axis=2))[sustained] > programme.min_aircraft - 1e-4
+    ).all()
     if flying.years_sustained:
         assert (flying.out_at >= flying.years_sustained - 1e-6).sum() >= programme.min_aircraft
 
@@ -69,6 +79,17 @@ def test_a_held_aircraft_flies_no_harder_than_the_programmes_mix():
     assert best(programme, fleet_of([600, 9000], [1, 3], **held)).years_sustained == approx(2)
 
 
+def test_an_aircraft_counts_only_as_far_as_it_is_flown():
+    def years(left, needed, min_hours):
+        programme = Programme(30, np.array([400.0]), needed, min_hours=min_hours)
+        return best(programme, fleet_of(left, [1])).years_sustained
+
+    assert years([10, 3990], 2, 0) == approx(10)
+    assert years([10, 3990], 2, 50) == approx(10 / 50)
+    assert years([10, 3990], 1, 50) == approx(10)
+    assert years([10, 30, 3990], 2, 50) == approx(40 / 50)  # one after the other
+
+
 def random_case(rng, count, missions, deadlines):
     aircraft = np.repeat(np.arange(count), 2)
     deadline = np.full(count, np.inf)
@@ -76,7 +97,11 @@ def random_case(rng, count, missions, deadlines):
     left, wear = rng.uniform(300, 3000, 2 * count), rng.uniform(0.5, 4, (2 * count, missions))
     demand = rng.uniform(20, 100, missions) * count / missions
     most = demand.sum() / rng.uniform(0.5, 0.8 * count)
-    programme = Programme(30, demand, int(rng.integers(1, count + 1)), most)
+    needed, least = (
+        int(rng.integers(1, count + 1)),
+        rng.choice([0, 0.25, 0.7]) * demand.sum() / count,
+    )
+    programme = Programme(30, demand, needed, most, least)
     return programme, Allowances(deadline, aircraft, left, wear)
 
 
@@ -87,6 +112,7 @@ def brute_force(programme, fleet, steps):
     paces = np.array(list(itertools.product(splits, repeat=2))).transpose(0, 2, 1)
     paces = paces * programme.demand / steps
     paces = paces[paces.sum(axis=2).max(axis=1) <= programme.max_hours]
+    paces = paces[in_use(programme, paces.sum(axis=2)) >= programme.min_aircraft]
     wear = np.maximum((paces[:, fleet.aircraft] * fleet.wear).sum(axis=2), 1e-12)
     lasts = (fleet.left / wear).min(axis=1)
     longest = min(lasts.max(initial=0), deadline)
