@@ -49,7 +49,8 @@ def severities(evaluation: Evaluation, plan: PlanSettings, keys: Mapping[str, st
     own = np.array([each.severity_ahead for each in fleet.aircraft])
     is_needed = bool(uses_computed_life(inputs) or location.risk or location.economy)
     count, all_totals = len(plan.mission), [airframe.totals for airframe in inputs.airframes]
-    result = Severities(np.tile(own[:, np.newaxis], count), *np.zeros((2, count)), [], [])
+    rates = np.tile(own[:, np.newaxis], count)
+    result = Severities(rates, np.zeros(count), np.zeros(count), [], [])
     damage = _Logged(f"damage at {location.name}", [each.by_damage for each in all_totals])
     flights = _Logged("flights", [each.by_flights or each for each in all_totals])
     for column, mission in enumerate(plan.mission):
