@@ -1,5 +1,6 @@
 """The tasks: thin, and safe to run twice."""
 
+import gc
 import logging
 
 from celery import Celery
@@ -31,10 +32,14 @@ def register_tasks(app: Celery, engine: Engine, environment: Environment) -> Non
                 attempt.seconds,
                 attempt.outcome,
             )
+        backlog = work.read_backlog(engine)
         # What changed meanwhile goes to the back of the queue, so a busy location starves none.
-        dispatch(app, engine)
-        if attempt and attempt.assessment_id:
+        if backlog.unsent_changes or backlog.plans:
+            dispatch(app, engine)
+        if backlog.alerts:
             courier.wake()
+        if not backlog.changes:
+            gc.collect(0)  # nothing waits now; left to itself it would pause in an assessment
 
     def plan(plan_id: int) -> None:
         if attempt := refresh_plan(engine, plan_id):

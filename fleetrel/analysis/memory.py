@@ -1,13 +1,10 @@
 """Results kept from one computation to the next, so that only what has changed is done again."""
 
-from array import array
 from collections import ChainMap
 from collections.abc import Callable, Iterable, MutableMapping, Sequence
 from typing import Any, TypeVar
 
-import numpy as np
-
-from fleetrel.analysis.arrays import Floats
+from fleetrel.analysis.arrays import Floats, columns_of, packed
 
 Given = TypeVar("Given")
 Result = TypeVar("Result")
@@ -72,8 +69,8 @@ class Memory:
 
         A result may be several rows end to end, or none.
         """
-        rows = self.each(name, lambda given: array("d", compute(given)), givens, shared)
-        return np.frombuffer(b"".join(rows)).reshape(-1, count).T.copy()
+        rows = self.each(name, lambda given: packed(compute(given)), givens, shared)
+        return columns_of(rows, count)
 
     def one(self, name: str, compute: Callable[[Given], Result], given: Given) -> Result:
         """`compute(given)`, unless that was the argument last time."""

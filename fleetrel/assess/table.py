@@ -4,10 +4,7 @@ import datetime as dt
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain
 from typing import Any, Generic, TypeVar
-
-import numpy as np
 
 from fleetrel.analysis.arrays import Floats
 
@@ -45,12 +42,6 @@ class Table(Generic[Row]):
         """The values of one of the `moving` fields, as rows have them."""
         convert = _date if "date" in name else float
         return [None if math.isnan(x) else convert(x) for x in self.moving[name].tolist()]
-
-
-def table_of(rows: Sequence[tuple[float, ...]], columns: int) -> Floats:
-    """Rows of so many numbers as an array with a row for each of their `columns`."""
-    numbers = np.fromiter(chain.from_iterable(rows), float, len(rows) * columns)
-    return numbers.reshape(-1, columns).T
 
 
 def ordinal(date: dt.date | None) -> float:

@@ -47,6 +47,15 @@ class NamedLocation(NamedTuple):
     location: str
 
 
+class Backlog(NamedTuple):
+    """Whether there are any pending changes, any with no task sent, saved plans, and alerts."""
+
+    changes: bool
+    unsent_changes: bool
+    plans: bool
+    alerts: bool
+
+
 @dataclass(frozen=True)
 class Pending:
     """The changes that one assessment takes in.
@@ -104,6 +113,20 @@ def take_for_queue(engine: Engine, resend_after_seconds: float | None = None) ->
             """,
         )
     return [location_id for _, location_id in sorted(rows)]
+
+
+def read_backlog(engine: Engine) -> Backlog:
+    """A quick look that takes no turn, since after most tasks there is nothing more to send."""
+    query = f"""
+        SELECT EXISTS (SELECT FROM {SCHEMA}.pending_change),
+            EXISTS (SELECT FROM {SCHEMA}.pending_change WHERE location_id IS NULL)
+            OR EXISTS (
+                SELECT FROM {SCHEMA}.location_work w
+                JOIN {SCHEMA}.location l ON l.id = w.location_id
+                WHERE w.queued_at IS NULL AND EXISTS (SELECT FROM {_OWN_ROWS})),
+            EXISTS (SELECT FROM {SCHEMA}.plan), EXISTS (SELECT FROM {SCHEMA}.alert_outbox)"""
+    with engine.connect() as connection:
+        return Backlog(*in_one_message(connection, query)[0])
 
 
 def request_rebuild(

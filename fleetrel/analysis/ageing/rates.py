@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from fleetrel.analysis.ageing.exposure import NEW, NO_FLYING, Exposure, Tally, gap_hours
+from fleetrel.analysis.arrays import Floats
 from fleetrel.analysis.memory import Memory
 
 # So many measured hours make bad news fully believed.
@@ -181,8 +182,12 @@ def fleet_flying(
         return now[:3] * 2 if other is AS_WRITTEN else other.most(now) + other.least(now)
 
     columns = memory.columns("flying", both, [*zip(fleet, readings, strict=True)], 6)
-    sums = [math.fsum(column) for column in columns.tolist()]
-    return Tally(*sums[:3]), Tally(*sums[3:])
+    return memory.of_arrays("sums of flying", _sums, columns[:3], columns[3:])
+
+
+def _sums(most: Floats, least: Floats) -> tuple[Tally, Tally]:
+    greater = Tally(*map(math.fsum, most.tolist()))
+    return greater, greater if (least == most).all() else Tally(*map(math.fsum, least.tolist()))
 
 
 def fleet_rate(reference_rate: float, flying: Tally, aircraft: int, *, for_charge: bool) -> float:

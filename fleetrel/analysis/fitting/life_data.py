@@ -59,7 +59,7 @@ class LifeData:
     @classmethod
     def join(cls, *parts: "LifeData") -> Self:
         """The rows of all `parts`, in order."""
-        return cls(
+        return cls._of_valid_rows(
             np.concatenate([part.lower for part in parts]),
             np.concatenate([part.upper for part in parts]),
             np.concatenate([part.count for part in parts]),
@@ -70,7 +70,16 @@ class LifeData:
         return self.lower.size
 
     def __getitem__(self, rows: Mask | NDArray[np.intp]) -> "LifeData":
-        return LifeData(self.lower[rows], self.upper[rows], self.count[rows], self.entry[rows])
+        return self._of_valid_rows(
+            self.lower[rows], self.upper[rows], self.count[rows], self.entry[rows]
+        )
+
+    @classmethod
+    def _of_valid_rows(cls, lower: Floats, upper: Floats, count: Floats, entry: Floats) -> Self:
+        """Without the checks, which take longer than picking the rows of a few lives."""
+        data = object.__new__(cls)
+        vars(data).update(lower=lower, upper=upper, count=count, entry=entry)
+        return data
 
     @property
     def failed(self) -> Mask:
@@ -113,6 +122,6 @@ class LifeData:
             return self
         order = np.lexsort((self.entry, self.upper, self.lower))
         keys = np.stack([self.lower, self.upper, self.entry])[:, order]
-        starts = np.flatnonzero(np.r_[True, (keys[:, 1:] != keys[:, :-1]).any(axis=0)])
+        starts = np.flatnonzero(np.append(True, (keys[:, 1:] != keys[:, :-1]).any(axis=0)))
         lower, upper, entry = keys[:, starts]
         return LifeData(lower, upper, np.add.reduceat(self.count[order], starts), entry)

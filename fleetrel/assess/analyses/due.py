@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from fleetrel.analysis.ageing.parts import Part
-from fleetrel.analysis.arrays import Floats, Places
+from fleetrel.analysis.arrays import Floats, Places, columns_of, packed
 from fleetrel.analysis.notes import Note
 from fleetrel.assess.analyses.ages import aged_fleet
 from fleetrel.assess.analyses.economy import economy
@@ -20,7 +20,7 @@ from fleetrel.assess.analyses.upkeep import Upkeep, part_upkeep
 from fleetrel.assess.analyses.wording import StatusNote
 from fleetrel.assess.evaluation import Evaluation
 from fleetrel.assess.inputs import Inputs
-from fleetrel.assess.table import Table, ordinal, table_of
+from fleetrel.assess.table import Table, ordinal
 from fleetrel.settings.risk import RiskSettings
 
 Item = Literal[
@@ -72,14 +72,15 @@ def due_items(evaluation: Evaluation) -> Table[DueItem] | None:
     numbers: list[Floats] = []
     for number, each in enumerate(evaluation.of(margins)):
         own = _limit_rows(evaluation, number, each)
-        is_listed = [row is not None for row in own]
+        is_listed = np.fromiter(map(bool, own), bool, len(own))
         rows += filter(None, own)
         columns = [each.hours, each.day, each.carrier_age, np.arange(len(own))]
         numbers.append(np.array(columns)[:, is_listed])
     others = [(place, *item) for place, own in enumerate(_other_items(evaluation)) for item in own]
     rows += [row for _, row, _ in others]
-    hours, day, places = table_of([(*when, place) for place, _, when in others], 3)
-    numbers.append(np.array([hours, day, hours * parts.severity_ahead[places.astype(int)], places]))
+    hours, day = columns_of([when for *_, when in others], 2)
+    places = np.array([place for place, *_ in others], np.intp)
+    numbers.append(np.array([hours, day, hours * parts.severity_ahead[places], places]))
     hours, day, carrier_age, places = np.hstack(numbers)
     earliest = np.fmin(day, _earliest_days(evaluation, carrier_age, places.astype(np.intp)))
     return Table(rows, dict(zip(MOVING, (hours, day, earliest), strict=True))) if rows else None
@@ -117,7 +118,7 @@ def _limit_rows(evaluation: Evaluation, number: int, each: Margins) -> list[DueI
     return evaluation.memory.each(f"due at limit {number}", row, givens, (source, name, unit))
 
 
-_Dated = tuple[DueItem, tuple[float, float]]
+_Dated = tuple[DueItem, bytes]  # with its flight hours and its ordinal day, packed
 
 
 def _other_items(evaluation: Evaluation) -> list[list[_Dated]]:
@@ -141,7 +142,8 @@ def _of_part(
     if carrier and carrier.is_retired:
         return
     if since := placed.aged.part.cracked_since():
-        yield _item("crack", placed, True, StatusNote.OPEN_CRACK(date=since)), (0, ordinal(since))
+        crack = _item("crack", placed, True, StatusNote.OPEN_CRACK(date=since))
+        yield crack, packed([0, ordinal(since)])
     if carrier is None:
         return
     cause = placed.why_ageless(inputs)
@@ -149,8 +151,9 @@ def _of_part(
 
     def after(item: Item, hours: float | None, note: Note | None = None) -> _Dated:
         if cause or hours is None:
-            return _item(item, placed, None, cause or note), (math.nan, math.nan)
-        return _item(item, placed, hours <= 0, note), (hours, ordinal(carrier.date_after(hours)))
+            return _item(item, placed, None, cause or note), packed([math.nan, math.nan])
+        day = ordinal(carrier.date_after(hours))
+        return _item(item, placed, hours <= 0, note), packed([hours, day])
 
     if upkeep:
         why = None if rules.has_economic_life else StatusNote.NO_ECONOMIC_LIMIT()

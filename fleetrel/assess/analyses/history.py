@@ -6,12 +6,13 @@ give, such as a margin to a fixed limit, is stored as it is.
 """
 
 import datetime as dt
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from fleetrel.analysis.arrays import Floats, Mask
+from fleetrel.analysis.arrays import rows_of, unpacked
 from fleetrel.assess.analyses.aircraft import AircraftStatus, aircraft_statuses
 from fleetrel.assess.analyses.lives import life_assessment
 from fleetrel.assess.analyses.margins import Margins, margins, placed_parts
@@ -87,22 +88,26 @@ def margin_terms(evaluation: Evaluation) -> list[tuple[Any, ...]]:
         gives_hours = (own.hours[worst] == hours) & ~np.isnan(used)
         gives_day = gives_hours & (own.day[worst] == day)
     ages = _forecast_ages(evaluation)
-    return list(
-        zip(
-            [status.tail for status in statuses.steady],
-            _where(gives_day, paces.last_logged, int),
-            _where(gives_used | gives_hours, age),
-            _where(gives_hours, rate),
-            _where(gives_day, paces.hours_per_day),
-            _where(~gives_used, used),
-            _where(~gives_hours, hours),
-            _where(np.array([own is None for own in ages], bool), probability),
-            _where(~gives_day, day, int),
-            [status.state for status in statuses.steady],
-            ages,
-            strict=True,
-        )
+    numbers = rows_of(
+        np.where(gives_day, paces.last_logged, np.nan),
+        np.where(gives_used | gives_hours, age, np.nan),
+        np.where(gives_hours, rate, np.nan),
+        np.where(gives_day, paces.hours_per_day, np.nan),
+        np.where(gives_used, np.nan, used),
+        np.where(gives_hours, np.nan, hours),
+        np.where(np.fromiter(map(bool, ages), bool), np.nan, probability),
+        np.where(gives_day, np.nan, day),
     )
+    givens = [*zip(statuses.steady, numbers, ages, strict=True)]
+    return evaluation.memory.each("terms", _terms, givens)
+
+
+def _terms(given: tuple[AircraftStatus, bytes, bytes]) -> tuple[Any, ...]:
+    status, numbers, ages = given
+    first, *rest, last = (None if math.isnan(x) else x for x in unpacked(numbers))
+    last_logged, day = (None if x is None else int(x) for x in (first, last))
+    of_parts = np.frombuffer(ages).reshape(-1, 3).tolist() or None
+    return status.tail, last_logged, *rest, day, status.state, of_parts
 
 
 def _computed(evaluation: Evaluation) -> Margins | None:
@@ -110,18 +115,13 @@ def _computed(evaluation: Evaluation) -> Margins | None:
     return next((m for m in each if m.limit.source == "computed" and m.limit.value), None)
 
 
-def _forecast_ages(evaluation: Evaluation) -> list[list[list[float]] | None]:
+def _forecast_ages(evaluation: Evaluation) -> list[bytes]:
+    """For each aircraft, the three ages of each of its parts at risk, packed end to end."""
     parts, ages = evaluation.of(placed_parts), evaluation.of(life_assessment).parts.ages
-    found: list[list[list[float]] | None] = [None] * parts.fleet_size
+    found = [b""] * parts.fleet_size
     if evaluation.of(margin_fit).omegas and ages is not None:
         at_risk = evaluation.of(failure_risks).at_risk
-        rows = ages[parts.active[at_risk]].tolist()
+        rows = rows_of(*ages[parts.active[at_risk]].T)
         for place, row in zip(parts.aircraft[at_risk].tolist(), rows, strict=True):
-            found[place] = [*(found[place] or ()), row]
+            found[place] += row
     return found
-
-
-def _where(is_kept: Mask, values: Floats, kind: type = float) -> list[Any]:
-    is_kept, kept = is_kept & ~np.isnan(values), np.full(values.size, None)
-    kept[is_kept] = values[is_kept].astype(kind)
-    return list(kept.tolist())

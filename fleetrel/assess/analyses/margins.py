@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetrel.analysis.ageing.stints import Stint
-from fleetrel.analysis.arrays import Floats, Mask, Places
+from fleetrel.analysis.arrays import Floats, Mask, Places, columns_of, packed
 from fleetrel.analysis.notes import Note
 from fleetrel.assess.analyses.ages import AgedPart, aged_fleet
 from fleetrel.assess.analyses.articles import why_no_age
@@ -24,7 +24,7 @@ from fleetrel.assess.analyses.limits import Limit, limits
 from fleetrel.assess.analyses.wording import StatusNote
 from fleetrel.assess.evaluation import Evaluation
 from fleetrel.assess.inputs import Inputs
-from fleetrel.assess.table import ordinal, table_of
+from fleetrel.assess.table import ordinal
 
 NAN = math.nan
 
@@ -116,7 +116,7 @@ def placed_parts(evaluation: Evaluation) -> PlacedParts:
         for stint in own
     ]
     parts = memory.each("placed parts", PlacedPart._make, givens)
-    numbers = table_of(memory.each("placed parts as numbers", _numbers, parts), 6)
+    numbers = memory.columns("placed parts as numbers", _numbers, parts, 6)
     aircraft, active = numbers[:2].astype(np.intp)
     size, paces = len(fleet.aircraft), Paces(*numbers[4:])
     return PlacedParts(parts, size, aircraft, active, numbers[2] > 0, numbers[3], paces)
@@ -141,7 +141,7 @@ def margins(evaluation: Evaluation) -> list[Margins]:
         steady = (limit.name, limit.value is None) if limit.source == "computed" else limit
         read = partial(_reading, limit, evaluation.inputs)
         readings = evaluation.memory.each(f"limit {number}", read, parts.each, steady)
-        numbers = table_of([reading[0] for reading in readings], 3)
+        numbers = columns_of([reading[0] for reading in readings], 3)
         unknown = [reading[1] for reading in readings]
         found.append(_margins(limit, numbers, unknown, parts, evaluation.inputs.location.basis))
     return found
@@ -166,12 +166,12 @@ def _margins(
     return Margins(limit, age / limit.value, hours, day, unknown, carrier_age, age, rate)
 
 
-def _reading(limit: Limit, inputs: Inputs, placed: PlacedPart) -> _Reading:
+def _reading(limit: Limit, inputs: Inputs, placed: PlacedPart) -> tuple[bytes, Note | None]:
     """The share used, hours and day. For a limit of age, the age and its two rates instead."""
     if limit.source == "risk":
         numbers, unknown = _to_risk_limit(limit, placed)
     elif limit.value is None:
-        return (NAN, NAN, NAN), limit.notes[0]
+        return packed([NAN] * 3), limit.notes[0]
     elif limit.unit == "years":
         numbers, unknown = _to_calendar_limit(limit, limit.value, placed, inputs.today)
     else:
@@ -179,7 +179,7 @@ def _reading(limit: Limit, inputs: Inputs, placed: PlacedPart) -> _Reading:
     cause = placed.why_ageless(inputs) if limit.value else None
     if cause and (limit.source != "fixed" or cause == StatusNote.NO_FLYING()):
         unknown = cause
-    return numbers, unknown
+    return packed(numbers), unknown
 
 
 def _age_and_rates(limit: Limit, placed: PlacedPart, inputs: Inputs) -> _Reading:

@@ -11,7 +11,7 @@ from fleetrel.analysis.ageing.rates import CONVINCING_HOURS, Ageing
 from fleetrel.analysis.ageing.series import DAYS_A_YEAR, rounded
 from fleetrel.analysis.ageing.totals import Totals
 from fleetrel.analysis.ageing.usage_filter import RateAhead, filter_usage
-from fleetrel.analysis.arrays import Floats, Places
+from fleetrel.analysis.arrays import Floats, Places, rows_of, unpacked
 from fleetrel.analysis.memory import Memory
 from fleetrel.analysis.notes import Note
 from fleetrel.assess.analyses.accounts import Account
@@ -87,8 +87,8 @@ class FleetOutlook:
         year = self._over(self._pace * DAYS_A_YEAR, np.arange(len(fleet)))
         shown = np.minimum(year.mean, usage.latest_rate / self._unit)
         credit = (1 - self._gap) * np.minimum(covered / CONVINCING_HOURS, 1)
-        figures = zip(*(x.tolist() for x in (*year, shown, credit)), strict=True)
-        self.aircraft = memory.each("outlooks", lambda own: Outlook(*own), [*figures])
+        figures = rows_of(*year, shown, credit)
+        self.aircraft = memory.each("outlooks", _outlook, figures)
         unmeasured = np.flatnonzero(~usage.is_measured).tolist()
         for places, why in (
             (unmeasured, UsageNote.NOT_MEASURED()),
@@ -122,6 +122,11 @@ class FleetOutlook:
         severity = np.array(rates) / self._unit
         severity += self._gap[places] * np.fmax(self._gap_severity[places] - severity, 0)
         return RateAhead(*rounded(severity, 4))
+
+
+def _outlook(figures: bytes) -> Outlook:
+    present, lower, upper, shown, credit = unpacked(figures)
+    return Outlook(present, lower, upper, shown, credit)
 
 
 def _last_year(totals: Totals) -> tuple[float, ...]:

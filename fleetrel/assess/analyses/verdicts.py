@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetrel.analysis.arrays import Floats, Mask, Places
+from fleetrel.analysis.arrays import Floats, Mask, Places, columns_of, packed
 from fleetrel.analysis.notes import Note
 from fleetrel.assess.analyses.margins import PlacedPart, margins, placed_parts
 from fleetrel.assess.analyses.wording import StatusNote
 from fleetrel.assess.evaluation import Evaluation
 from fleetrel.assess.inputs import Inputs
 from fleetrel.assess.states import STATES, State
-from fleetrel.assess.table import ordinal, table_of
+from fleetrel.assess.table import ordinal
 
 _CODE = {state: code for code, state in enumerate(STATES)}
 
@@ -41,9 +41,9 @@ class Verdicts:
 
 
 class _Condition(NamedTuple):
-    """`flags` are whether any margin is unknown, whether it is retired, and its crack's day."""
+    """`flags` packs whether any margin is unknown, whether it is retired, and its crack's day."""
 
-    flags: tuple[bool, bool, float]
+    flags: bytes
     notes: tuple[Note, ...]
 
 
@@ -53,7 +53,7 @@ def verdicts(evaluation: Evaluation) -> Verdicts:
     inputs, parts, each = evaluation.inputs, evaluation.of(placed_parts), evaluation.of(margins)
     givens = list(zip(parts.each, *(margin.unknown for margin in each), strict=True))
     conditions = evaluation.memory.each("conditions", partial(_condition, inputs), givens)
-    has_unknown, is_retired, cracked_on = table_of([own.flags for own in conditions], 3)
+    has_unknown, is_retired, cracked_on = columns_of([own.flags for own in conditions], 3)
 
     used, hours, day = np.array([(m.used, m.hours, m.day) for m in each]).transpose(1, 0, 2)
     is_passed = (used >= 1).any(axis=0)
@@ -94,4 +94,4 @@ def _condition(inputs: Inputs, given: tuple[PlacedPart, *tuple[Note | None, ...]
         notes.insert(0, cause)
     if cracked_since:
         notes.append(StatusNote.OPEN_CRACK(date=cracked_since))
-    return _Condition(flags, tuple(notes))
+    return _Condition(packed(flags), tuple(notes))
