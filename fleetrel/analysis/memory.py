@@ -13,6 +13,21 @@ Result = TypeVar("Result")
 _RUN = 32
 
 
+class Zipped:
+    """Arguments that are tuples, given as a sequence for each of their places.
+
+    A `Memory` compares the sequences, and makes only the tuples that have changed.
+    """
+
+    def __init__(self, *columns: Sequence[Any]) -> None:
+        if len(set(map(len, columns))) != 1:
+            raise ValueError("the sequences must have one length")
+        self.columns = columns
+
+
+Givens = Sequence[Given] | Zipped
+
+
 class Memory:
     """What pure functions last gave, each under a name, with the arguments that they had.
 
@@ -21,13 +36,13 @@ class Memory:
     """
 
     def __init__(self) -> None:
-        self._kept: MutableMapping[str, tuple[object, tuple[Any, ...], list[Any]]] = {}
+        self._kept: MutableMapping[str, tuple[object, list[Sequence[Any]], list[Any]]] = {}
 
     def each(
         self,
         name: str,
         compute: Callable[[Given], Result],
-        givens: Sequence[Given],
+        givens: Givens[Given],
         shared: object = None,
     ) -> list[Result]:
         """`compute` of each of `givens`, but for those that were at the same place last time.
@@ -40,28 +55,33 @@ class Memory:
         self,
         name: str,
         compute: Callable[[list[Given]], Iterable[Result]],
-        givens: Sequence[Given],
+        givens: Givens[Given],
         shared: object = None,
     ) -> list[Result]:
         """As `each`, for a `compute` that takes all those that have changed at once."""
-        was_shared, before, kept = self._kept.get(name, (None, (), []))
-        givens = tuple(givens)
-        if before and (was_shared is shared or was_shared == shared):
-            results = kept[: len(givens)] + [None] * (len(givens) - len(kept))
-            if changed := _changed(givens, before):
-                new = compute([givens[place] for place in changed])
+        was_shared, before, kept = self._kept.get(name, (None, [], []))
+        columns = [own[:] for own in (givens.columns if isinstance(givens, Zipped) else [givens])]
+        size = len(columns[0])
+
+        def computed(some: Sequence[Sequence[Any]]) -> Iterable[Result]:
+            return compute([*(zip(*some, strict=True) if isinstance(givens, Zipped) else some[0])])
+
+        if kept and len(before) == len(columns) and (was_shared is shared or was_shared == shared):
+            results = kept[:size] + [None] * (size - len(kept))
+            if changed := sorted(set[int]().union(*map(_changed, columns, before))):
+                new = computed([[column[place] for place in changed] for column in columns])
                 for place, result in zip(changed, new, strict=True):
                     results[place] = result
         else:
-            results = list(compute([*givens]))
-        self._kept[name] = shared, givens, results
+            results = list(computed(columns))
+        self._kept[name] = shared, columns, results
         return list(results)
 
     def columns(
         self,
         name: str,
         compute: Callable[[Given], Sequence[float]],
-        givens: Sequence[Given],
+        givens: Givens[Given],
         count: int,
         shared: object = None,
     ) -> Floats:
@@ -96,8 +116,10 @@ class Memory:
         return branch
 
 
-def _changed(now: tuple[Any, ...], before: tuple[Any, ...]) -> list[int]:
+def _changed(now: Sequence[Any], before: Sequence[Any]) -> list[int]:
     """The places at which `now` has something else."""
+    if now == before:
+        return []
     return [
         place
         for first in range(0, len(now), _RUN)

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator
+from itertools import zip_longest
+from operator import is_not
 from typing import Any
 
 from fleetrel.analysis.ageing.totals import Totals
@@ -71,8 +73,8 @@ def _article_changes(before: Inputs, after: Inputs) -> Iterator[str]:
 
 
 def _aircraft_changes(before: Inputs, after: Inputs) -> Iterator[str]:
-    same = set(map(id, before.airframes)) & set(map(id, after.airframes))
-    old, new = ({a.tail: a for a in x.airframes if id(a) not in same} for x in (before, after))
+    pairs = [pair for pair in zip_longest(before.airframes, after.airframes) if is_not(*pair)]
+    old, new = ({a.tail: a for pair in pairs if (a := pair[side])} for side in (0, 1))
     groups: dict[str, list[str]] = {"Aircraft renamed": []}
     changed = {tail: airframe for tail, airframe in new.items() if airframe != old.get(tail)}
     hours = math.fsum(a.totals.now.flight_hours for a in new.values())

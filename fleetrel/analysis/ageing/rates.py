@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from fleetrel.analysis.ageing.exposure import NEW, NO_FLYING, Exposure, Tally, gap_hours
 from fleetrel.analysis.arrays import Floats
-from fleetrel.analysis.memory import Memory
+from fleetrel.analysis.memory import Memory, Zipped
 
 # So many measured hours make bad news fully believed.
 CONVINCING_HOURS = 50.0
@@ -181,7 +181,7 @@ def fleet_flying(
         now, other = given
         return now[:3] * 2 if other is AS_WRITTEN else other.most(now) + other.least(now)
 
-    columns = memory.columns("flying", both, [*zip(fleet, readings, strict=True)], 6)
+    columns = memory.columns("flying", both, Zipped(fleet, readings), 6)
     return memory.of_arrays("sums of flying", _sums, columns[:3], columns[3:])
 
 
@@ -241,7 +241,7 @@ def fleet_ageing(
         )
 
     shared = unit, charged, credited, gap_factor
-    aircraft = memory.each("ageing", ageing, [*zip(fleet, readings, strict=True)], shared)
+    aircraft = memory.each("ageing", ageing, Zipped(fleet, readings), shared)
     # That this fleet flies gently says nothing of another operator's.
     outside = Ageing(unit, max(charged, reference_rate) * gap_factor, credited / gap_factor)
     return FleetAgeing(aircraft, outside)

@@ -21,7 +21,7 @@ from fleetrel.analysis.ageing.screening import (
     Stretch,
 )
 from fleetrel.analysis.ageing.totals import Basis, Totals
-from fleetrel.analysis.memory import Memory
+from fleetrel.analysis.memory import Memory, Zipped
 
 # No change of role alters a rate or a pace as much as this. A wrong unit does.
 _BLATANT_FACTOR = 20.0
@@ -231,7 +231,7 @@ def oldest_by_far(
 
     `ageing` should read every other suspect the lesser way, so that one slip hides no other.
     """
-    columns = memory.columns("least ages", _least_flown, [*zip(ageing, fleet, strict=True)], 2)
+    columns = memory.columns("least ages", _least_flown, Zipped(ageing, fleet), 2)
     order = np.argsort(-columns[0], kind="stable")[: np.count_nonzero(columns[0] > 0)].tolist()
     ages, hours = columns.tolist()
     for count in range(min(max(len(order) // 4, 1), 3, len(order)), 0, -1):

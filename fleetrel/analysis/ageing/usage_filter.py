@@ -19,7 +19,7 @@ from fleetrel.analysis.ageing.rates import LARGE_FLEET
 from fleetrel.analysis.ageing.series import DAYS_A_YEAR, MOST_QUARTERS
 from fleetrel.analysis.ageing.totals import Totals
 from fleetrel.analysis.arrays import Floats, Mask, Places
-from fleetrel.analysis.memory import Memory
+from fleetrel.analysis.memory import Memory, Zipped
 
 # Missions' effects are rounded to so many steps a doubling, so that one flight seldom moves them.
 _EFFECT_STEPS = 16
@@ -139,7 +139,9 @@ def _mixes(
                 numbers += *(each.measured_percent or each.percent), *rest
         return numbers
 
-    columns = memory.columns("mixes", rows, [*enumerate(fleet)], 2 + 2 * MOST_QUARTERS, effects)
+    columns = memory.columns(
+        "mixes", rows, Zipped(range(len(fleet)), fleet), 2 + 2 * MOST_QUARTERS, effects
+    )
     (places, rate), (flown, measured) = columns[:2], np.split(columns[2:], 2)
     cell = (len(fleet) * np.arange(MOST_QUARTERS)[:, np.newaxis] + places.astype(np.intp)).ravel()
 

@@ -17,7 +17,7 @@ from fleetrel.analysis.ageing.rates import (
 )
 from fleetrel.analysis.ageing.suspects import Suspect, fleet_far_from_reference, suspects_of
 from fleetrel.analysis.ageing.totals import Basis, Totals
-from fleetrel.analysis.memory import Memory
+from fleetrel.analysis.memory import Memory, Zipped
 from fleetrel.assess.analyses.articles import reference_damage_per_hour
 from fleetrel.assess.analyses.doubt_kinds import DoubtKind
 from fleetrel.assess.analyses.register import Register
@@ -74,7 +74,9 @@ class Account:
         if basis == "equivalent_hours":
             self.consider(fleet_far_from_reference(fleet, self.norms))
         shared = basis, self.norms
-        found = register.each(self._memory, "suspects", self._own, [*enumerate(fleet)], shared)
+        found = register.each(
+            self._memory, "suspects", self._own, Zipped(range(len(fleet)), fleet), shared
+        )
         self._add(suspect for own in filter(None, found) for suspect in own)
 
     def consider(self, suspects: Iterable[Suspect]) -> None:

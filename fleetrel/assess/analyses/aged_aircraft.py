@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from fleetrel.analysis.ageing.rates import Ageing
 from fleetrel.analysis.ageing.totals import Totals
-from fleetrel.analysis.memory import Memory
+from fleetrel.analysis.memory import Memory, Zipped
 from fleetrel.assess.analyses.carrier import Aircraft
 from fleetrel.assess.analyses.doubt_kinds import DoubtKind
 from fleetrel.assess.analyses.outlook import Outlook
@@ -41,10 +41,10 @@ def aged_aircraft(
 
     `hard` is as `hard_flying` gives it. `in_flights` is None unless a limit counts flights.
     """
-    by_damage = map(hard.get, range(len(ageing)))
+    by_damage = [*map(hard.get, range(len(ageing)))]
     by_flights: Sequence[Ageing | None] = in_flights or [None] * len(ageing)
-    givens = zip(inputs.airframes, ageing, retired, outlooks, by_damage, by_flights, strict=True)
-    return memory.each("aircraft", _aircraft, [*givens])
+    givens = Zipped(inputs.airframes, ageing, retired, outlooks, by_damage, by_flights)
+    return memory.each("aircraft", _aircraft, givens)
 
 
 def _aircraft(

@@ -10,7 +10,7 @@ import numpy as np
 from fleetrel.analysis.ageing.parts import Part
 from fleetrel.analysis.ageing.rates import Ageing, FleetAgeing
 from fleetrel.analysis.ageing.suspects import oldest_by_far
-from fleetrel.analysis.memory import Memory
+from fleetrel.analysis.memory import Memory, Zipped
 from fleetrel.analysis.safe_life.evidence import ActiveParts, Evidence, LifeModel
 from fleetrel.assess.analyses.accounts import Account
 from fleetrel.assess.analyses.aged_aircraft import aged_aircraft, retired_aircraft
@@ -192,7 +192,6 @@ def _aged_parts(
         else [aircraft[stint.aircraft] for stint in stints]
         for part in parts
     ]
-    givens = [*zip(parts, lives.of_part, carriers, strict=True)]
 
     def at_risk(given: tuple[Part, FittedLife, object]) -> tuple[float, ...]:
         (part, fitted, _), stint = given, given[0].stints[-1]
@@ -201,16 +200,18 @@ def _aged_parts(
         is_out = stint.removed_on or carrier.is_retired or math.isnan(part.age + rate)
         return has_row, has_row and not is_out, min(fitted.life.sound_age, part.age), part.age, rate
 
-    def aged(given: tuple[tuple[Part, FittedLife, object], int, Part | None]) -> AgedPart:
-        (part, fitted, _), place, in_flights = given
+    def aged(given: tuple[Part, FittedLife, object, int, Part | None]) -> AgedPart:
+        part, fitted, _, place, in_flights = given
         since, is_known = histories.in_service_since(part), _is_age_known(part, aircraft)
         return AgedPart(
             part, fitted.name, None if place < 0 else place, in_flights, since, is_known
         )
 
-    columns = memory.columns("at risk", at_risk, givens, 5)
+    columns = memory.columns("at risk", at_risk, Zipped(parts, lives.of_part, carriers), 5)
     rows, places = columns[:2].astype(np.intp).cumsum(axis=1) - 1
     is_active = columns[1] > 0
-    placed = zip(givens, np.where(is_active, places, -1).tolist(), flights, strict=True)
+    placed = Zipped(
+        parts, lives.of_part, carriers, np.where(is_active, places, -1).tolist(), flights
+    )
     active = ActiveParts(rows[is_active], *(column[is_active] for column in columns[2:]))
-    return tuple(memory.each("aged parts", aged, [*placed])), active
+    return tuple(memory.each("aged parts", aged, placed)), active

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fleetrel.analysis.memory import Zipped
 from fleetrel.analysis.notes import Note, note_of
 from fleetrel.assess.analyses.carrier import Aircraft
 from fleetrel.assess.analyses.economy import economy
@@ -110,7 +111,7 @@ def aircraft_statuses(evaluation: Evaluation) -> Table[AircraftStatus]:
     worst, hours = own.worst.tolist(), judged.hours[own.worst]
     to_economic = np.array([each and each.hours_to_economic_limit for each in upkeep], float)
 
-    findings = zip(
+    findings = Zipped(
         [parts.each[place] for place in worst],
         own.state.tolist(),
         judged.limit[own.worst].tolist(),
@@ -121,13 +122,10 @@ def aircraft_statuses(evaluation: Evaluation) -> Table[AircraftStatus]:
         (risks.is_forecast & np.isnan(risks.probability)).tolist(),
         (~np.isnan(risks.characteristic_life)).tolist(),
         (to_economic < hours).tolist(),
-        strict=True,
     )
     names = [(limit.source, limit.name) for limit in evaluation.of(limits)]
     shared = names, bool(economic and economic.lives[-1].economic_life is not None)
-    rows = evaluation.memory.each(
-        "statuses", partial(_status, inputs, *shared), [*findings], shared
-    )
+    rows = evaluation.memory.each("statuses", partial(_status, inputs, *shared), findings, shared)
     moving = judged.life_used[own.worst], hours, own.day, *risks[:3], *evaluation.of(date_intervals)
     return Table(rows, dict(zip(MOVING, moving, strict=True)))
 

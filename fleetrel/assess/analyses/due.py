@@ -12,6 +12,7 @@ import numpy as np
 
 from fleetrel.analysis.ageing.parts import Part
 from fleetrel.analysis.arrays import Floats, Places, columns_of, packed
+from fleetrel.analysis.memory import Zipped
 from fleetrel.analysis.notes import Note
 from fleetrel.assess.analyses.ages import aged_fleet
 from fleetrel.assess.analyses.economy import economy
@@ -114,7 +115,7 @@ def _limit_rows(evaluation: Evaluation, number: int, each: Margins) -> list[DueI
         return replace(item, item="calendar_limit", hours_per_day=pace)
 
     parts = evaluation.of(placed_parts).each
-    givens = [*zip(parts, each.unknown, (each.used >= 1).tolist(), strict=True)]
+    givens = Zipped(parts, each.unknown, (each.used >= 1).tolist())
     return evaluation.memory.each(f"due at limit {number}", row, givens, (source, name, unit))
 
 
@@ -131,7 +132,7 @@ def _other_items(evaluation: Evaluation) -> list[list[_Dated]]:
     own = evaluation.of(part_upkeep)
     upkeep: Sequence[Upkeep | None] = [None] * len(parts) if own is None else own
     of_part = partial(_of_part, evaluation.inputs, rules)
-    givens = [*zip(parts, upkeep, strict=True)]
+    givens = Zipped(parts, upkeep)
     return evaluation.memory.each("due", lambda given: [*of_part(*given)], givens, rules)
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from fleetrel.analysis.ageing.norms import norms_of
 from fleetrel.analysis.ageing.parts import Part
 from fleetrel.analysis.ageing.rates import Ageing, FleetAgeing, believed_rate
-from fleetrel.analysis.memory import Memory
+from fleetrel.analysis.memory import Memory, Zipped
 from fleetrel.assess.analyses.articles import fitted_articles, reference_damage_per_hour
 from fleetrel.assess.analyses.doubt_kinds import DoubtKind
 from fleetrel.assess.analyses.histories import Histories
@@ -54,7 +54,7 @@ def hard_flying(
         )
         return ageing if is_open else None
 
-    givens = [*zip(inputs.airframes, by_basis, strict=True)]
+    givens = Zipped(inputs.airframes, by_basis)
     found = register.each(
         memory, "hard flying", if_hard, givens, None if per_unit > 0 else per_hour
     )
@@ -77,7 +77,7 @@ def charged_parts(
         fleet[place], rates[place] = fleet[place].by_damage or fleet[place], by_damage
     chains, basis = histories.chains_on(fleet, memory), inputs.location.basis
     harder = histories.parts(chains, basis, ageing._replace(aircraft=rates), memory)
-    return memory.each("charged parts", _older, [*zip(parts, harder, strict=True)])
+    return memory.each("charged parts", _older, Zipped(parts, harder))
 
 
 def _older(given: tuple[Part, Part]) -> Part:

@@ -13,7 +13,7 @@ from fleetrel.analysis.ageing.stints import Stint, stints_of
 from fleetrel.analysis.ageing.totals import Basis, Totals
 from fleetrel.analysis.ageing.visits import Finding
 from fleetrel.analysis.economy.growth import time_between
-from fleetrel.analysis.memory import Memory
+from fleetrel.analysis.memory import Memory, Zipped
 from fleetrel.assess.analyses.doubt_kinds import DoubtKind
 from fleetrel.assess.analyses.register import Register
 from fleetrel.assess.inputs import Airframe, Inputs
@@ -70,7 +70,7 @@ class Histories:
             return tuple(stints_of(place, totals, positions, partial(self._is_in_doubt, place)))
 
         memory = memory or self._memory.branch()
-        found = self._register.each(memory, "stints", stints, [*enumerate(fleet)])
+        found = self._register.each(memory, "stints", stints, Zipped(range(len(fleet)), fleet))
         return chains([stint for own in found for stint in own])
 
     def parts(

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from fleetrel.analysis.arrays import rows_of, unpacked
+from fleetrel.analysis.memory import Zipped
 from fleetrel.assess.analyses.aircraft import AircraftStatus, aircraft_statuses
 from fleetrel.assess.analyses.lives import life_assessment
 from fleetrel.assess.analyses.margins import Margins, margins, placed_parts
@@ -98,7 +99,7 @@ def margin_terms(evaluation: Evaluation) -> list[tuple[Any, ...]]:
         np.where(np.fromiter(map(bool, ages), bool), np.nan, probability),
         np.where(gives_day, np.nan, day),
     )
-    givens = [*zip(statuses.steady, numbers, ages, strict=True)]
+    givens = Zipped(statuses.steady, numbers, ages)
     return evaluation.memory.each("terms", _terms, givens)
 
 

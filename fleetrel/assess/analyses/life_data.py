@@ -10,7 +10,7 @@ import numpy as np
 
 from fleetrel.analysis.ageing.parts import Life, Part
 from fleetrel.analysis.fitting.life_data import LifeData
-from fleetrel.analysis.memory import Memory
+from fleetrel.analysis.memory import Memory, Zipped
 from fleetrel.analysis.notes import Note
 from fleetrel.assess.analyses.articles import ArticleLife, why_no_age
 from fleetrel.assess.analyses.wording import RecordNote
@@ -99,7 +99,7 @@ class FittedLives:
             return FittedLife(name, life) if is_remnant else _fitted("service", name, life)
 
         of_tests = [_fitted("test", life.article.name, _test_life(life)) for life in tests]
-        self.of_part = memory.each("lives", of_part, [*zip(parts, names, strict=True)], unclean)
+        self.of_part = memory.each("lives", of_part, Zipped(parts, names), unclean)
         self._lives = of_tests + self.of_part
         self.rows = [life.row for life in self._lives if life.row]
         self.test_weights = tuple(

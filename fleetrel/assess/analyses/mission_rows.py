@@ -17,7 +17,7 @@ from fleetrel.analysis.ageing.missions import (
 )
 from fleetrel.analysis.ageing.totals import Totals
 from fleetrel.analysis.arrays import Floats, Places
-from fleetrel.analysis.memory import Memory
+from fleetrel.analysis.memory import Memory, Zipped
 from fleetrel.analysis.notes import Note, note_of
 from fleetrel.assess.analyses.accounts import Account, DoubtedRate
 from fleetrel.assess.analyses.articles import why_no_age
@@ -112,7 +112,7 @@ def _flown(fleet: Sequence[Totals], memory: Memory) -> dict[str, _Flown]:
         place, totals = given
         return [x for each in totals.missions for x in (numbers[each.name], place, *each[1:6])]
 
-    columns = memory.columns("mission sums", rows, [*enumerate(fleet)], 7, names)
+    columns = memory.columns("mission sums", rows, Zipped(range(len(fleet)), fleet), 7, names)
     columns = columns[:, columns[0].argsort(kind="stable")]
     groups = np.hsplit(columns, np.flatnonzero(np.diff(columns[0])) + 1)
     return {

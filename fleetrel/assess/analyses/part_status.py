@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
+from fleetrel.analysis.memory import Zipped
 from fleetrel.analysis.notes import Note, note_of
 from fleetrel.assess.analyses.limits import limits
 from fleetrel.assess.analyses.margins import PlacedPart, placed_parts
@@ -64,10 +65,8 @@ def part_statuses(evaluation: Evaluation) -> Table[PartStatus] | None:
     ):
         return None
     names = [(limit.source, limit.name) for limit in evaluation.of(limits)]
-    givens = zip(
-        parts.each, judged.state.tolist(), judged.limit.tolist(), judged.notes, strict=True
-    )
-    rows = evaluation.memory.each("parts", partial(_status, inputs, names), [*givens], names)
+    givens = Zipped(parts.each, judged.state.tolist(), judged.limit.tolist(), judged.notes)
+    rows = evaluation.memory.each("parts", partial(_status, inputs, names), givens, names)
     return Table(rows, dict(zip(MOVING, (judged.life_used, judged.hours, judged.day), strict=True)))
 
 

@@ -1,14 +1,16 @@
 """The doubts that one assessment raises, and whether an engineer has confirmed each."""
 
 import hashlib
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from itertools import chain
+from operator import itemgetter
 from typing import TYPE_CHECKING, TypeVar
 
 from fleetrel.assess.analyses.doubt_kinds import DoubtKind
 
 if TYPE_CHECKING:  # it loads numpy, and `status` imports this module
-    from fleetrel.analysis.memory import Memory
+    from fleetrel.analysis.memory import Givens, Memory
 
 Given = TypeVar("Given")
 Result = TypeVar("Result")
@@ -60,7 +62,7 @@ class Register:
         memory: "Memory",
         name: str,
         compute: Callable[[Given], Result],
-        givens: Sequence[Given],
+        givens: "Givens[Given]",
         shared: object = None,
     ) -> list[Result]:
         """`memory.each` for a step that raises doubts. One that is spared raises them as before."""
@@ -75,8 +77,8 @@ class Register:
             return result, doubts
 
         outcomes = memory.each(name, with_doubts, givens, (shared, self._confirmed))
-        raised += [doubt for _, doubts in outcomes if doubts for doubt in doubts]
-        return [result for result, _ in outcomes]
+        raised += chain.from_iterable(filter(None, map(itemgetter(1), outcomes)))
+        return [*map(itemgetter(0), outcomes)]
 
     def is_confirmed(self, kind: DoubtKind, tail: str | None, record: object) -> bool:
         """Whether this doubt would be a confirmed one, without raising it."""

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetrel.analysis.arrays import Floats, Mask, Places, columns_of, packed
+from fleetrel.analysis.memory import Zipped
 from fleetrel.analysis.notes import Note
 from fleetrel.assess.analyses.margins import PlacedPart, margins, placed_parts
 from fleetrel.assess.analyses.wording import StatusNote
@@ -51,7 +52,7 @@ def verdicts(evaluation: Evaluation) -> Verdicts:
     """A part past a limit is so whatever else is unknown. Otherwise any unknown margin might be
     the nearest."""
     inputs, parts, each = evaluation.inputs, evaluation.of(placed_parts), evaluation.of(margins)
-    givens = list(zip(parts.each, *(margin.unknown for margin in each), strict=True))
+    givens = Zipped(parts.each, *(margin.unknown for margin in each))
     conditions = evaluation.memory.each("conditions", partial(_condition, inputs), givens)
     has_unknown, is_retired, cracked_on = columns_of([own.flags for own in conditions], 3)
 
