@@ -1,6 +1,9 @@
 """`fleetrel plan` and `fleetrel plans`."""
 
+import gc
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -30,6 +33,18 @@ _AIRCRAFT_PRINTED = 20
 _ASSIGNMENT_COLUMNS = ["year", "tail", "mission", "hours", "fly_by"]
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A plan keeps every location in memory to its end, so a search for garbage finds none."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()  # or the next search would go through it all
+        gc.enable()
+
+
+@_without_collecting()
 def plan(
     fleet: Annotated[str, typer.Argument(metavar="FLEET", help="The fleet's name.")],
     file: Annotated[Path, typer.Argument(metavar="FILE.toml", help="The flying programme.")],

@@ -11,6 +11,7 @@ from fleetrel.assess.plans.outputs import PROJECTION, Projection
 from fleetrel.errors import InputError
 from fleetrel.store.connection import SCHEMA
 from fleetrel.store.queries import fetch
+from fleetrel.text import counted
 from fleetrel.views.numbers import at_most
 
 
@@ -50,10 +51,16 @@ def headline(result: Projection) -> str:
     if not result.years_sustained:
         return f"The plan is impossible as it stands. {result.reason}"
     how = "Optimised" if result.is_optimised else "Shared evenly"
-    lasts = f"{how}, it is sustained for {at_most(result.years_sustained)} years"
+    lasts = f"{how}, it is sustained for {_duration(result.years_sustained)}"
     if result.gain_years:
-        lasts += f", against {at_most(result.years_shared_evenly)} shared evenly"
+        lasts += f", against {_duration(result.years_shared_evenly or 0)} shared evenly"
     return f"{lasts}. {result.reason}"
+
+
+def _duration(years: float) -> str:
+    if years >= 0.1:
+        return f"{at_most(years)} years"
+    return counted(days, "day") if (days := int(years * 365.25)) else "less than a day"
 
 
 def assignment_rows(result: Projection) -> Iterator[dict[str, Any]]:

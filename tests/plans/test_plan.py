@@ -48,12 +48,13 @@ def test_the_two_aircraft_last_2_5_years_or_5_at_best(example, plan, run_plan, s
     assert count(sql, "latest_projections") == 0
 
 
-def test_a_spent_aircraft_does_not_make_up_the_number_by_standing(example, plan, sql):
+def test_a_spent_aircraft_does_not_make_up_the_number_by_standing(example, plan, run_plan, sql):
     fly(sql, "OLD", days_ago(0), 990, 990 * DAMAGE_PER_HOUR)
     best = plan("--optimise")
     assert best["years_sustained"] == approx(10 / 50)
     assert best["reason"].endswith("runs out at the approved limit at wing, on OLD.")
     assert "flies 50 hours a year (min_share)" in best["note"]
+    assert "sustained for 9 days." in run_plan().out
     assert plan("--optimise", min_share=0)["years_sustained"] == approx(3010 / 800)
 
 
