@@ -171,6 +171,16 @@ def test_a_missions_damage_counts_on_a_basis_that_ignores_it(basis, engine, appl
     assert sql("SELECT life_used FROM latest_aircraft_status") == [{"life_used": approx(1)}]
 
 
+def test_so_does_an_aircrafts_own_harder_flying_of_it(engine, apply, sql, plan):
+    apply(ONE_LOCATION)
+    for tail, factor in ("A", 0.8), ("B", 1.2):
+        add_aircraft(sql, tail)
+        log_missions(sql, tail, 20, ferry=factor / 2, display=4 * factor)
+    limit_the_wing(engine, sql)
+    reached = by("tail", plan(missions={"display": ""}, hours=800)["limits_reached"])
+    assert reached["B"]["after_years"] == approx((5000 - 80 * 5.4) / (400 * 4.8), rel=0.01)
+
+
 def test_overdue_crack_inspections_count_once_in_the_first_year(apply, sql, plan):
     apply(ONE_LOCATION + RISK)
     add_aircraft(sql, "A", (days_ago(9), 2100))

@@ -82,7 +82,7 @@ def flight_charges(
     logged: Floats,
     left: Floats,
 ) -> Charges:
-    """In flights, where the basis is another. `logged` is each mission's flights per hour.
+    """In flights, where the basis is another. `logged` is as `Severities.logged_flights`.
 
     A mission with no figure in the plan goes at the greater of its own and the aircraft's.
     """
@@ -164,7 +164,7 @@ def _by_damage_records(
             per_age[place] = recorded.now.written.rate / flights_per_hour
         rate = hardest[place] * per_age[place]
         # Being held to the mix is no help here, as it goes by severities that leave this out.
-        unseen = np.fmax(logged - charges.rates[place] * per_age[place], 0.0)
+        unseen = np.fmax(logged[place] - charges.rates[place] * per_age[place], 0.0)
         rate += np.average(unseen, weights=demand) if prospect.evenly else unseen.max()
         planned_rates[place] = rate
         if rate > 0:
@@ -181,7 +181,7 @@ def _by_damage_records(
         planned_rate = planned_rates[place]
         rate = highest_believed_rate(prior, totals[place].now.written, planned_rate, hours[place])
         aircraft[place] = _charged_at(own, rate)
-        measured = np.fmax(charges.rates[place] * per_age[place], logged)
+        measured = np.fmax(charges.rates[place] * per_age[place], logged[place])
         by_damage = measured + unrecorded[place] * np.maximum(rate - measured, 0)
         wear[place] = np.fmax(wear[place], by_damage / own.unit)
     is_hard = np.isin(np.arange(len(totals)), list(hard))

@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from fleetrel.analysis.ageing.rates import CONVINCING_HOURS, believed_rate
+from fleetrel.analysis.ageing.exposure import Tally
+from fleetrel.analysis.ageing.rates import CONVINCING_HOURS, believed_rate, total_of
 from fleetrel.analysis.ageing.totals import Totals
 from fleetrel.analysis.arrays import Floats
 from fleetrel.analysis.notes import Note
@@ -26,8 +28,8 @@ _NOTABLY_LESS = 0.9
 class Severities(NamedTuple):
     """`rates` are in age per flight hour, by aircraft and mission.
 
-    `logged_damage` and `logged_flights` are each mission's per hour by the records, where the basis
-    is another and the plan gives no figure in their place; otherwise 0.
+    `logged_damage` and `logged_flights` are the same in those units, by the records, where the
+    basis is another and the plan gives no figure in their place; otherwise 0.
     """
 
     rates: Floats
@@ -50,16 +52,16 @@ def severities(evaluation: Evaluation, plan: PlanSettings, keys: Mapping[str, st
     is_needed = bool(uses_computed_life(inputs) or location.risk or location.economy)
     count, all_totals = len(plan.mission), [airframe.totals for airframe in inputs.airframes]
     rates = np.tile(own[:, np.newaxis], count)
-    result = Severities(rates, np.zeros(count), np.zeros(count), [], [])
+    result = Severities(rates, np.zeros_like(rates), np.zeros_like(rates), [], [])
     damage = _Logged(f"damage at {location.name}", [each.by_damage for each in all_totals])
     flights = _Logged("flights", [each.by_flights or each for each in all_totals])
     for column, mission in enumerate(plan.mission):
         asked, given = (mission.name, keys[mission.name], result.notes), _given(mission, evaluation)
         # On `flight_hours`, a given severity stands for the mission's damage.
         if is_needed and not (location.basis == "flight_hours" and given):
-            result.logged_damage[column] = damage.rate(*asked)
+            result.logged_damage[:, column] = damage.rate(*asked)
         if location.counts_flights and location.basis != "flights" and not mission.flights_per_hour:
-            result.logged_flights[column] = flights.rate(*asked)
+            result.logged_flights[:, column] = flights.rate(*asked)
     # Fixed limits count no age, except on the basis `flights`, where age is what they count.
     if not is_needed and not (location.basis == "flights" and location.counts_flights):
         return result
@@ -89,7 +91,7 @@ def severities(evaluation: Evaluation, plan: PlanSettings, keys: Mapping[str, st
             raise _no_severity(mission, evaluation, row)
         else:
             logged = flights.rate(mission.name, keys[mission.name], result.notes)
-            result.rates[:, column] = np.fmax(own, logged or np.nan)
+            result.rates[:, column] = np.maximum(own, logged)
             continue
         result.used.append(SeverityUsed(mission.name, location.name, severity, source))
     if len(result.used) < count:
@@ -104,28 +106,41 @@ def severities(evaluation: Evaluation, plan: PlanSettings, keys: Mapping[str, st
 
 
 class _Logged:
-    """Each mission's damage or flights per hour, over those of its records that give them."""
+    """Damage or flights per hour, by aircraft and mission, from the records that give them."""
 
     def __init__(self, what: str, fleet: Sequence[Totals | None]) -> None:
-        self._what = what
+        self._what, self._fleet = what, fleet
         sums: defaultdict[str, list[float]] = defaultdict(lambda: [0.0, 0.0])
         for each in (each for totals in fleet if totals for each in totals.missions):
             sums[each.name][0] += each.measured
             sums[each.name][1] += each.measured_hours
         self._rates = {name: amount / hours for name, (amount, hours) in sums.items() if hours}
 
-    def rate(self, mission: str, key: str, notes: list[Note]) -> float:
-        """One with no such record may be any of them, mistyped, so it has the highest, or 0."""
-        if key in self._rates:
-            return self._rates[key]
-        hardest = max(self._rates, key=self._rates.__getitem__, default=None)
-        if hardest:
-            notes.append(
-                PlanNote.TAKEN_AS_HARDEST(what=self._what, mission=mission, hardest=hardest)
-            )
-        elif self._what == "flights":
-            notes.append(PlanNote.OWN_FLIGHTS(mission=mission))
-        return self._rates[hardest] if hardest else 0.0
+    def rate(self, mission: str, key: str, notes: list[Note]) -> Floats:
+        """Each aircraft's, or 0. A mission with no such record may be any of them, mistyped."""
+        if not self._rates:
+            if self._what == "flights":
+                notes.append(PlanNote.OWN_FLIGHTS(mission=mission))
+            return np.zeros(len(self._fleet))
+        if key not in self._rates:
+            key = max(self._rates, key=self._rates.__getitem__)
+            notes.append(PlanNote.TAKEN_AS_HARDEST(what=self._what, mission=mission, hardest=key))
+        return self._rates[key] * self._factors
+
+    @cached_property
+    def _factors(self) -> Floats:
+        """As the function of that name, by the plain ratio to others on the same missions."""
+        usual = total_of(totals.now.written for totals in self._fleet if totals).rate
+
+        def factor(totals: Totals) -> float:
+            own, expected = totals.now.written, usual
+            if flown := [each for each in totals.missions if each.measured_hours]:
+                hours = sum(each.measured_hours for each in flown)
+                own = Tally(hours, hours, sum(each.measured for each in flown))
+                expected = sum(self._rates[m.name] * m.measured_hours for m in flown) / hours
+            return believed_rate(expected, own, for_charge=True) / expected if expected else 1.0
+
+        return np.fmax([factor(totals) if totals else 1.0 for totals in self._fleet], 1.0)
 
 
 def _given(mission: MissionSettings, evaluation: Evaluation) -> float | None:
