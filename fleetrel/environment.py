@@ -13,14 +13,16 @@ class Environment:
     """Where the servers are, and how the service runs. docs/operations.md has each variable.
 
     A URL of None stands for the embedded server under `home`. `workers` is the number of processes
-    of one worker. Lost tasks are sent again every `sweep_seconds`, each location is rebuilt every
-    `reassess_seconds`, and a task is killed after `task_seconds`.
+    of one worker, and each may keep `worker_megabytes` between tasks. Lost tasks are sent again
+    every `sweep_seconds`, each location is rebuilt every `reassess_seconds`, and a task is killed
+    after `task_seconds`.
     """
 
     home: Path
     database_url: str | None = field(repr=False)  # either may hold a password
     broker_url: str | None = field(repr=False)
     workers: int
+    worker_megabytes: float
     sweep_seconds: float
     reassess_seconds: float
     task_seconds: float
@@ -42,6 +44,7 @@ def read_environment() -> Environment:
         database_url=os.environ.get("FLEETREL_DATABASE_URL") or None,
         broker_url=os.environ.get("FLEETREL_BROKER_URL") or None,
         workers=math.ceil(_positive("FLEETREL_WORKERS", min(os.cpu_count() or 1, 4))),
+        worker_megabytes=_positive("FLEETREL_WORKER_MEGABYTES", 2000),
         sweep_seconds=_positive("FLEETREL_SWEEP_SECONDS", 15),
         reassess_seconds=_positive("FLEETREL_REASSESS_SECONDS", 86_400),
         task_seconds=_positive("FLEETREL_TASK_SECONDS", 900),

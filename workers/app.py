@@ -1,5 +1,6 @@
 """The Celery app. Messages carry ids only, and losing one loses nothing."""
 
+import math
 import os
 
 from celery import Celery
@@ -45,7 +46,8 @@ def make_app(environment: Environment, broker_url: str) -> Celery:
         # sends lost work again, and the database counts the attempts.
         task_acks_late=False,
         task_time_limit=environment.task_seconds,
-        worker_max_memory_per_child=800_000,  # KiB; the process is replaced after its task
+        # In KiB. A process that has taken more is replaced after its task.
+        worker_max_memory_per_child=math.ceil(environment.worker_megabytes * 1e6 / 1024),
         worker_lost_wait=2,
         worker_proc_alive_timeout=60,  # the default of 4 s kills new processes on a busy machine
         broker_connection_retry_on_startup=True,

@@ -23,7 +23,7 @@ def register_tasks(app: Celery, engine: Engine, environment: Environment) -> Non
     courier = Courier(engine, database_url(environment))
 
     def assess(location_id: int) -> None:
-        if attempt := assess_location(engine, location_id):
+        if attempt := assess_location(engine, location_id, megabytes=environment.worker_megabytes):
             log.log(
                 logging.ERROR if attempt.error else logging.INFO,
                 "fleet=%r location=%r duration=%.3fs %s",

@@ -15,8 +15,8 @@ from fleetrel.assess.inputs import SECTIONS, Inputs
 from fleetrel.store import assessments, journal
 from fleetrel.store.result_models import AssessmentRow
 
-# A process remembers this many aircraft, counted once at each location.
-_MOST_AIRCRAFT_REMEMBERED = 20_000
+# What a process needs for the program and one assessment, and for an aircraft at one location.
+_WORKING_MEGABYTES, _AIRCRAFT_MEGABYTES = 300, 0.025
 
 
 @dataclass
@@ -41,14 +41,18 @@ _RECOLLECTIONS: WeakKeyDictionary[Engine, dict[int, Recollection]] = WeakKeyDict
 
 
 @contextmanager
-def recalled(engine: Engine, location_id: int) -> Iterator[Recollection]:
-    """What this process remembers of the location. It is kept again unless the block raises."""
+def recalled(engine: Engine, location_id: int, megabytes: float) -> Iterator[Recollection]:
+    """What this process remembers of the location. It is kept again unless the block raises.
+
+    Locations are then forgotten until the process should fit in `megabytes`.
+    """
     kept = _RECOLLECTIONS.setdefault(engine, {})
     known = kept.pop(location_id, None) or Recollection()
     yield known
     kept[location_id] = known
+    most_aircraft = max(megabytes - _WORKING_MEGABYTES, 0) / _AIRCRAFT_MEGABYTES
     # A flight touches every location in turn. Dropping the oldest would then always drop the next.
-    while sum(each.aircraft for each in kept.values()) > _MOST_AIRCRAFT_REMEMBERED:
+    while sum(each.aircraft for each in kept.values()) > most_aircraft:
         del kept[random.choice([*kept])]
 
 

@@ -43,10 +43,13 @@ class Attempt:
         return f"assessment {self.assessment_id}" if self.assessment_id else "unchanged"
 
 
-def assess_location(engine: Engine, location_id: int, *, by_hand: bool = False) -> Attempt | None:
+def assess_location(
+    engine: Engine, location_id: int, *, by_hand: bool = False, megabytes: float = 800
+) -> Attempt | None:
     """Do a location's pending work. None if there was none, or another worker is doing it.
 
     `by_hand` waits for that other worker, and tries even a location that keeps failing.
+    The process remembers as many locations for their next runs as fit in `megabytes`.
     """
     # The lock comes before the snapshot, or this run could overwrite a later one's results.
     with (
@@ -58,7 +61,7 @@ def assess_location(engine: Engine, location_id: int, *, by_hand: bool = False) 
         with connection.begin():
             revisions.require_current(connection)
         location = work.begin_attempt(connection, location_id, capped=not by_hand)
-        return _attempt(connection, location) if location else None
+        return _attempt(connection, location, megabytes) if location else None
 
 
 def assess_pending(
@@ -93,11 +96,11 @@ def require_success(attempts: list[Attempt]) -> None:
         raise FleetrelError("\n".join(f"{a.fleet}/{a.location} {a.outcome}" for a in failed))
 
 
-def _attempt(connection: Connection, location: work.NamedLocation) -> Attempt:
+def _attempt(connection: Connection, location: work.NamedLocation, megabytes: float) -> Attempt:
     started = time.perf_counter()
     assessment_id = error = None
     try:
-        assessment_id = _assess(connection, location.location_id)
+        assessment_id = _assess(connection, location.location_id, megabytes)
     except Exception as failure:
         if connection.invalidated:
             raise  # the lock went with the connection, so nothing more may be written
@@ -112,8 +115,8 @@ def _attempt(connection: Connection, location: work.NamedLocation) -> Attempt:
     )
 
 
-def _assess(connection: Connection, location_id: int) -> int | None:
-    with recalled(connection.engine, location_id) as known:
+def _assess(connection: Connection, location_id: int, megabytes: float) -> int | None:
+    with recalled(connection.engine, location_id, megabytes) as known:
         snapshot = read_snapshot(connection, location_id, known)
         latest = snapshot.latest
 

@@ -8,7 +8,8 @@ import pytest
 from pytest import approx
 
 from fleetrel.assess.analyses.history import AircraftMargin
-from fleetrel.assess.run import assess_pending
+from fleetrel.assess.latest import recalled
+from fleetrel.assess.run import assess_location, assess_pending
 from fleetrel.store import journal
 from fleetrel.store.connection import make_engine
 from tests.assess.test_evidence import behind_the_guard
@@ -146,6 +147,14 @@ def test_a_restore_leaves_nothing_of_what_a_worker_remembers(fleet, sql, engine,
     assert sql(hours) == [{"flight_hours": 1010}]
     assert assess(engine, rebuild=True) is None
     assert cli("verify").status == 0
+
+
+@pytest.mark.parametrize(("megabytes", "remembered"), [(1, 0), (301, 0), (302, SIZE)])
+def test_a_location_is_remembered_only_if_it_fits(megabytes, remembered, fleet, sql, engine):
+    (location,) = (row["id"] for row in sql("SELECT id FROM fleetrel_store.location"))
+    assert assess_location(engine, location, megabytes=megabytes).assessment_id
+    with recalled(engine, location, megabytes) as known:
+        assert known.aircraft == remembered
 
 
 def test_damaged_evidence_is_reported_and_stops_no_new_result(
