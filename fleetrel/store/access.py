@@ -87,7 +87,8 @@ def ensure_user(connection: Connection, user: str, *, create: bool) -> bool:
 
     Returns whether it was created. Raises InputError for an impossible or unknown name.
     """
-    if not 0 < len(user.encode()) <= _NAME_BYTES or user in ("public", "none") or "\0" in user:
+    is_reserved = user in ("public", "none") or user.startswith("pg_")
+    if not 0 < len(user.encode()) <= _NAME_BYTES or is_reserved or "\0" in user:
         raise InputError(f"{user!r} cannot be the name of a database user")
     if connection.scalar(text("SELECT 1 FROM pg_roles WHERE rolname = :user"), {"user": user}):
         return False

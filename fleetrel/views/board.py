@@ -20,7 +20,8 @@ from fleetrel.views.doubts import SharedDoubt, open_doubts
 from fleetrel.views.due import DueList, Span, read_due
 from fleetrel.views.fleet import gravity
 from fleetrel.views.freshness import Freshness
-from fleetrel.views.status import LocationStatus, read_briefs
+from fleetrel.views.lapses import Lapse, rows_today
+from fleetrel.views.status import LOW_COVERAGE, LocationStatus, read_briefs
 
 _DUE_LISTED = 15
 # Only the columns that are shown: the view would compute each probability of failure.
@@ -37,6 +38,23 @@ _AIRCRAFT = f"""
     FROM {SCHEMA}.aircraft c LEFT JOIN limits l USING (tail)
     WHERE c.fleet_id = (SELECT id FROM {SCHEMA}.fleet WHERE name = :fleet) {{and_tail}}
     ORDER BY tail"""
+# What the warnings of a location need. `read_statuses` has it too, at many times the cost.
+_WARNED_OF = f"""
+    SELECT array_agg(tail ORDER BY tail) FILTER (WHERE state = 'unknown') AS with_no_limit,
+        array_agg(tail ORDER BY flight_hours_to_economic_limit, tail)
+            FILTER (WHERE flight_hours_to_economic_limit < 0) AS past_economic_life,
+        array_agg(tail ORDER BY flight_hours_to_inspection, tail)
+            FILTER (WHERE flight_hours_to_inspection < 0) AS inspection_overdue,
+        array_agg(tail ORDER BY coverage, tail) FILTER (WHERE is_low) AS low_coverage,
+        min(coverage) FILTER (WHERE is_low) AS least_coverage,
+        (SELECT json_object_agg(content ->> 'serial', content -> 'state'
+                ORDER BY content ->> 'serial')
+            FROM {SCHEMA}.result_row
+            WHERE location_id = :id AND analysis = 'parts' AND content ->> 'tail' IS NULL
+        ) AS on_the_shelf
+    FROM {SCHEMA}.aircraft_status,
+        LATERAL (SELECT state <> 'retired' AND coverage < {LOW_COVERAGE} AS is_low) low
+    WHERE location_id = :id"""
 _GAPS = re.compile(
     r"(?<!\S)" + re.sub(r"\\\{.*?\\\}", r"\\S+", re.escape(StatusNote.GAP.value)) + " ?"
 )
@@ -98,20 +116,32 @@ class Board:
 
 def read_board(connection: Connection, fleet: str, freshness: Freshness) -> Board:
     """The board of `fleet`. Call it within the `one_snapshot` that `freshness` was read in."""
+    connection.execute(text("SET LOCAL enable_memoize = off"))  # no look-up here is ever repeated
     query = "SELECT due_soon_days FROM public.fleets WHERE fleet = :fleet"
     (soon,) = fetch(connection, query, fleet=fleet)
     due = read_due(connection, fleet, Span(soon["due_soon_days"], "day"), most=_DUE_LISTED)
-    aircraft = read_limits(connection, fleet)
+    aircraft = read_limits(connection, fleet, freshness.lapses)
     last_flown = max(filter(None, (each.last_flown for each in aircraft)), default=None)
-    locations = [replace(each, last_flown=last_flown) for each in briefed(connection, freshness)]
+    locations = []
+    for each in briefed(connection, freshness):
+        (row,) = fetch(connection, _WARNED_OF, id=each.location_id)
+        known = {name: value for name, value in row.items() if value is not None}
+        locations.append(replace(each, last_flown=last_flown, **known))
     return Board(freshness, aircraft, locations, due)
 
 
-def read_limits(connection: Connection, fleet: str, tail: str | None = None) -> list[BoardRow]:
-    """Every aircraft of `fleet`, the gravest first, or only the one with `tail`."""
+def read_limits(
+    connection: Connection, fleet: str, lapses: Sequence[Lapse], tail: str | None = None
+) -> list[BoardRow]:
+    """Every aircraft of `fleet` as of today, the gravest first, or only the one with `tail`."""
     query = _AIRCRAFT.format(and_tail="" if tail is None else "AND tail = :tail")
-    rows = connection.execute(text(query), {"fleet": fleet, "tail": tail}).all()
-    return sorted(map(BoardRow._make, rows), key=gravity)
+    stored = connection.execute(text(query), {"fleet": fleet, "tail": tail}).all()
+    aircraft = list(map(BoardRow._make, stored))
+    if lapses:
+        rows = [each._asdict() | {"fleet": fleet} for each in aircraft]
+        rows = rows_today("latest_aircraft_limits", rows, lapses)
+        aircraft = [BoardRow._make(row[name] for name in BoardRow._fields) for row in rows]
+    return sorted(aircraft, key=gravity)
 
 
 def briefed(connection: Connection, freshness: Freshness) -> list[LocationStatus]:
@@ -120,11 +150,10 @@ def briefed(connection: Connection, freshness: Freshness) -> list[LocationStatus
     return [replace(each, brief=briefs.get(each.assessment_id or 0)) for each in freshness.statuses]
 
 
-def read_tallies(connection: Connection) -> dict[str, Counter[State]]:
+def read_tallies(connection: Connection, freshness: Freshness) -> dict[str, Counter[State]]:
     """The number of aircraft in each state, for every fleet in order of name."""
-    query = """
-        SELECT fleet, array_agg(coalesce(state, 'unknown')) FILTER (WHERE tail IS NOT NULL) AS each
-        FROM public.fleets LEFT JOIN public.aircraft USING (fleet)
-        LEFT JOIN public.latest_aircraft_limits USING (fleet, tail)
-        GROUP BY fleet ORDER BY fleet"""
-    return {row["fleet"]: Counter(row["each"] or ()) for row in fetch(connection, query)}
+    fleets = connection.scalars(text("SELECT fleet FROM public.fleets ORDER BY fleet")).all()
+    return {
+        fleet: Counter(each.state for each in read_limits(connection, fleet, freshness.lapses))
+        for fleet in fleets
+    }

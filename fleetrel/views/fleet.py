@@ -25,6 +25,7 @@ from fleetrel.views.assessment import Assessment, load, read_assessment
 from fleetrel.views.doubts import SharedDoubt, open_doubts
 from fleetrel.views.due import DueList, Span, read_due
 from fleetrel.views.history import HistoryEntry, read_history
+from fleetrel.views.lapses import Lapse, statuses_today
 from fleetrel.views.plans import PlanResults, read_plans
 from fleetrel.views.risk import read_part_risks
 from fleetrel.views.status import LocationStatus, read_statuses
@@ -196,12 +197,16 @@ def read_fleet(engine: Engine, fleet: str) -> FleetResults:
         )
 
 
-def read_parts(connection: Connection, key: AssessmentKey) -> list[PartStatus]:
+def read_parts(
+    connection: Connection, key: AssessmentKey, lapses: Sequence[Lapse] = ()
+) -> list[PartStatus]:
     """The parts of the latest assessment, fitted or on the shelf, the gravest first.
 
-    Empty where each aircraft has one nameless part, whose status is the aircraft's own.
+    Empty where each aircraft has one nameless part, whose status is the aircraft's own. `lapses`
+    are the location's, to give the states as of today.
     """
-    return sorted(PARTS.storage.load(connection, key) or (), key=gravity)
+    stored = PARTS.storage.load(connection, key) or ()
+    return sorted(statuses_today(stored, lapses, "tail", "position", "serial"), key=gravity)
 
 
 def gravity(aircraft: "AircraftStatus | PartStatus | BoardRow") -> tuple[int, float]:
@@ -217,13 +222,14 @@ def latest_results(
     if status.assessment_id is None:
         return LocationResults(status, None, [_not_assessed(tail) for tail in tails], [])
     key = AssessmentKey(status.location_id, status.assessment_id)
-    assessed = {each.tail: each for each in load(connection, key, AIRCRAFT_STATUSES)}
+    stored = load(connection, key, AIRCRAFT_STATUSES)
+    assessed = {each.tail: each for each in statuses_today(stored, status.lapses, "tail")}
     return LocationResults(
         status,
         read_assessment(connection, key),
         sorted((assessed.get(tail) or _not_assessed(tail) for tail in tails), key=gravity),
         read_history(connection, key),
-        read_parts(connection, key),
+        read_parts(connection, key, status.lapses),
         read_part_risks(connection, key),
     )
 
@@ -242,10 +248,14 @@ def _limits(
     query = """
         SELECT location, tail, is_stale FROM public.latest_aircraft_limits
         WHERE fleet = :fleet ORDER BY tail"""
+    lapsed_at = {lapse.tail: each.name for each in locations for lapse in each.status.lapses}
     for row in fetch(connection, query, fleet=fleet):
-        status = statuses[row["location"], row["tail"]]
+        location, tail = row["location"], row["tail"]
+        if statuses[location, tail].state not in GROUNDED:
+            location = lapsed_at.get(tail, location)
+        status = statuses[location, tail]
         notes = status.notes
         if status.state != "unknown" and status.tail in unknown:
             notes += (notices.Notice.UNKNOWN_ELSEWHERE(),)
-        limit = AircraftLimit(row["location"], status, row["is_stale"], notes)
+        limit = AircraftLimit(location, status, row["is_stale"], notes)
         yield limit.due_soon() if status.tail in due_soon else limit

@@ -3,7 +3,7 @@
 import datetime as dt
 import hashlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +12,7 @@ from sqlalchemy import Connection
 from fleetrel.store.connection import SCHEMA
 from fleetrel.store.health import HAS_LISTENER
 from fleetrel.store.queries import fetch, require_fleet
+from fleetrel.views.lapses import Lapse, read_lapses
 from fleetrel.views.status import LocationStatus
 
 _LOCATIONS = f"""
@@ -34,7 +35,9 @@ _THE_REST = f"""
             WHERE fleet_id IN (SELECT id FROM fleets)) AS tails,
         ARRAY(SELECT concat(p.name, p.saved_at, r.computed_at)
             FROM {SCHEMA}.plan p LEFT JOIN {SCHEMA}.projection r ON r.plan_id = p.id
-            WHERE p.fleet_id IN (SELECT id FROM fleets) ORDER BY p.id) AS plans"""
+            WHERE p.fleet_id IN (SELECT id FROM fleets) ORDER BY p.id) AS plans,
+        EXISTS (SELECT FROM {SCHEMA}.plan_state WHERE is_stale AND fleet = coalesce(:fleet, fleet))
+            AS has_stale_plan"""
 _PATIENCE = dt.timedelta(minutes=1)
 
 
@@ -49,6 +52,8 @@ class Freshness:
     fleet: str | None
     read_at: dt.datetime
     statuses: Sequence[LocationStatus]
+    lapses: Sequence[Lapse]
+    has_stale_plan: bool
     has_workers: bool
     results: str
     version: str
@@ -68,6 +73,20 @@ class Freshness:
         """The locations that have gone too long with no reassessment."""
         return [each for each in self.statuses if each.is_old]
 
+    @property
+    def is_current(self) -> bool:
+        """Whether the locations' stored results hold for every record, and for today."""
+        return not (self.stale or self.old or self.lapses)
+
+    def is_table_stale(self, columns: Collection[str]) -> bool:
+        """Whether a table with these columns is of results, and may lack rows or be too mild.
+
+        A row that a waiting change would bring is not there to say so itself.
+        """
+        if "is_stale" not in columns and "assessment_id" not in columns:
+            return False
+        return not self.is_current or ("plan" in columns and self.has_stale_plan)
+
 
 def read_freshness(connection: Connection, fleet: str | None) -> Freshness:
     """Raises InputError if there is no such fleet."""
@@ -77,6 +96,7 @@ def read_freshness(connection: Connection, fleet: str | None) -> Freshness:
     (rest,) = fetch(connection, _THE_REST, fleet=fleet)
     now, waiting = rest["read_at"], [row.pop("pending_changes") for row in rows]
     statuses = [LocationStatus(**row, read_at=now, brief=None, states=Counter()) for row in rows]
+    lapses = read_lapses(connection, fleet)
     is_neglected = rest["is_idle"] and any(
         each.pending_since and not each.last_error and now - each.pending_since > _PATIENCE
         for each in statuses
@@ -87,7 +107,9 @@ def read_freshness(connection: Connection, fleet: str | None) -> Freshness:
         *(rest[name] for name in ("today", "fleets", "tails", "plans")),
     )
     version = _digest(results, rows, waiting, has_workers, [each.is_old for each in statuses])
-    return Freshness(fleet, now, statuses, has_workers, results, version)
+    return Freshness(
+        fleet, now, statuses, lapses, rest["has_stale_plan"], has_workers, results, version
+    )
 
 
 def _digest(*values: Any) -> str:

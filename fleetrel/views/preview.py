@@ -9,6 +9,7 @@ from fleetrel.assess.analyses.register import Doubt
 from fleetrel.assess.preview import Outlook, Preview
 from fleetrel.assess.states import GROUNDED, STATES
 from fleetrel.text import counted, listed
+from fleetrel.views.fleet import Measure
 
 Trend = Literal["longer", "removed", "shorter", "lost", "new", "same"]
 
@@ -63,6 +64,7 @@ class Comparison:
     """All that would differ at one location. A location that `is_new` has nothing to compare.
 
     `inspected_later` counts the aircraft whose next inspection would move out, or go.
+    `economic_later` counts the same of the economic limit, and `economic_sooner` the reverse.
     """
 
     location: str
@@ -71,6 +73,8 @@ class Comparison:
     new_doubts: list[Doubt]
     ended_doubts: list[Doubt]
     inspected_later: int
+    economic_later: int
+    economic_sooner: int
     is_new: bool
 
     @property
@@ -95,6 +99,9 @@ class Comparison:
             f"{self.inspected_later:,} aircraft would be inspected later, or never": (
                 self.inspected_later
             ),
+            f"{self.economic_later:,} aircraft would reach the economic limit later, or never": (
+                self.economic_later
+            ),
             f"{longer} of its lives and limits would be longer": longer,
             f"{counted(removed, 'limit')} would no longer apply": removed,
         }
@@ -110,7 +117,9 @@ def compare(preview: Preview[Any]) -> list[Comparison]:
             _aircraft_changes(before, after),
             _doubts_only_in(after, before),
             _doubts_only_in(before, after),
-            _inspected_later(before, after),
+            _put_off(before, after, "flight_hours_to_inspection"),
+            _put_off(before, after, "flight_hours_to_economic_limit"),
+            _put_off(after, before, "flight_hours_to_economic_limit"),
             before is None,
         )
         for name, (before, after) in preview.locations.items()
@@ -149,10 +158,13 @@ def _doubts_only_in(outlook: Outlook | None, other: Outlook | None) -> list[Doub
     return [doubt for doubt in outlook.doubts if doubt.doubt not in known] if outlook else []
 
 
-def _inspected_later(before: Outlook | None, after: Outlook) -> int:
+def _put_off(before: Outlook | None, after: Outlook | None, hours: Measure) -> int:
+    """The number of aircraft that have more of these `hours` after, or no end to them."""
+    if before is None or after is None:
+        return 0
     pairs = (
-        (status.flight_hours_to_inspection, after.aircraft[tail].flight_hours_to_inspection)
-        for tail, status in (before.aircraft.items() if before else ())
+        (getattr(status, hours), getattr(after.aircraft[tail], hours))
+        for tail, status in before.aircraft.items()
     )
     return sum(old is not None and (new is None or new > old + 1e-6) for old, new in pairs)
 

@@ -11,6 +11,7 @@ from fleetrel.assess.states import QUIET_DAYS, State
 from fleetrel.environment import read_environment
 from fleetrel.store.connection import SCHEMA
 from fleetrel.store.queries import AnyConnection, fetch, require_fleet
+from fleetrel.views.lapses import LAPSES, Lapse, read_lapses
 from fleetrel.views.limits import (
     Figure,
     Headline,
@@ -94,6 +95,7 @@ class LocationStatus:
         bound: The tails that each limit binds, by its source and name, the least margin first.
         parts_fitted, on_the_shelf: Where parts have serials or positions, the number fitted, and
             the state of each serial that is not.
+        lapses: The calendar limits reached since the assessment. The states allow for them.
     """
 
     fleet: str
@@ -123,6 +125,7 @@ class LocationStatus:
     bound: Mapping[str, Mapping[str, Sequence[str]]] = field(default_factory=dict)
     parts_fitted: int | None = None
     on_the_shelf: Mapping[str, State] = field(default_factory=dict)
+    lapses: Sequence[Lapse] = ()
 
     @property
     def open_doubts(self) -> list[Doubt]:
@@ -182,11 +185,18 @@ _STATUSES = f"""
         FROM {SCHEMA}.fleet f JOIN {SCHEMA}.aircraft c ON c.fleet_id = f.id,
         LATERAL (SELECT max(date) AS date FROM {SCHEMA}.usage WHERE aircraft_id = c.id) u
         WHERE f.name = coalesce(:fleet, f.name) GROUP BY f.name
+    ), lapsed AS MATERIALIZED (
+        SELECT fleet, location, tail, min(date) AS lapsed_on, 0 AS hours_left
+        FROM ({LAPSES}) each GROUP BY fleet, location, tail
     ), statuses AS MATERIALIZED (
-        SELECT fleet, location, tail, state, coverage, flight_hours_to_economic_limit, serial,
-            position, remaining_flight_hours, limit_date, limit_source, limit_name,
+        SELECT fleet, location, tail, coverage, flight_hours_to_economic_limit, serial, position,
+            CASE WHEN lapsed_on IS NULL OR state = 'cracked' THEN state ELSE 'exceeded' END
+                AS state,
+            least(remaining_flight_hours, hours_left) AS remaining_flight_hours,
+            least(limit_date, lapsed_on) AS limit_date, limit_source, limit_name,
             state <> 'retired' AND coverage < {LOW_COVERAGE} AS has_low_coverage
-        FROM public.latest_aircraft_status WHERE fleet = coalesce(:fleet, fleet)
+        FROM public.latest_aircraft_status LEFT JOIN lapsed USING (fleet, location, tail)
+        WHERE fleet = coalesce(:fleet, fleet)
     ), aircraft AS MATERIALIZED (
         SELECT fleet, location, array_agg(state) AS states,
             array_agg(tail ORDER BY tail) FILTER (WHERE state = 'unknown') AS with_no_limit,
@@ -247,12 +257,18 @@ def read_statuses(connection: AnyConnection, fleet: str | None = None) -> list[L
     require_fleet(connection, fleet)
     rows = fetch(connection, _STATUSES, fleet=fleet)
     briefs = read_briefs(connection, [row["assessment_id"] or 0 for row in rows])
-    statuses = []
+    lapses, statuses = read_lapses(connection, fleet), []
     for row in rows:
         bound: dict[str, dict[str, list[str]]] = {}
         for source, name, tails in row["bound"] or ():
             bound.setdefault(source, {})[name] = tails
         row |= {"states": Counter(row["states"] or ()), "bound": bound}
+        row["lapses"] = [
+            x for x in lapses if (x.fleet, x.location) == (row["fleet"], row["location"])
+        ]
+        for spare in (each.serial for each in row["lapses"] if each.tail is None):
+            if row["on_the_shelf"][spare] != "cracked":
+                row["on_the_shelf"][spare] = "exceeded"
         assessment_id = row.pop("assessment_id")
         known = {name: value for name, value in row.items() if value is not None}
         statuses.append(

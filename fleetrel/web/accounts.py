@@ -6,11 +6,11 @@ import threading
 import time
 from collections import defaultdict, deque
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 import psycopg
 from psycopg.conninfo import conninfo_to_dict
-from sqlalchemy import Engine, event
+from sqlalchemy import Engine, QueuePool, event
 
 from fleetrel.environment import Environment
 from fleetrel.errors import FleetrelError
@@ -122,6 +122,7 @@ class Accounts:
         if session is None or _has_expired(session, now):
             raise NotSignedInError("Sign in to go on.")
         session.used_at = session.account.used_at = now
+        self._close_idle()
         return session
 
     def end_session(self, cookie: str) -> None:
@@ -150,6 +151,17 @@ class Accounts:
                 del self._failures[count]
         for account in [a for a in self._accounts.values() if now - a.used_at > _IDLE_SECONDS]:
             self.shut_out(account)
+        self._close_idle()
+
+    def _close_idle(self) -> None:
+        """Or everyone who had looked in that day would hold some of the database's connections."""
+        now = time.monotonic()
+        with self._lock:
+            for account in self._accounts.values():
+                pool = cast("QueuePool", account.engine.pool)
+                is_idle = now - account.used_at > _CONNECTION_SECONDS and not pool.checkedout()
+                if is_idle and pool.checkedin():
+                    account.engine.dispose()
 
     def _engine(self, credentials: dict[str, str]) -> Engine:
         options = conninfo_to_dict(self._url).get("options") or ""

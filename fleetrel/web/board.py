@@ -105,13 +105,14 @@ def board(
     """The board of one fleet, or a choice of fleets."""
     if fleet is None:
         with reading(visitor, None) as (connection, freshness):
-            tallies = read_tallies(connection)
+            tallies = read_tallies(connection, freshness)
         return page(request, "fleets.html", title="Fleets", freshness=freshness, tallies=tallies)
     drawn = request.app.state.boards.current(visitor, fleet)
     shown = _sorted(_matching(drawn.board.aircraft, q), sort, order == "descending")
     if format:
         rows = [{"fleet": fleet} | each._asdict() for each in shown]
-        return download(format, f"{fleet} board", ["fleet", *BoardRow._fields], rows)
+        columns = ["fleet", *BoardRow._fields]
+        return download(format, f"{fleet} board", columns, rows, drawn.board.freshness)
     return page(
         request,
         "board.html",

@@ -15,10 +15,13 @@ from urllib.parse import quote
 
 from fastapi import Response
 
+from fleetrel.errors import InputError
 from fleetrel.text import csv_cell
+from fleetrel.views.freshness import Freshness
 from fleetrel.xlsx import Sheet, workbook
 
 Format = Literal["csv", "xlsx"]
+MOST_ROWS = 200_000  # a file is made in memory, so a route reads at most one row more
 
 _MEDIA_TYPES: Mapping[Format, str] = {
     "csv": "text/csv",
@@ -27,10 +30,21 @@ _MEDIA_TYPES: Mapping[Format, str] = {
 
 
 def download(
-    format: Format, name: str, columns: Sequence[str], rows: Sequence[Mapping[str, Any]]
+    format: Format,
+    name: str,
+    columns: Sequence[str],
+    rows: Sequence[Mapping[str, Any]],
+    freshness: Freshness | None = None,
 ) -> Response:
-    """The `columns` of `rows` as a file to save. `name` may be a user's text, and has no suffix."""
+    """The `columns` of `rows` as a file to save. `name` may be a user's text, and has no suffix.
+
+    Results come with their `freshness`, and the file's name then says if they are stale. Raises
+    InputError for more than `MOST_ROWS`.
+    """
+    if len(rows) > MOST_ROWS:
+        raise InputError(f"a file holds {MOST_ROWS:,} rows: choose fewer, or use SQL or the API")
     stem = re.sub(r"\W+", "-", name).strip("-")[:80] or "table"
+    stem += "-STALE" if freshness and freshness.is_table_stale(columns) else ""
     content = _csv(columns, rows) if format == "csv" else _xlsx(Sheet(stem, columns, rows))
     plain = re.sub(r"[^\w-]", "_", stem, flags=re.ASCII)
     names = f"filename=\"{plain}.{format}\"; filename*=UTF-8''{quote(stem)}.{format}"

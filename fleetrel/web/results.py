@@ -55,7 +55,7 @@ def part_page(
             for move in each.status.movements
         ]
         columns = ["location", "serial", *(field.name for field in fields(Movement)), "is_stale"]
-        return download(format, f"{fleet} {serial} movements", columns, rows)
+        return download(format, f"{fleet} {serial} movements", columns, rows, freshness)
     return page(request, "part_page.html", title=serial, records=records, freshness=freshness)
 
 
@@ -77,7 +77,7 @@ def location_page(
         source = shown and {"unit": shown.unit, "assessment_id": shown.id}
         rows = [life._asdict() | source for life in shown.life_data] if shown and source else []
         columns = [*LifeRow._fields, "unit", "assessment_id"]
-        return download(format, f"{fleet} {location} life data", columns, rows)
+        return download(format, f"{fleet} {location} life data", columns, rows, freshness)
     values = {"fleet": results, "ageing": ageing, "freshness": freshness}
     return page(request, "location_page.html", 200, title=location, **values)
 

@@ -8,8 +8,10 @@ from fastapi import APIRouter, HTTPException, Query, Request, Response
 
 from fleetrel.store.queries import fetch_table
 from fleetrel.views import due
+from fleetrel.views.lapses import rows_today
 from fleetrel.views.logs import LOGS, LogName, differences, read_log
-from fleetrel.web.downloads import Format, download
+from fleetrel.views.names import require_names
+from fleetrel.web.downloads import MOST_ROWS, Format, download
 from fleetrel.web.reading import Fleet, Number, reading
 from fleetrel.web.rendering import page
 from fleetrel.web.visitors import Reader
@@ -52,9 +54,11 @@ def due_page(
     """What is due `within` a span such as 30d or 100h, or `all` of it."""
     span = None if within == "all" else due.Span.parse(within)
     with reading(visitor, fleet) as (connection, freshness):
+        require_names(connection, {"fleet": fleet, "tail": tail})
         listed = due.read_due(connection, fleet, span, tail)
     if format:
-        return download(format, f"{fleet} due", due.COLUMNS, list(map(asdict, listed.items)))
+        rows = list(map(asdict, listed.items))
+        return download(format, f"{fleet} due", due.COLUMNS, rows, freshness)
     last = max(-(-len(listed.items) // DUE_PER_PAGE), 1)
     number = min(number, last)
     items = listed.items[(number - 1) * DUE_PER_PAGE :][:DUE_PER_PAGE]
@@ -75,13 +79,15 @@ def history_page(
     format: Format | None = None,
 ) -> Response:
     """A page of one log, the latest first. As a file, all of it."""
-    log, most = LOGS[show], None if format else HISTORY_PER_PAGE + 1
+    log, most = LOGS[show], (MOST_ROWS if format else HISTORY_PER_PAGE) + 1
     about = {"fleet": fleet, "location": location, "tail": tail}
     about = {name: value for name, value in about.items() if name in log.filters}
     with reading(visitor, fleet) as (connection, freshness):
         columns, rows = read_log(connection, log, before, most, **about)
+        if not rows:  # a log may have a name that is no longer in use
+            require_names(connection, about)
     if format:
-        return download(format, f"{fleet} {show}", columns, rows)
+        return download(format, f"{fleet} {show}", columns, rows, freshness)
     return page(
         request,
         "history_page.html",
@@ -118,6 +124,9 @@ def table(
         raise HTTPException(422, f"The table {view} cannot be narrowed by {min(unknown)}.")
     terms = " AND ".join(f"{name} = :{name}" for name in about)
     query = f"SELECT * FROM public.{view} WHERE {terms} ORDER BY {', '.join(order)}"
-    with reading(visitor, fleet) as (connection, _):
-        columns, rows = fetch_table(connection, query, **about)
-    return download(format, " ".join(map(str, [*about.values(), view])), columns, rows)
+    with reading(visitor, fleet) as (connection, freshness):
+        columns, rows = fetch_table(connection, f"{query} LIMIT {MOST_ROWS + 1}", **about)
+        if not rows:
+            require_names(connection, about)
+    name = " ".join(map(str, [*about.values(), view]))
+    return download(format, name, columns, rows_today(view, rows, freshness.lapses), freshness)

@@ -87,6 +87,18 @@ def test_a_revoked_user_is_out_at_once(web, sql, cli, monkeypatch, how):
     assert [browser.get(API).status_code, program.get(API).status_code] == [401, 401]
 
 
+def test_a_user_who_has_gone_quiet_holds_no_connection(web, sql, monkeypatch):
+    def connected():
+        return bool(sql("SELECT pid FROM pg_stat_activity WHERE usename = %s", web.users["reader"]))
+
+    quiet, busy = web.browser("reader"), web.browser("logger")
+    assert (busy.get(API).status_code, connected()) == (200, True)
+    monkeypatch.setattr(accounts, "_CONNECTION_SECONDS", 0)
+    assert busy.get(API).status_code == 200
+    eventually(lambda: not connected())
+    assert quiet.get(API).status_code == 200
+
+
 def test_other_sites_and_hosts_are_refused(web):
     client = web.browser("engineer")
     for host in "example.invalid", "127.0.0.1@example.invalid", "127.0.0.1.example.invalid:80", "[":

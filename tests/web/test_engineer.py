@@ -185,6 +185,18 @@ def test_a_preview_tells_of_inspections_that_would_go(fleet, web, apply):
     apply(ONE_LOCATION + CHEN + PLAN)
     preview = previewed(web.browser("engineer"), lambda _: ONE_LOCATION + CHEN)
     assert "9 aircraft would be inspected later" in preview.text
+    assert "reach the economic limit" not in preview.text
+
+
+def test_a_preview_tells_of_an_economic_life_that_would_move(fleet, web, apply):
+    apply(ONE_LOCATION + CHEN)
+    engineer = web.browser("engineer")
+    for scale, said, unsaid in (20000, "later", "sooner"), (12000, "sooner", "later"):
+        settings = ONE_LOCATION + CHEN.replace("14960", str(scale))
+        preview = previewed(engineer, lambda _, settings=settings: settings).text
+        assert f"9 aircraft would reach the economic limit {said}" in preview
+        assert f"economic limit {unsaid}" not in preview
+        assert ("This could let aircraft fly longer" in preview) == (said == "later")
 
 
 def test_with_no_fleet_the_settings_start_one(web):

@@ -10,7 +10,7 @@ import pytest
 from fleetrel.assess.run import assess_pending
 from fleetrel.intake.records.options import Kind
 from fleetrel.store.access import VIEWS
-from tests.fleets import CHEN, EQUIVALENT_HOURS, PLAN, count, find, fly, load_he
+from tests.fleets import CHEN, EQUIVALENT_HOURS, PLAN, count, find, fly, insert, load_he
 from tests.web.serving import serving
 
 API = "/api/v1"
@@ -106,6 +106,33 @@ def test_pages_hold_still_and_tell_of_a_reassessment(logger, sql, engine):
     assert (second["reassessed"], logger.get(second["next"]).json()["reassessed"]) == (True, True)
 
 
+def test_a_page_with_no_rows_says_that_it_is_stale(logger, sql, engine, cli, tmp_path):
+    def page(view, **filters):
+        answer = read(logger, view, **filters).json()
+        return len(answer["rows"]), answer["is_stale"]
+
+    assess_pending(engine)
+    assert page("latest_aircraft_limits", state="cracked") == (0, False)
+    find(sql, "A1", "2020-06-01", "crack")
+    assert page("latest_aircraft_limits", state="cracked") == (0, True)
+    assert page("events", tail="A1") == (0, True)
+    assert page("findings") == (1, False)
+    assess_pending(engine)
+    assert page("latest_aircraft_limits", state="cracked") == (1, False)
+
+    plan = tmp_path / "plan.toml"
+    plan.write_text(
+        '[plan]\nname = "p"\nyears = 1\n[[plan.mission]]\nname = "m"\nhours_per_year = 9\n'
+        "severity = { wing = 1 }"
+    )
+    assert cli("plan", "f", plan, "--save").status == 0
+    sql("DELETE FROM fleetrel_store.projection")
+    assert page("latest_plan_assignments", plan="p")[1] is True
+    assert page("latest_aircraft_limits") == (9, False)
+    sql("UPDATE fleetrel_store.location_work SET checked_at = now() - interval '9 days'")
+    assert page("latest_aircraft_limits") == (9, True)
+
+
 def test_a_filter_is_obeyed_or_refused(logger, sql):
     fly(sql, "A1", "2020-03-01", 2)
     sql("UPDATE aircraft SET tail = %s WHERE tail = 'A1'", HOSTILE)
@@ -130,6 +157,10 @@ def test_a_filter_is_obeyed_or_refused(logger, sql):
         assert re.match(
             f"422 .*{said}", cause(read(logger, "latest_aircraft_limits", **parameters))
         )
+    insert(sql, "installations", location="wing", serial="W1", tail="A2", installed_on="2020-02-01")
+    assert read(logger, "installations", serial="w1", until="2019-01-01").json()["rows"] == []
+    assert "the nearest is 'W1'" in cause(read(logger, "latest_part_status", serial="W2"))
+    assert cause(read(logger, "latest_projections", plan="p")) == "422 There is no plan 'p'"
     assert cause(read(logger, "pg_authid")).startswith("404 There is no view")
 
 

@@ -12,9 +12,22 @@ import pytest
 
 from fleetrel.assess.run import assess_pending
 from fleetrel.store.health import listening, show_listener
-from fleetrel.web import tables
+from fleetrel.views.notices import warnings_of
+from fleetrel.views.status import read_statuses
+from fleetrel.web import downloads, tables
 from fleetrel.web.rendering import url
-from tests.fleets import EQUIVALENT_HOURS, ONE_LOCATION, add_aircraft, add_test, find, fly, load_he
+from tests.fleets import (
+    CHEN,
+    EQUIVALENT_HOURS,
+    ONE_LOCATION,
+    PLAN,
+    add_aircraft,
+    add_test,
+    find,
+    fly,
+    insert,
+    load_he,
+)
 
 
 def words(markup):
@@ -96,6 +109,11 @@ def test_the_board_puts_the_gravest_first_and_an_unknown_before_the_fine(web, ap
         ("/part", {"fleet": "f", "serial": "S"}, 404, "has no part"),
         ("/plan", {"fleet": "f", "plan": "p"}, 404, "no saved plan"),
         ("/due", {"fleet": "f", "within": "soon"}, 422, "is not a span"),
+        ("/due", {"fleet": "f", "tail": "ovr"}, 404, "the nearest is 'over'"),
+        ("/history", {"fleet": "f", "location": "fin"}, 404, "no location 'fin'"),
+        ("/table", {"fleet": "f", "view": "findings", "tail": "Split"}, 404, "nearest is 'split'"),
+        ("/table", {"fleet": "f", "view": "latest_plans", "plan": "p"}, 404, "no plan 'p'"),
+        ("/table", {"fleet": "f", "view": "findings", "tail": "fine"}, 200, "fleet,"),
         ("/table", {"fleet": "f", "view": "pg_authid"}, 404, "No page has a table"),
         ("/table", {"fleet": "f", "view": "findings", "plan": "p"}, 422, "cannot be narrowed"),
     ):
@@ -145,6 +163,58 @@ def test_every_page_says_when_it_cannot_be_relied_on(web, engine, apply, sql, as
     # A board that has been drawn is still only for those whom the database lets read.
     sql(f"REVOKE SELECT ON assessment_status FROM {web.users['reader']}")
     assert reader.get("/?fleet=f").status_code == 403
+
+
+def test_the_board_has_each_warning_that_the_location_has(web, engine, apply, sql, assess):
+    apply(EQUIVALENT_HOURS + CHEN + PLAN)
+    load_he(sql)
+    add_aircraft(sql, "worn", ("2020-01-01", 30_000))
+    add_aircraft(sql, "unlogged")
+    spare = {"location": "wing", "serial": "S1", "tail": "worn"}
+    insert(sql, "installations", **spare, installed_on="2010-01-01", removed_on="2020-01-02")
+    add_aircraft(sql, "old", ("2020-01-01", 30_000))
+    assess()
+    listed = re.search(r'<ul class="warnings">.*?</ul>', read(web.browser("reader"), "/"), re.S)[0]
+    with engine.connect() as connection:
+        (status,) = read_statuses(connection, "f")
+    for said in (
+        "No limit is known for unlogged",
+        "have damage recorded for old",
+        "cracked or past a limit: S1",
+        "Past the economic life: old",
+        "Inspection overdue: old",
+    ):
+        assert said in words(listed)
+    assert words(listed) == " ".join(note.text for note in warnings_of(status))
+
+
+def test_a_file_is_named_stale_and_has_a_most_of_rows(web, apply, sql, assess, monkeypatch):
+    apply(EQUIVALENT_HOURS)
+    load_he(sql)
+    assess()
+    reader = web.browser("reader")
+    results = (
+        "/?",
+        "/due?within=1d&",
+        "/history?",
+        "/table?view=latest_doubts&",
+        "/location?location=wing&",
+    )
+    records = "/records?", "/table?view=usage_records&", "/history?show=corrections&"
+
+    def stale():
+        files = {path: reader.get(f"{path}format=csv") for path in results + records}
+        return {
+            p for p, file in files.items() if "-STALE.csv" in file.headers["content-disposition"]
+        }
+
+    assert stale() == set()
+    find(sql, "A1", "2020-06-01", "crack")
+    assert stale() == set(results)
+    monkeypatch.setattr(downloads, "MOST_ROWS", 8)
+    for path in records[:2]:
+        refused = reader.get(f"{path}format=csv")
+        assert (refused.status_code, "file holds 8 rows" in refused.text) == (422, True)
 
 
 def test_history_names_who_and_is_paged_and_the_past_is_marked(

@@ -94,6 +94,11 @@ def _reading(view: View) -> Schema:
             "description": "True if results were computed anew since the first page. "
             "Rows may then be missing or repeated: read again from the start.",
         },
+        "is_stale": {
+            "type": "boolean",
+            "description": "True if these are results, and any of the fleet's are stale or old, or "
+            "a calendar limit has passed since. Rows may then be missing or too mild.",
+        },
     }
     return {
         "tags": ["reading"],

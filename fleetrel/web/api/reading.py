@@ -15,6 +15,9 @@ from fleetrel.store import paging
 from fleetrel.store.access import VIEWS
 from fleetrel.store.connection import one_snapshot
 from fleetrel.text import nearest, printable
+from fleetrel.views.freshness import read_freshness
+from fleetrel.views.lapses import VIEWS_OF_STATES, rows_today
+from fleetrel.views.names import require_names
 from fleetrel.web.rendering import url
 from fleetrel.web.visitors import Reader, Visitor
 
@@ -32,8 +35,6 @@ _FILTERS: dict[str, Any] = {
     "assessment_id": _Number,
     "import_id": _Number,
 }
-# Elsewhere `state` has other values.
-_WITH_STATES = ("latest_aircraft_limits", "latest_aircraft_status", "latest_part_status")
 
 
 class _Paging(BaseModel):
@@ -67,7 +68,8 @@ def views(request: Request, visitor: Visitor) -> dict[str, paging.View]:
 def query_model(view: paging.View) -> type[_Paging]:
     """The parameters that a request for `view` may have."""
     names = tuple(name for name in _FILTERS if name in view.columns)
-    return _query_model(names, view.name in _WITH_STATES, view.dated_by)
+    # Elsewhere `state` has other values.
+    return _query_model(names, view.name in VIEWS_OF_STATES, view.dated_by)
 
 
 @router.get("/api/v1/views/{name}")
@@ -84,12 +86,20 @@ def read_view(request: Request, visitor: Reader, name: str) -> Response:
     with visitor.engine.connect() as connection, one_snapshot(connection):
         connection.exec_driver_sql("SET LOCAL jit = off")  # it costs more than it saves
         rows, place = paging.read_page(connection, view, filters, start, query.limit)
+        if not rows:  # `read_page` has seen to tails and locations
+            require_names(connection, filters | {"tail": None, "location": None})
         version = paging.results_version(connection, view, filters.get("fleet"))
+        freshness = read_freshness(connection, filters.get("fleet"))
     first_version, link = cursor.version if cursor else version, None
     if place:
         encoded = base64.urlsafe_b64encode(to_json(_Cursor(name, *place, first_version))).decode()
         link = url(request.scope["path"], **{**request.query_params, "cursor": encoded})
-    content = {"rows": rows, "next": link, "reassessed": version != first_version}
+    content = {
+        "rows": rows_today(name, rows, freshness.lapses),
+        "next": link,
+        "reassessed": version != first_version,
+        "is_stale": freshness.is_table_stale(view.columns),
+    }
     return Response(to_json(content, inf_nan_mode="null"), media_type="application/json")
 
 

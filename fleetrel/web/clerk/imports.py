@@ -18,7 +18,7 @@ from fleetrel.web.clerk.desks import Receipt, desk_of, once
 from fleetrel.web.clerk.fields import KIND_LABELS
 from fleetrel.web.clerk.forms import Typed
 from fleetrel.web.clerk.records import PageNumber
-from fleetrel.web.downloads import Format, download
+from fleetrel.web.downloads import MOST_ROWS, Format, download
 from fleetrel.web.rendering import see
 from fleetrel.web.visitors import Logger, Reader, Visitor
 
@@ -33,7 +33,7 @@ def imports(
 ) -> Response:
     """A page of the imports of all fleets, the newest first, or all of them as a file."""
     with visitor.engine.connect() as connection:
-        places = None if format else listing.places_on(page)
+        places = range(MOST_ROWS + 1) if format else listing.places_on(page)
         found = list_records(connection, "imports", latest=places)
     if format:
         return download(format, "imports", found.columns, found.rows)

@@ -22,7 +22,7 @@ from fleetrel.web.clerk import forms, listing
 from fleetrel.web.clerk.desks import Receipt, once
 from fleetrel.web.clerk.fields import FIELDS, Field, with_names
 from fleetrel.web.clerk.forms import Typed
-from fleetrel.web.downloads import Format, download
+from fleetrel.web.downloads import MOST_ROWS, Format, download
 from fleetrel.web.rendering import see, url
 from fleetrel.web.visitors import Logger, Reader, Visitor
 
@@ -30,7 +30,6 @@ router = APIRouter(include_in_schema=False)
 
 Correctable = Literal["usage", "damage", "findings", "installations", "aircraft", "tests"]
 PageNumber = Annotated[int, Query(ge=1, le=10**9)]
-MOST_DOWNLOADED = 200_000
 
 
 @router.get("/records")
@@ -55,14 +54,10 @@ def records(
     if (fleet := forms.chosen_fleet(visitor, fleet)) is None:
         return forms.ask_for_fleet(request, "Records")
     with visitor.engine.connect() as connection:
-        places = range(MOST_DOWNLOADED + 1) if format else listing.places_on(page)
+        places = range(MOST_ROWS + 1) if format else listing.places_on(page)
         try:
             filters: Row = {n: v if n == "tail" else _day(v) for n, v in chosen.items()}
             found = list_records(connection, kind, fleet=fleet, latest=places, **filters)
-            if len(found.rows) > MOST_DOWNLOADED:
-                raise InputError(
-                    f"a file holds {MOST_DOWNLOADED:,} records; choose a tail or dates"
-                )
             if format:
                 name = " ".join([fleet, kind, *chosen.values()])
                 return download(format, name, found.columns, found.rows)
