@@ -13,7 +13,7 @@ from fleetrel.local.servers import database_url
 from fleetrel.store import health, outbox, work
 from fleetrel.workers.app import ASSESS, PING, PLAN, REASSESS, SWEEP
 from fleetrel.workers.courier import Courier
-from fleetrel.workers.dispatch import dispatch
+from fleetrel.workers.dispatch import dispatch, request_scheduled
 
 log = logging.getLogger("fleetrel")
 
@@ -59,8 +59,7 @@ def register_tasks(app: Celery, engine: Engine, environment: Environment) -> Non
         courier.wake()
 
     def reassess() -> None:
-        with engine.begin() as connection:
-            work.request_rebuild(connection, older_than_seconds=environment.reassess_seconds)
+        request_scheduled(engine, environment.reassess_seconds)
         dispatch(app, engine)
 
     def ping(token: str) -> None:

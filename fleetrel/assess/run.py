@@ -5,7 +5,7 @@ import time
 from dataclasses import dataclass
 from functools import partial
 
-from sqlalchemy import Connection, Engine, text
+from sqlalchemy import Connection, Engine
 
 from fleetrel.assess.definitions import evaluate
 from fleetrel.assess.latest import recalled
@@ -78,8 +78,7 @@ def assess_pending(
         if rebuild:
             work.request_rebuild(connection, fleet=fleet)
         else:
-            today = connection.scalar(text("SELECT date_part('epoch', now() - current_date)"))
-            work.request_rebuild(connection, fleet=fleet, older_than_seconds=today)
+            work.request_todays_rebuild(connection, fleet)
             work.request_rebuild(connection, fleet=fleet, unless_made_by=program_version())
         locations = work.pending_locations(connection, fleet)
     assess = partial(assess_location, engine, by_hand=True)

@@ -164,6 +164,12 @@ def request_rebuild(
     announce(connection)
 
 
+def request_todays_rebuild(connection: Connection, fleet: str | None) -> None:
+    """As `request_rebuild`, for the locations that have not been asked since midnight."""
+    since_midnight = connection.scalar(text("SELECT date_part('epoch', now() - current_date)"))
+    request_rebuild(connection, fleet=fleet, older_than_seconds=since_midnight)
+
+
 def announce(connection: Connection) -> None:
     """Have the listener look for work."""
     _run(connection, f"NOTIFY {CHANGES_CHANNEL}")

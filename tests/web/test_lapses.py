@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+from functools import partial
 
 import pytest
 from sqlalchemy import text
@@ -9,7 +10,8 @@ from sqlalchemy import text
 from fleetrel.assess import snapshot
 from fleetrel.assess.run import assess_pending
 from fleetrel.views.fleet import read_fleet
-from tests.fleets import ONE_LOCATION, add_aircraft, find, insert
+from fleetrel.workers.dispatch import request_scheduled
+from tests.fleets import ONE_LOCATION, add_aircraft, count, find, insert
 from tests.web.test_pages import as_csv, board, read, words
 
 LIMIT = '[[location.limit]]\nname = "{}"\n{}\nsource = "manual"\n'
@@ -42,21 +44,17 @@ def today(apply, sql, engine, monkeypatch):
         part = {"location": "fin", "position": "left", "serial": serial, "tail": tail}
         used = {"in_service_since": ago(182), "prior_hours": 1}
         insert(sql, "installations", **part, **used, installed_on=ago(100), **columns)
-    insert(
-        sql,
-        "installations",
-        location="fin",
-        position="left",
-        serial="L3",
-        tail="young",
-        installed_on=ago(60),
-    )
+    fit = partial(insert, sql, "installations", location="fin", installed_on=ago(60))
+    fit(position="left", serial="L3", tail="young")
+    # The part that cracks is so old that the life computed from it limits no other.
+    fit(position="right", serial="R", tail="split", prior_hours=20_000, in_service_since=ago(170))
     find(sql, "split", ago(2), "crack", location="fin", position="right")
     with monkeypatch.context() as patch:
         yesterday = snapshot._LOCATION.text.replace("current_date AS", "current_date - 1 AS")
         patch.setattr(snapshot, "_LOCATION", text(yesterday))
         assert [attempt.error for attempt in assess_pending(engine)] == [None, None]
-    sql("UPDATE fleetrel_store.location_work SET checked_at = now() - interval '1 day'")
+    sql("""UPDATE fleetrel_store.location_work
+        SET checked_at = current_date - interval '1 s', rebuild_asked_at = current_date - 1""")
     (stored,) = sql("SELECT * FROM latest_aircraft_limits WHERE tail = 'aged'")
     assert (stored["state"], stored["location"], stored["is_stale"]) == ("due_soon", "wing", False)
     return today
@@ -104,3 +102,15 @@ def test_the_report_and_the_commands_show_it(today, engine, cli):
     fin, _ = json.loads(cli("status", "--format", "json").out)
     assert fin["on_the_shelf"] == {"S": "exceeded"}
     assert "PAST ITS LIMIT" in cli("part", "f", "S").out
+
+
+def test_the_schedule_asks_for_an_assessment_at_once_and_only_once(today, engine, sql):
+    for _ in range(2):
+        request_scheduled(engine, every_seconds=7 * 86_400)
+        assert count(sql, "fleetrel_store.pending_change") == 2  # one for each location
+    assert sql("SELECT DISTINCT is_stale FROM latest_aircraft_limits") == [{"is_stale": True}]
+    assess_pending(engine)
+    assert count(sql, "latest_aircraft_limits WHERE tail = 'aged' AND state = 'exceeded'") == 1
+    sql("UPDATE fleetrel_store.location_work SET rebuild_asked_at = current_date - 1")
+    request_scheduled(engine, every_seconds=7 * 86_400)
+    assert count(sql, "fleetrel_store.pending_change") == 0
