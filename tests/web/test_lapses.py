@@ -2,7 +2,6 @@
 
 import datetime as dt
 import json
-from functools import partial
 
 import pytest
 from sqlalchemy import text
@@ -17,7 +16,7 @@ from tests.web.test_pages import as_csv, board, read, words
 LIMIT = '[[location.limit]]\nname = "{}"\n{}\nsource = "manual"\n'
 SETTINGS = (
     ONE_LOCATION
-    + LIMIT.format("hours", "flight_hours = 1001")
+    + LIMIT.format("hours", "flight_hours = 100.1")
     + '[[location]]\nname = "fin"\npositions = ["left", "right"]\n'
     + LIMIT.format("age", "years = 0.5")  # 182 days
 )
@@ -32,9 +31,9 @@ def today(apply, sql, engine, monkeypatch):
         return today - dt.timedelta(days)
 
     apply(SETTINGS)
-    for tail in "aged", "split", "young":
-        # Each has less flying left at the wing than at the fin.
-        flying = (ago(90), 400), (ago(50), 300), (ago(2), 300)
+    # Each has less flying left at the wing than at the fin, even by the life that the crack gives.
+    for tail, hours in ("aged", 25), ("split", 250), ("young", 25):
+        flying = (ago(90), 2 * hours), (ago(50), hours), (ago(2), hours)
         add_aircraft(sql, tail, *flying, entered_service=ago(170))
     for serial, tail, columns in (
         ("L1", "aged", {}),
@@ -44,10 +43,8 @@ def today(apply, sql, engine, monkeypatch):
         part = {"location": "fin", "position": "left", "serial": serial, "tail": tail}
         used = {"in_service_since": ago(182), "prior_hours": 1}
         insert(sql, "installations", **part, **used, installed_on=ago(100), **columns)
-    fit = partial(insert, sql, "installations", location="fin", installed_on=ago(60))
-    fit(position="left", serial="L3", tail="young")
-    # The part that cracks is so old that the life computed from it limits no other.
-    fit(position="right", serial="R", tail="split", prior_hours=20_000, in_service_since=ago(170))
+    new = {"location": "fin", "position": "left", "serial": "L3", "tail": "young"}
+    insert(sql, "installations", **new, installed_on=ago(60))
     find(sql, "split", ago(2), "crack", location="fin", position="right")
     with monkeypatch.context() as patch:
         yesterday = snapshot._LOCATION.text.replace("current_date AS", "current_date - 1 AS")
