@@ -15,7 +15,7 @@ from psycopg.conninfo import conninfo_to_dict
 from fleetrel.errors import FleetrelError, InputError
 
 if TYPE_CHECKING:
-    from sqlalchemy import Connection, Engine
+    from sqlalchemy import Connection, Engine, ExceptionContext
 
 SCHEMA = "fleetrel_store"
 CHANGES_CHANNEL = "fleetrel_changes"
@@ -98,6 +98,7 @@ def make_engine(url: str, parameters: Mapping[str, str] | None = None, **pool: i
         **pool,
     )
     event.listen(engine, "connect", _pin_settings, insert=True)  # before SQLAlchemy's own queries
+    event.listen(engine, "handle_error", _pass_on_exit)
     return engine
 
 
@@ -131,6 +132,13 @@ def _pin_settings(connection: psycopg.Connection[Any], _: object) -> None:
             "have a superuser set it to origin"
         ) from None
     connection.commit()
+
+
+def _pass_on_exit(context: "ExceptionContext") -> None:
+    """If a signal ends the process during a ping, the ping's clean-up fails and would hide that."""
+    hidden = context.original_exception.__context__
+    if context.is_pre_ping and isinstance(hidden, SystemExit | KeyboardInterrupt):
+        raise hidden
 
 
 def driver(connection: "Connection") -> psycopg.Connection[Any]:

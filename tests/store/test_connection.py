@@ -114,3 +114,17 @@ def test_history_is_exact_whatever_the_writers_settings(apply, sql, database_url
     with psycopg.connect(database_url, options="-c extra_float_digits=-13") as writer:
         writer.execute("UPDATE usage_records SET flight_hours = 800.25 WHERE tail = 'A1'")
     assert sql("SELECT new_values -> 'flight_hours' AS h FROM record_history") == [{"h": 800.25}]
+
+
+@pytest.mark.parametrize("ending", [SystemExit, KeyboardInterrupt])
+def test_a_signal_during_the_pools_ping_still_ends_the_process(engine, monkeypatch, ending):
+    def interrupted(cursor, query):
+        cursor.connection.pgconn.send_query(query.encode())
+        raise ending
+
+    engine.connect().close()
+    with monkeypatch.context() as patch, pytest.raises(ending):
+        patch.setattr(psycopg.Cursor, "execute", interrupted)
+        engine.connect()
+    with engine.connect() as connection:
+        assert connection.scalar(text("SELECT 1")) == 1
