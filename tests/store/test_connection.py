@@ -123,8 +123,9 @@ def test_a_signal_during_the_pools_ping_still_ends_the_process(engine, monkeypat
         raise ending
 
     engine.connect().close()
-    with monkeypatch.context() as patch, pytest.raises(ending):
+    with monkeypatch.context() as patch:
         patch.setattr(psycopg.Cursor, "execute", interrupted)
-        engine.connect()
+        with pytest.raises(ending):
+            engine.connect()
     with engine.connect() as connection:
         assert connection.scalar(text("SELECT 1")) == 1
