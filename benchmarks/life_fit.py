@@ -7,9 +7,13 @@ lifelines and reliability also work out a covariance matrix, which `fit_life` do
 """
 
 import math
+import os
 import time
 import warnings
 from collections.abc import Callable
+
+# Before numpy loads, as the command does. An idle thread spins, and its time would be counted.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 from lifelines import LogNormalFitter, WeibullFitter
@@ -19,6 +23,7 @@ from surpyval import LogNormal, Weibull
 
 from fleetrel.analysis import LifeData, fit_life
 
+TURNS, TURN_SECONDS = 8, 0.25  # in turns, as a machine's speed drifts
 QUIET = {"show_probability_plot": False, "print_results": False}
 
 
@@ -52,14 +57,14 @@ def fitters(distribution: str, ages: np.ndarray, failed: np.ndarray) -> dict[str
     }
 
 
-def best_time(fit: Callable[[], float]) -> tuple[float, float]:
-    """The least processor time of up to 200 runs or a second's worth, and the answer."""
+def best_time(fit: Callable[[], float]) -> float:
+    """The least processor time of the runs that fit in one turn."""
     times: list[float] = []
-    while len(times) < 2 or (len(times) < 200 and sum(times) < 1):
+    while sum(times) < TURN_SECONDS:
         start = time.process_time()
-        answer = fit()
+        fit()
         times.append(time.process_time() - start)
-    return min(times), answer
+    return min(times)
 
 
 def main() -> None:
@@ -75,7 +80,8 @@ def main() -> None:
             )
             lives, flown = 5000 * spread, rng.uniform(500, 6000, units)
             fits = fitters(distribution, np.minimum(lives, flown), lives < flown)
-            times, answers = zip(*(best_time(fits[name]) for name in names), strict=True)
+            answers = [fits[name]() for name in names]
+            times = np.min([[best_time(fits[name]) for name in names] for _ in range(TURNS)], 0)
             fastest = 1 + int(np.argmin(times[1:]))
             cells = [
                 f"{distribution}, {units:,} units",

@@ -13,7 +13,7 @@ from fleetrel.analysis.fitting.climb import Expansion, Peak, climb
 from fleetrel.analysis.fitting.families import LOGNORMAL
 from fleetrel.analysis.fitting.life_data import LifeData
 
-_BINS = 256
+_BINS = 1024  # fine enough that one step with every survivor usually ends the climb
 _FEWEST_TO_BIN = 2000
 _BLOCK = 8192  # survivors whose arrays stay in the processor's cache
 
