@@ -21,7 +21,7 @@ from fleetrel.views.due import DueList, Span, read_due
 from fleetrel.views.fleet import gravity
 from fleetrel.views.freshness import Freshness
 from fleetrel.views.lapses import Lapse, rows_today
-from fleetrel.views.status import LOW_COVERAGE, LocationStatus, read_briefs
+from fleetrel.views.status import TAILS_WARNED_OF, LocationStatus, read_briefs
 
 _DUE_LISTED = 15
 # Only the columns that are shown: the view would compute each probability of failure.
@@ -40,21 +40,15 @@ _AIRCRAFT = f"""
     ORDER BY tail"""
 # What the warnings of a location need. `read_statuses` has it too, at many times the cost.
 _WARNED_OF = f"""
-    SELECT array_agg(tail ORDER BY tail) FILTER (WHERE state = 'unknown') AS with_no_limit,
-        array_agg(tail ORDER BY flight_hours_to_economic_limit, tail)
-            FILTER (WHERE flight_hours_to_economic_limit < 0) AS past_economic_life,
+    SELECT {TAILS_WARNED_OF},
         array_agg(tail ORDER BY flight_hours_to_inspection, tail)
             FILTER (WHERE flight_hours_to_inspection < 0) AS inspection_overdue,
-        array_agg(tail ORDER BY coverage, tail) FILTER (WHERE is_low) AS low_coverage,
-        min(coverage) FILTER (WHERE is_low) AS least_coverage,
         (SELECT json_object_agg(content ->> 'serial', content -> 'state'
                 ORDER BY content ->> 'serial')
             FROM {SCHEMA}.result_row
             WHERE location_id = :id AND analysis = 'parts' AND content ->> 'tail' IS NULL
         ) AS on_the_shelf
-    FROM {SCHEMA}.aircraft_status,
-        LATERAL (SELECT state <> 'retired' AND coverage < {LOW_COVERAGE} AS is_low) low
-    WHERE location_id = :id"""
+    FROM {SCHEMA}.aircraft_status WHERE location_id = :id"""
 _GAPS = re.compile(
     r"(?<!\S)" + re.sub(r"\\\{.*?\\\}", r"\\S+", re.escape(StatusNote.GAP.value)) + " ?"
 )

@@ -22,7 +22,7 @@ _Status = TypeVar("_Status", "AircraftStatus", "PartStatus")
 
 # Pages ask every few seconds, so only locations that can have a lapse are searched. The hour allows
 # for an assessment that ran over midnight.
-LAPSES = f"""
+_LAPSES = f"""
     SELECT s.fleet, s.location, i.tail, nullif(i.position, '') AS position, i.serial,
         i.limit_name, i.date
     FROM {SCHEMA}.due_item i JOIN {SCHEMA}.latest_assessment s USING (location_id)
@@ -59,7 +59,7 @@ class Lapse(NamedTuple):
 
 def read_lapses(connection: AnyConnection, fleet: str | None) -> list[Lapse]:
     """Those of `fleet`, or with None of every fleet, the earliest first."""
-    return [Lapse(**row) for row in fetch(connection, LAPSES, fleet=fleet)]
+    return [Lapse(**row) for row in fetch(connection, _LAPSES, fleet=fleet)]
 
 
 def rows_today(view: str, rows: list[Row], lapses: Sequence[Lapse]) -> list[Row]:

@@ -1,6 +1,7 @@
 """Each location in brief: its limits, its doubts, its aircraft, and how current its results are."""
 
 import datetime as dt
+import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,7 +12,7 @@ from fleetrel.assess.states import QUIET_DAYS, State
 from fleetrel.environment import read_environment
 from fleetrel.store.connection import SCHEMA
 from fleetrel.store.queries import AnyConnection, fetch, require_fleet
-from fleetrel.views.lapses import LAPSES, Lapse, read_lapses
+from fleetrel.views.lapses import Lapse, read_lapses
 from fleetrel.views.limits import (
     Figure,
     Headline,
@@ -179,6 +180,14 @@ _BRIEFS = f"""
             coalesce(a.settings, {_document("settings")}) AS settings) e
     WHERE a.id = ANY (:ids)"""
 
+_HAS_LOW_COVERAGE = f"state <> 'retired' AND coverage < {LOW_COVERAGE}"
+# Fields of `LocationStatus`, as aggregates over a location's aircraft.
+TAILS_WARNED_OF = f"""
+    array_agg(tail ORDER BY tail) FILTER (WHERE state = 'unknown') AS with_no_limit,
+    array_agg(tail ORDER BY flight_hours_to_economic_limit, tail)
+        FILTER (WHERE flight_hours_to_economic_limit < 0) AS past_economic_life,
+    array_agg(tail ORDER BY coverage, tail) FILTER (WHERE {_HAS_LOW_COVERAGE}) AS low_coverage,
+    min(coverage) FILTER (WHERE {_HAS_LOW_COVERAGE}) AS least_coverage"""
 _STATUSES = f"""
     WITH flown AS MATERIALIZED (
         SELECT f.name AS fleet, max(u.date) AS last_flown
@@ -187,23 +196,19 @@ _STATUSES = f"""
         WHERE f.name = coalesce(:fleet, f.name) GROUP BY f.name
     ), lapsed AS MATERIALIZED (
         SELECT fleet, location, tail, min(date) AS lapsed_on, 0 AS hours_left
-        FROM ({LAPSES}) each GROUP BY fleet, location, tail
+        FROM json_to_recordset(CAST(:lapses AS json))
+            AS each (fleet text, location text, tail text, date date)
+        GROUP BY fleet, location, tail
     ), statuses AS MATERIALIZED (
         SELECT fleet, location, tail, coverage, flight_hours_to_economic_limit, serial, position,
             CASE WHEN lapsed_on IS NULL OR state = 'cracked' THEN state ELSE 'exceeded' END
                 AS state,
             least(remaining_flight_hours, hours_left) AS remaining_flight_hours,
-            least(limit_date, lapsed_on) AS limit_date, limit_source, limit_name,
-            state <> 'retired' AND coverage < {LOW_COVERAGE} AS has_low_coverage
+            least(limit_date, lapsed_on) AS limit_date, limit_source, limit_name
         FROM public.latest_aircraft_status LEFT JOIN lapsed USING (fleet, location, tail)
         WHERE fleet = coalesce(:fleet, fleet)
     ), aircraft AS MATERIALIZED (
-        SELECT fleet, location, array_agg(state) AS states,
-            array_agg(tail ORDER BY tail) FILTER (WHERE state = 'unknown') AS with_no_limit,
-            array_agg(tail ORDER BY flight_hours_to_economic_limit, tail)
-                FILTER (WHERE flight_hours_to_economic_limit < 0) AS past_economic_life,
-            array_agg(tail ORDER BY coverage, tail) FILTER (WHERE has_low_coverage) AS low_coverage,
-            min(coverage) FILTER (WHERE has_low_coverage) AS least_coverage
+        SELECT fleet, location, array_agg(state) AS states, {TAILS_WARNED_OF}
         FROM statuses GROUP BY fleet, location
     ), first_due AS MATERIALIZED (
         SELECT DISTINCT ON (fleet, location) fleet, location, tail AS next_due, serial, position,
@@ -255,9 +260,11 @@ def read_statuses(connection: AnyConnection, fleet: str | None = None) -> list[L
     Raises InputError if there is no such fleet.
     """
     require_fleet(connection, fleet)
-    rows = fetch(connection, _STATUSES, fleet=fleet)
+    lapses = read_lapses(connection, fleet)
+    as_json = json.dumps([each._asdict() for each in lapses], default=str)
+    rows = fetch(connection, _STATUSES, fleet=fleet, lapses=as_json)
     briefs = read_briefs(connection, [row["assessment_id"] or 0 for row in rows])
-    lapses, statuses = read_lapses(connection, fleet), []
+    statuses = []
     for row in rows:
         bound: dict[str, dict[str, list[str]]] = {}
         for source, name, tails in row["bound"] or ():
