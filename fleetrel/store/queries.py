@@ -4,7 +4,7 @@ No models here, and SQLAlchemy only where it is used: `fleetrel status` loads ne
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -130,6 +130,13 @@ def find_location(connection: AnyConnection, fleet: str, location: str) -> int:
     ids = {row["name"]: row["id"] for row in fetch(connection, query, fleet=fleet)}
     _require(f"location of {fleet}", location, list(ids))
     return int(ids[location])
+
+
+def unknown_name(column: str, name: str, known: Iterable[str]) -> InputError:
+    """The error for a filter on `column` whose `name` is none of those `known`."""
+    close = nearest(name, known)
+    hint = f"; the nearest is {close!r}" if close else ""
+    return InputError(f"there is no {column} {name!r}{hint}")
 
 
 def _require(what: str, name: str, known: Sequence[str]) -> None:

@@ -9,8 +9,7 @@ from sqlalchemy import Connection, text
 from fleetrel.errors import InputError
 from fleetrel.store.connection import SCHEMA
 from fleetrel.store.names import name_key
-from fleetrel.store.queries import Answer, require_fleet
-from fleetrel.text import nearest
+from fleetrel.store.queries import Answer, require_fleet, unknown_name
 
 
 class _Listing(NamedTuple):
@@ -128,9 +127,6 @@ def stored_names(
     ]
     alike = [row for row in known if name_key(row[1]) == name_key(name.strip())]
     if not alike:
-        near = nearest(name, [row[2] for row in known])
-        raise InputError(
-            f"there is no {column} {name!r}" + f"; the nearest is {near!r}" * bool(near)
-        )
+        raise unknown_name(column, name, [row[2] for row in known])
     in_use = {owner for owner, given, present in alike if given == present}
     return [(f, now) for f, given, now in alike if given == now or f not in in_use]

@@ -5,10 +5,8 @@ from typing import Any
 
 from sqlalchemy import Connection
 
-from fleetrel.errors import InputError
 from fleetrel.store.names import name_key
-from fleetrel.store.queries import fetch
-from fleetrel.text import nearest
+from fleetrel.store.queries import fetch, unknown_name
 
 _NAMED_IN = {
     "tail": "aircraft",
@@ -30,6 +28,4 @@ def require_names(connection: Connection, filters: Mapping[str, Any]) -> None:
         known = {row[column] for row in fetch(connection, query, fleet=filters.get("fleet"))}
         if name in known or (column == "serial" and name_key(name.strip()) in map(name_key, known)):
             continue
-        close = nearest(name, known)
-        hint = f"; the nearest is {close!r}" if close else ""
-        raise InputError(f"there is no {column} {name!r}{hint}")
+        raise unknown_name(column, name, known)

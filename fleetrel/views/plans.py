@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy import Connection
 
-from fleetrel.assess.plans.outputs import PROJECTION, Projection
+from fleetrel.assess.plans.outputs import PROJECTION, YEAR_DAYS, Projection
 from fleetrel.errors import InputError
 from fleetrel.store.connection import SCHEMA
 from fleetrel.store.queries import fetch
@@ -60,7 +60,7 @@ def headline(result: Projection) -> str:
 def _duration(years: float) -> str:
     if years >= 0.1:
         return f"{at_most(years)} years"
-    return counted(days, "day") if (days := int(years * 365.25)) else "less than a day"
+    return counted(days, "day") if (days := int(years * YEAR_DAYS)) else "less than a day"
 
 
 def assignment_rows(result: Projection) -> Iterator[dict[str, Any]]:

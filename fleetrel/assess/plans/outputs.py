@@ -7,6 +7,8 @@ from pydantic import TypeAdapter
 
 from fleetrel.analysis.notes import Note
 
+YEAR_DAYS = 365.25  # the days in one of a plan's years
+
 
 @dataclass(frozen=True, slots=True)
 class Stop:

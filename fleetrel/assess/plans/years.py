@@ -13,12 +13,11 @@ from fleetrel.analysis.notes import Note
 from fleetrel.analysis.planning.flying import Flying
 from fleetrel.analysis.planning.model import Places, Programme
 from fleetrel.analysis.planning.upkeep import expected_failures
-from fleetrel.assess.plans.outputs import Assignment, LimitReached, Year
+from fleetrel.assess.plans.outputs import YEAR_DAYS, Assignment, LimitReached, Year
 from fleetrel.assess.plans.state import LocationState
 from fleetrel.assess.plans.wording import PlanNote
 from fleetrel.text import listed
 
-YEAR_DAYS = 365.25
 DIGITS = 6  # of years and hours; it hides the hair that is kept back from each limit
 
 
