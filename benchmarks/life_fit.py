@@ -11,6 +11,7 @@ import os
 import time
 import warnings
 from collections.abc import Callable
+from functools import partial
 
 # Before numpy loads, as the command does. An idle thread spins, and its time would be counted.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -21,6 +22,7 @@ from reliability.Fitters import Fit_Lognormal_2P, Fit_Weibull_2P
 from scipy import stats
 from surpyval import LogNormal, Weibull
 
+from benchmarks.timing import in_turns
 from fleetrel.analysis import LifeData, fit_life
 
 TURNS, TURN_SECONDS = 8, 0.25  # in turns, as a machine's speed drifts
@@ -81,7 +83,8 @@ def main() -> None:
             lives, flown = 5000 * spread, rng.uniform(500, 6000, units)
             fits = fitters(distribution, np.minimum(lives, flown), lives < flown)
             answers = [fits[name]() for name in names]
-            times = np.min([[best_time(fits[name]) for name in names] for _ in range(TURNS)], 0)
+            measures = [partial(best_time, fits[name]) for name in names]
+            times = [*map(min, in_turns(measures, TURNS))]
             fastest = 1 + int(np.argmin(times[1:]))
             cells = [
                 f"{distribution}, {units:,} units",

@@ -2,7 +2,7 @@
 
 import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 
 def seconds(work: Callable[[], object], runs: int = 1) -> float:
@@ -13,3 +13,9 @@ def seconds(work: Callable[[], object], runs: int = 1) -> float:
         work()
         times.append(time.perf_counter() - start)
     return statistics.median(times)
+
+
+def in_turns(measures: Sequence[Callable[[], float]], runs: int) -> list[list[float]]:
+    """Each measure's values."""
+    turns = [[measure() for measure in measures] for _ in range(runs)]
+    return [list(values) for values in zip(*turns, strict=True)]

@@ -1,7 +1,6 @@
 """The measurements. Whatever is compared is measured in turns, as a machine's speed drifts."""
 
 import statistics
-from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -10,7 +9,7 @@ import numpy as np
 
 from benchmarks.service.bench import LOCATIONS, Bench, Fleet
 from benchmarks.service.storage import copy_history, growth
-from benchmarks.timing import seconds
+from benchmarks.timing import in_turns, seconds
 
 _BARE_AGGREGATE = (
     "SELECT location_id, aircraft_id, sum(damage) FROM fleetrel_store.damage GROUP BY 1, 2"
@@ -32,12 +31,6 @@ _DAYS = 3
 
 def row(what: str, today: str, release: str = "") -> None:
     print(f"| {what} | {today} | {release} |", flush=True)
-
-
-def in_turns(measures: Sequence[Callable[[], float]], runs: int) -> list[list[float]]:
-    """Each measure's values."""
-    turns = [[measure() for measure in measures] for _ in range(runs)]
-    return [list(values) for values in zip(*turns, strict=True)]
 
 
 def _latency(times: list[float]) -> str:
