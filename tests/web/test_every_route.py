@@ -80,5 +80,6 @@ def test_a_role_reaches_its_own_routes_and_no_others(role, fleet, web, browser, 
                 assert status in (200, 404, 409, 410, 422), (method, path, text)
             else:
                 assert status == (401 if role == "nobody" else 403), (method, path, text)
-                assert "A2" not in text
+                # The page's random token may spell any tail by chance.
+                assert "A2" not in text.replace(token, "")
     assert everything(sql) == before
