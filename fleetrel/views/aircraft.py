@@ -14,7 +14,6 @@ from fleetrel.views.board import BoardRow, briefed, read_limits
 from fleetrel.views.doubts import SharedDoubt, open_doubts
 from fleetrel.views.due import DueList, read_due
 from fleetrel.views.freshness import Freshness
-from fleetrel.views.lapses import rows_today
 
 RECORDS_SHOWN = 10
 _GRAVEST_FIRST = """
@@ -61,7 +60,7 @@ def read_aircraft(
 
     def rows(view: str, rest: str = "", columns: str = "*") -> list[Row]:
         query = f"SELECT {columns} FROM public.{view} WHERE fleet = :fleet AND tail = :tail {rest}"
-        return rows_today(view, fetch(connection, query, fleet=fleet, tail=tail), freshness.lapses)
+        return fetch(connection, query, fleet=fleet, tail=tail)
 
     records = rows("aircraft")
     if not records:
@@ -70,7 +69,7 @@ def read_aircraft(
     doubts = open_doubts(briefed(connection, freshness))
     margins = rows("aircraft_status_history", "ORDER BY assessment_id", ", ".join(Margin._fields))
     return AircraftResults(
-        limit=read_limits(connection, fleet, freshness.lapses, tail)[0],
+        limit=read_limits(connection, fleet, tail)[0],
         record=records[0],
         locations=rows("latest_aircraft_status", f"ORDER BY {_GRAVEST_FIRST}"),
         parts=rows(

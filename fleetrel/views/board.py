@@ -20,8 +20,7 @@ from fleetrel.views.doubts import SharedDoubt, open_doubts
 from fleetrel.views.due import DueList, Span, read_due
 from fleetrel.views.fleet import gravity
 from fleetrel.views.freshness import Freshness
-from fleetrel.views.lapses import Lapse, rows_today
-from fleetrel.views.status import TAILS_WARNED_OF, LocationStatus, read_briefs
+from fleetrel.views.status import ON_THE_SHELF, TAILS_WARNED_OF, LocationStatus, read_briefs
 
 _DUE_LISTED = 15
 # Only the columns that are shown: the view would compute each probability of failure.
@@ -43,11 +42,7 @@ _WARNED_OF = f"""
     SELECT {TAILS_WARNED_OF},
         array_agg(tail ORDER BY flight_hours_to_inspection, tail)
             FILTER (WHERE flight_hours_to_inspection < 0) AS inspection_overdue,
-        (SELECT json_object_agg(content ->> 'serial', content -> 'state'
-                ORDER BY content ->> 'serial')
-            FROM {SCHEMA}.result_row
-            WHERE location_id = :id AND analysis = 'parts' AND content ->> 'tail' IS NULL
-        ) AS on_the_shelf
+        {ON_THE_SHELF.format(location_id=":id")}
     FROM {SCHEMA}.aircraft_status WHERE location_id = :id"""
 _GAPS = re.compile(
     r"(?<!\S)" + re.sub(r"\\\{.*?\\\}", r"\\S+", re.escape(StatusNote.GAP.value)) + " ?"
@@ -114,7 +109,7 @@ def read_board(connection: Connection, fleet: str, freshness: Freshness) -> Boar
     query = "SELECT due_soon_days FROM public.fleets WHERE fleet = :fleet"
     (soon,) = fetch(connection, query, fleet=fleet)
     due = read_due(connection, fleet, Span(soon["due_soon_days"], "day"), most=_DUE_LISTED)
-    aircraft = read_limits(connection, fleet, freshness.lapses)
+    aircraft = read_limits(connection, fleet)
     last_flown = max(filter(None, (each.last_flown for each in aircraft)), default=None)
     locations = []
     for each in briefed(connection, freshness):
@@ -124,18 +119,11 @@ def read_board(connection: Connection, fleet: str, freshness: Freshness) -> Boar
     return Board(freshness, aircraft, locations, due)
 
 
-def read_limits(
-    connection: Connection, fleet: str, lapses: Sequence[Lapse], tail: str | None = None
-) -> list[BoardRow]:
+def read_limits(connection: Connection, fleet: str, tail: str | None = None) -> list[BoardRow]:
     """Every aircraft of `fleet` as of today, the gravest first, or only the one with `tail`."""
     query = _AIRCRAFT.format(and_tail="" if tail is None else "AND tail = :tail")
-    stored = connection.execute(text(query), {"fleet": fleet, "tail": tail}).all()
-    aircraft = list(map(BoardRow._make, stored))
-    if lapses:
-        rows = [each._asdict() | {"fleet": fleet} for each in aircraft]
-        rows = rows_today("latest_aircraft_limits", rows, lapses)
-        aircraft = [BoardRow._make(row[name] for name in BoardRow._fields) for row in rows]
-    return sorted(aircraft, key=gravity)
+    rows = connection.execute(text(query), {"fleet": fleet, "tail": tail}).all()
+    return sorted(map(BoardRow._make, rows), key=gravity)
 
 
 def briefed(connection: Connection, freshness: Freshness) -> list[LocationStatus]:
@@ -144,10 +132,7 @@ def briefed(connection: Connection, freshness: Freshness) -> list[LocationStatus
     return [replace(each, brief=briefs.get(each.assessment_id or 0)) for each in freshness.statuses]
 
 
-def read_tallies(connection: Connection, freshness: Freshness) -> dict[str, Counter[State]]:
+def read_tallies(connection: Connection) -> dict[str, Counter[State]]:
     """The number of aircraft in each state, for every fleet in order of name."""
     fleets = connection.scalars(text("SELECT fleet FROM public.fleets ORDER BY fleet")).all()
-    return {
-        fleet: Counter(each.state for each in read_limits(connection, fleet, freshness.lapses))
-        for fleet in fleets
-    }
+    return {fleet: Counter(x.state for x in read_limits(connection, fleet)) for fleet in fleets}

@@ -206,7 +206,7 @@ def read_parts(
     are the location's, to give the states as of today.
     """
     stored = PARTS.storage.load(connection, key) or ()
-    return sorted(statuses_today(stored, lapses, "tail", "position", "serial"), key=gravity)
+    return sorted(statuses_today(connection, "latest_part_status", stored, lapses), key=gravity)
 
 
 def gravity(aircraft: "AircraftStatus | PartStatus | BoardRow") -> tuple[int, float]:
@@ -223,7 +223,8 @@ def latest_results(
         return LocationResults(status, None, [_not_assessed(tail) for tail in tails], [])
     key = AssessmentKey(status.location_id, status.assessment_id)
     stored = load(connection, key, AIRCRAFT_STATUSES)
-    assessed = {each.tail: each for each in statuses_today(stored, status.lapses, "tail")}
+    today = statuses_today(connection, "latest_aircraft_status", stored, status.lapses)
+    assessed = {each.tail: each for each in today}
     return LocationResults(
         status,
         read_assessment(connection, key),
@@ -248,14 +249,10 @@ def _limits(
     query = """
         SELECT location, tail, is_stale FROM public.latest_aircraft_limits
         WHERE fleet = :fleet ORDER BY tail"""
-    lapsed_at = {lapse.tail: each.name for each in locations for lapse in each.status.lapses}
     for row in fetch(connection, query, fleet=fleet):
-        location, tail = row["location"], row["tail"]
-        if statuses[location, tail].state not in GROUNDED:
-            location = lapsed_at.get(tail, location)
-        status = statuses[location, tail]
+        status = statuses[row["location"], row["tail"]]
         notes = status.notes
         if status.state != "unknown" and status.tail in unknown:
             notes += (notices.Notice.UNKNOWN_ELSEWHERE(),)
-        limit = AircraftLimit(location, status, row["is_stale"], notes)
+        limit = AircraftLimit(row["location"], status, row["is_stale"], notes)
         yield limit.due_soon() if status.tail in due_soon else limit

@@ -1,18 +1,16 @@
 """Calendar limits that have been reached since the last assessment.
 
-A stored state is of the day of its assessment, and a calendar limit passes with no change of
-record. Until the next assessment, what is shown of that part and its aircraft is amended here.
+The views of states allow for them. Results that are loaded as they were stored are amended here.
 """
 
 import datetime as dt
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import fields, replace
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from fleetrel.analysis.notes import Note
-from fleetrel.assess.states import GROUNDED
 from fleetrel.store.connection import SCHEMA
-from fleetrel.store.queries import AnyConnection, Row, fetch
+from fleetrel.store.queries import AnyConnection, fetch
 
 if TYPE_CHECKING:
     from fleetrel.assess.analyses.aircraft import AircraftStatus
@@ -20,29 +18,13 @@ if TYPE_CHECKING:
 
 _Status = TypeVar("_Status", "AircraftStatus", "PartStatus")
 
-# Pages ask every few seconds, so only locations that can have a lapse are searched. The hour allows
-# for an assessment that ran over midnight.
 _LAPSES = f"""
-    SELECT s.fleet, s.location, i.tail, nullif(i.position, '') AS position, i.serial,
-        i.limit_name, i.date
-    FROM {SCHEMA}.due_item i JOIN {SCHEMA}.latest_assessment s USING (location_id)
-    WHERE i.item = 'calendar_limit' AND i.date <= current_date AND i.is_passed IS NOT TRUE
-        AND i.location_id = ANY (ARRAY(
-            SELECT location_id
-            FROM {SCHEMA}.latest_assessment
-            JOIN {SCHEMA}.location_work USING (location_id, assessment_id)
-            JOIN {SCHEMA}.document_of USING (assessment_id)
-            WHERE fleet = coalesce(:fleet, fleet) AND checked_at < current_date + interval '1 hour'
-                AND analysis = 'limits' AND result @> '[{{"unit": "years"}}]'))
-    ORDER BY i.date, s.fleet, i.tail, s.location, i.position, i.serial, i.limit_name"""
-
-# The views of states, each with the columns by which a lapse is one of its rows.
-VIEWS_OF_STATES: Mapping[str, tuple[str, ...]] = {
-    "latest_aircraft_limits": ("fleet", "tail"),
-    "latest_aircraft_status": ("fleet", "location", "tail"),
-    "latest_part_status": ("fleet", "location", "tail", "position", "serial"),
-}
-_OF_THE_AIRFRAME = ("fleet", "tail", "flight_hours", "last_flown")
+    SELECT fleet, location, tail, serial, date
+    FROM {SCHEMA}.lapse JOIN {SCHEMA}.latest_assessment USING (location_id)
+    WHERE fleet = coalesce(:fleet, fleet)
+    ORDER BY date, fleet, tail, location, position, serial"""
+# The fields that tell one location's rows of each view apart.
+_KEYS = {"latest_aircraft_status": ("tail",), "latest_part_status": ("tail", "position", "serial")}
 
 
 class Lapse(NamedTuple):
@@ -51,9 +33,7 @@ class Lapse(NamedTuple):
     fleet: str
     location: str
     tail: str | None
-    position: str | None
     serial: str | None
-    limit_name: str
     date: dt.date
 
 
@@ -62,51 +42,25 @@ def read_lapses(connection: AnyConnection, fleet: str | None) -> list[Lapse]:
     return [Lapse(**row) for row in fetch(connection, _LAPSES, fleet=fleet)]
 
 
-def rows_today(view: str, rows: list[Row], lapses: Sequence[Lapse]) -> list[Row]:
-    """`rows` of `view`, each exceeded if it has one of the `lapses`."""
-    if not (lapses and view in VIEWS_OF_STATES):
-        return rows
-    return _amended(rows, lapses, VIEWS_OF_STATES[view])
-
-
 def statuses_today(
-    statuses: Iterable[_Status], lapses: Sequence[Lapse], *key: str
+    connection: AnyConnection, view: str, stored: Iterable[_Status], lapses: Sequence[Lapse]
 ) -> list[_Status]:
-    """As `rows_today`, for one location's aircraft or parts, which the fields `key` tell apart."""
-    statuses = list(statuses)
+    """One location's `stored` aircraft or parts, as `view` has them after its `lapses`."""
     if not lapses:
-        return statuses
-    rows = [{field.name: getattr(each, field.name) for field in fields(each)} for each in statuses]
-    amended = _amended(rows, lapses, key)
-    return [replace(each, **row) for each, row in zip(statuses, amended, strict=True)]
+        return list(stored)
+    query = f"""
+        SELECT * FROM public.{view}
+        WHERE fleet = :fleet AND location = :location AND state = 'exceeded'"""
+    rows = fetch(connection, query, fleet=lapses[0].fleet, location=lapses[0].location)
+    exceeded = {tuple(row[name] or None for name in _KEYS[view]): row for row in rows}
 
+    def today(status: _Status) -> _Status:
+        row = exceeded.get(tuple(getattr(status, name) or None for name in _KEYS[view]))
+        if row is None or status.state == "exceeded":
+            return status
+        note = Note("lapsed", row["note"].removesuffix(status.note or "").strip())
+        shown = {field.name: row[field.name] for field in fields(status) if field.name in row}
+        shown.pop("modifications", None)  # it does not change, and the view gives it as a list
+        return replace(status, **shown, notes=(note, *status.notes))
 
-def _amended(rows: Iterable[Row], lapses: Sequence[Lapse], key: Sequence[str]) -> list[Row]:
-    earliest = {tuple(getattr(each, name) for name in key): each for each in reversed(lapses)}
-    pairs = ((row, earliest.get(tuple(row[name] or None for name in key))) for row in rows)
-    return [
-        _exceeded(row, lapse) if lapse and row["state"] not in GROUNDED else row
-        for row, lapse in pairs
-    ]
-
-
-def _exceeded(row: Row, lapse: Lapse) -> Row:
-    """The row now stands for the part that has lapsed, so it loses the figures of any other."""
-    if row.get("location", lapse.location) != lapse.location:
-        row = {name: value if name in _OF_THE_AIRFRAME else None for name, value in row.items()}
-    is_same_part = (row["position"] or None, row["serial"]) == (lapse.position, lapse.serial)
-    note = Note("lapsed", f"It reached a calendar limit on {lapse.date}, since it was assessed.")
-    changes = lapse._asdict() | {
-        "state": "exceeded",
-        "life_used": max(row["life_used"] or 0, 1.0),
-        "remaining_flight_hours": min(row["remaining_flight_hours"] or 0.0, 0.0),
-        "limit_source": "fixed",
-        "limit_date": lapse.date,
-        "limit_date_earliest": None,
-        "limit_date_latest": None,
-        "part_age": row.get("part_age") if is_same_part else None,
-        "is_stale": True,
-        "note": f"{note.text} {row['note'] or ''}".strip(),
-        "notes": (note, *row.get("notes", ())),
-    }
-    return {name: changes.get(name, value) for name, value in row.items()}
+    return [today(each) for each in stored]

@@ -1,7 +1,6 @@
 """Each location in brief: its limits, its doubts, its aircraft, and how current its results are."""
 
 import datetime as dt
-import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -188,25 +187,19 @@ TAILS_WARNED_OF = f"""
         FILTER (WHERE flight_hours_to_economic_limit < 0) AS past_economic_life,
     array_agg(tail ORDER BY coverage, tail) FILTER (WHERE {_HAS_LOW_COVERAGE}) AS low_coverage,
     min(coverage) FILTER (WHERE {_HAS_LOW_COVERAGE}) AS least_coverage"""
+ON_THE_SHELF = f"""(
+    SELECT json_object_agg(serial, state ORDER BY serial) FROM {SCHEMA}.part_today
+    WHERE location_id = {{location_id}} AND tail IS NULL) AS on_the_shelf"""
 _STATUSES = f"""
     WITH flown AS MATERIALIZED (
         SELECT f.name AS fleet, max(u.date) AS last_flown
         FROM {SCHEMA}.fleet f JOIN {SCHEMA}.aircraft c ON c.fleet_id = f.id,
         LATERAL (SELECT max(date) AS date FROM {SCHEMA}.usage WHERE aircraft_id = c.id) u
         WHERE f.name = coalesce(:fleet, f.name) GROUP BY f.name
-    ), lapsed AS MATERIALIZED (
-        SELECT fleet, location, tail, min(date) AS lapsed_on, 0 AS hours_left
-        FROM json_to_recordset(CAST(:lapses AS json))
-            AS each (fleet text, location text, tail text, date date)
-        GROUP BY fleet, location, tail
     ), statuses AS MATERIALIZED (
         SELECT fleet, location, tail, coverage, flight_hours_to_economic_limit, serial, position,
-            CASE WHEN lapsed_on IS NULL OR state = 'cracked' THEN state ELSE 'exceeded' END
-                AS state,
-            least(remaining_flight_hours, hours_left) AS remaining_flight_hours,
-            least(limit_date, lapsed_on) AS limit_date, limit_source, limit_name
-        FROM public.latest_aircraft_status LEFT JOIN lapsed USING (fleet, location, tail)
-        WHERE fleet = coalesce(:fleet, fleet)
+            state, remaining_flight_hours, limit_date, limit_source, limit_name
+        FROM public.latest_aircraft_status WHERE fleet = coalesce(:fleet, fleet)
     ), aircraft AS MATERIALIZED (
         SELECT fleet, location, array_agg(state) AS states, {TAILS_WARNED_OF}
         FROM statuses GROUP BY fleet, location
@@ -234,21 +227,16 @@ _STATUSES = f"""
         last_flown,
         states, next_due, serial, position, remaining_flight_hours, limit_date,
         with_no_limit, past_economic_life, inspection_overdue, low_coverage, least_coverage,
-        bound, parts_fitted, on_the_shelf
+        bound, {ON_THE_SHELF.format(location_id="l.location_id")},
+        (SELECT sum((content ->> 'tail' IS NOT NULL)::integer) FROM {SCHEMA}.result_row
+            WHERE location_id = l.location_id AND analysis = 'parts') AS parts_fitted
     FROM public.assessment_status w
     JOIN {SCHEMA}.latest_assessment l USING (fleet, location)
     LEFT JOIN aircraft USING (fleet, location)
     LEFT JOIN first_due USING (fleet, location)
     LEFT JOIN bound USING (fleet, location)
     LEFT JOIN overdue USING (fleet, location)
-    LEFT JOIN flown USING (fleet),
-    LATERAL (
-        SELECT sum((p.tail IS NOT NULL)::integer) AS parts_fitted,
-            json_object_agg(p.serial, p.state ORDER BY p.serial)
-                FILTER (WHERE p.tail IS NULL) AS on_the_shelf
-        FROM {SCHEMA}.result_row r,
-            jsonb_to_record(r.content) AS p (serial text, tail text, state text)
-        WHERE r.location_id = l.location_id AND r.analysis = 'parts') parts
+    LEFT JOIN flown USING (fleet)
     WHERE fleet = coalesce(:fleet, fleet)
     ORDER BY fleet, location
 """
@@ -261,8 +249,7 @@ def read_statuses(connection: AnyConnection, fleet: str | None = None) -> list[L
     """
     require_fleet(connection, fleet)
     lapses = read_lapses(connection, fleet)
-    as_json = json.dumps([each._asdict() for each in lapses], default=str)
-    rows = fetch(connection, _STATUSES, fleet=fleet, lapses=as_json)
+    rows = fetch(connection, _STATUSES, fleet=fleet)
     briefs = read_briefs(connection, [row["assessment_id"] or 0 for row in rows])
     statuses = []
     for row in rows:
@@ -273,9 +260,6 @@ def read_statuses(connection: AnyConnection, fleet: str | None = None) -> list[L
         row["lapses"] = [
             x for x in lapses if (x.fleet, x.location) == (row["fleet"], row["location"])
         ]
-        for spare in (each.serial for each in row["lapses"] if each.tail is None):
-            if row["on_the_shelf"][spare] != "cracked":
-                row["on_the_shelf"][spare] = "exceeded"
         assessment_id = row.pop("assessment_id")
         known = {name: value for name, value in row.items() if value is not None}
         statuses.append(

@@ -105,7 +105,7 @@ def board(
     """The board of one fleet, or a choice of fleets."""
     if fleet is None:
         with reading(visitor, None) as (connection, freshness):
-            tallies = read_tallies(connection, freshness)
+            tallies = read_tallies(connection)
         return page(request, "fleets.html", title="Fleets", freshness=freshness, tallies=tallies)
     drawn = request.app.state.boards.current(visitor, fleet)
     shown = _sorted(_matching(drawn.board.aircraft, q), sort, order == "descending")

@@ -8,7 +8,6 @@ from fastapi import APIRouter, HTTPException, Query, Request, Response
 
 from fleetrel.store.queries import fetch_table
 from fleetrel.views import due
-from fleetrel.views.lapses import rows_today
 from fleetrel.views.logs import LOGS, LogName, differences, read_log
 from fleetrel.views.names import require_names
 from fleetrel.web.downloads import MOST_ROWS, Format, download
@@ -129,4 +128,4 @@ def table(
         if not rows:
             require_names(connection, about)
     name = " ".join(map(str, [*about.values(), view]))
-    return download(format, name, columns, rows_today(view, rows, freshness.lapses), freshness)
+    return download(format, name, columns, rows, freshness)

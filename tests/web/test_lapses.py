@@ -6,6 +6,7 @@ import json
 import pytest
 from sqlalchemy import text
 
+import fleetrel
 from fleetrel.assess import snapshot
 from fleetrel.assess.run import assess_pending
 from fleetrel.views.fleet import read_fleet
@@ -23,7 +24,20 @@ SETTINGS = (
 
 
 @pytest.fixture
-def today(apply, sql, engine, monkeypatch):
+def assess_yesterday(sql, engine, monkeypatch):
+    def assess():
+        with monkeypatch.context() as patch:
+            yesterday = snapshot._LOCATION.text.replace("current_date AS", "current_date - 1 AS")
+            patch.setattr(snapshot, "_LOCATION", text(yesterday))
+            assert {attempt.error for attempt in assess_pending(engine)} == {None}
+        sql("""UPDATE fleetrel_store.location_work
+            SET checked_at = current_date - interval '1 s', rebuild_asked_at = current_date - 1""")
+
+    return assess
+
+
+@pytest.fixture
+def today(apply, sql, assess_yesterday):
     """Yesterday's results. The fin parts L1 of `aged`, L2 of `split` and the spare S end today."""
     today = sql("SELECT current_date AS day")[0]["day"]
 
@@ -46,15 +60,52 @@ def today(apply, sql, engine, monkeypatch):
     new = {"location": "fin", "position": "left", "serial": "L3", "tail": "young"}
     insert(sql, "installations", **new, installed_on=ago(60))
     find(sql, "split", ago(2), "crack", location="fin", position="right")
-    with monkeypatch.context() as patch:
-        yesterday = snapshot._LOCATION.text.replace("current_date AS", "current_date - 1 AS")
-        patch.setattr(snapshot, "_LOCATION", text(yesterday))
-        assert [attempt.error for attempt in assess_pending(engine)] == [None, None]
-    sql("""UPDATE fleetrel_store.location_work
-        SET checked_at = current_date - interval '1 s', rebuild_asked_at = current_date - 1""")
-    (stored,) = sql("SELECT * FROM latest_aircraft_limits WHERE tail = 'aged'")
-    assert (stored["state"], stored["location"], stored["is_stale"]) == ("due_soon", "wing", False)
+    assess_yesterday()
+    stored = sql("SELECT state FROM aircraft_status_history WHERE tail = 'aged'")
+    assert stored == [{"state": "due_soon"}] * 2
     return today
+
+
+def test_sql_and_python_show_it_as_the_next_assessment_will(today, sql, cli):
+    def states():
+        columns = """tail, location, position, serial, state, limit_source, limit_name, limit_date,
+            life_used >= 1 AS is_used_up, remaining_flight_hours <= 0 AS has_no_margin"""
+        views = "latest_aircraft_limits", "latest_aircraft_status", "latest_part_status"
+        return [sql(f"SELECT {columns} FROM {view} ORDER BY 1, 2, 3, 4") for view in views]
+
+    stale = sql("SELECT serial, state, note FROM latest_part_status WHERE is_stale ORDER BY 1")
+    # L2 was past the computed life already.
+    assert [(x["serial"], x["state"]) for x in stale] == [("L1", "exceeded"), ("S", "exceeded")]
+    assert all(f"reached a calendar limit on {today}" in row["note"] for row in stale)
+    with fleetrel.Database() as client:
+        limits = {each.tail: (each.state, each.is_stale) for each in client.aircraft_limits("f")}
+    assert limits == {
+        "split": ("cracked", False),
+        "aged": ("exceeded", True),
+        "young": ("due_soon", False),
+    }
+    before = states()
+    assert cli("assess", "--rebuild").status == 0
+    assert states() == before
+    assert count(sql, "latest_part_status WHERE is_stale") == 0
+
+
+def test_an_airframe_with_no_parts_is_exceeded_on_the_day_and_not_before(
+    apply, sql, engine, assess_yesterday
+):
+    today = sql("SELECT current_date AS day")[0]["day"]
+    apply(ONE_LOCATION + LIMIT.format("age", "years = 0.5"))
+    for tail, days in ("ends today", 182), ("ends tomorrow", 181):
+        flying = (today - dt.timedelta(50), 10), (today - dt.timedelta(2), 10)
+        add_aircraft(sql, tail, *flying, entered_service=today - dt.timedelta(days))
+    assess_yesterday()
+    for view in "latest_aircraft_limits", "latest_aircraft_status", "latest_part_status":
+        rows = sql(f"SELECT tail, is_stale, limit_date FROM {view} WHERE state = 'exceeded'")
+        assert rows == [{"tail": "ends today", "is_stale": True, "limit_date": today}]
+    (grounded,) = read_fleet(engine, "f").grounded
+    assert grounded.status.notes[0].text == (
+        f"It reached a calendar limit on {today}, since it was assessed."
+    )
 
 
 def test_pages_files_and_the_api_show_it_as_the_next_assessment_will(today, web, cli):
@@ -76,12 +127,13 @@ def test_pages_files_and_the_api_show_it_as_the_next_assessment_will(today, web,
     before = everywhere()
     assert before["board"] == [["split", "Cracked"], ["aged", "Exceeded"], ["young", "Due soon"]]
     assert "Past a calendar limit. Do not fly or fit aged, split and S" in words(read(reader, "/"))
+    assert "On the shelf, and cracked or past a limit: S." in words(read(reader, "/"))
     assert "It must not fly" in read(reader, "/aircraft", tail="aged")
     assert "PAST ITS LIMIT" in read(reader, "/part", serial="L1")
-    page = reader.get("/api/v1/views/latest_aircraft_limits?tail=aged").json()
+    page = reader.get("/api/v1/views/latest_aircraft_limits?state=exceeded").json()
     (row,) = page["rows"]
     assert (page["is_stale"], row["is_stale"], row["remaining_flight_hours"]) == (True, True, 0)
-    assert (row["limit_date"], row["part_age"]) == (str(today), None)  # that was the wing's
+    assert (row["tail"], row["location"], row["limit_date"]) == ("aged", "fin", str(today))
 
     assert cli("assess", "--rebuild").status == 0
     assert everywhere() == before

@@ -2,34 +2,6 @@
 -- so that a location or aircraft with no result yet is a row of NULLs and not a missing row.
 -- LATERAL with LIMIT keeps each look-up on its index, whatever the planner's statistics say.
 
-CREATE FUNCTION is_running(location_id integer) RETURNS boolean LANGUAGE sql
-RETURN EXISTS (
-    SELECT FROM pg_locks
-    WHERE locktype = 'advisory' AND granted
-        AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
-        AND classid = x'464C01'::integer AND objid = location_id AND objsubid = 2);
-
--- Each assessment's results of the analyses that are stored as JSON.
-CREATE VIEW document_of AS
-SELECT a.assessment_id, a.analysis, d.result
-FROM assessment_document a JOIN document d ON d.id = a.document_id;
-
--- A row for each location, assessed or not, with what all the views of its results share.
-CREATE VIEW latest_assessment AS
-SELECT l.fleet_id, l.id AS location_id, f.name AS fleet, l.name AS location,
-    w.assessment_id, a.assessed_at, a.unit, a.reliability, a.confidence, a.forecast_hours,
-    l.settings,
-    coalesce(a.governing, l.settings ->> 'governing', 'calibrated') AS governing,
-    EXISTS (SELECT FROM pending_change p WHERE p.fleet_id = l.fleet_id AND p.location_id = l.id)
-        OR EXISTS (SELECT FROM pending_change p WHERE p.fleet_id = l.fleet_id
-            AND p.location_id IS NULL) AS is_stale,
-    'Not assessed yet.' AS waiting
-FROM location l
-JOIN fleet f ON f.id = l.fleet_id
-JOIN location_work w ON w.location_id = l.id
-LEFT JOIN assessment a ON a.id = w.assessment_id;
-
-
 CREATE VIEW noted_safe_life AS
 SELECT assessment_id, method, safe_life, central_life, scatter_factor, sigma, shape,
     achieved_confidence, n_failures, n_survivors,
@@ -83,22 +55,40 @@ BEGIN ATOMIC
 END;
 
 
+-- After a lapse, a row that would let the aircraft fly stands for the part that has lapsed.
 CREATE VIEW public.latest_aircraft_status AS
-SELECT s.fleet, s.location, c.tail, coalesce(r.state, 'unknown') AS state, r.flight_hours,
-    r.equivalent_hours, r.part_age, s.unit, r.severity, r.coverage, r.life_used,
-    r.remaining_flight_hours, r.limit_date, r.failure_probability, r.characteristic_life,
+SELECT s.fleet, s.location, c.tail,
+    CASE WHEN x.date IS NULL THEN coalesce(r.state, 'unknown') ELSE 'exceeded' END AS state,
+    r.flight_hours, r.equivalent_hours,
+    CASE WHEN x.date IS NULL OR (x.serial, x.position)
+        IS NOT DISTINCT FROM (r.serial, nullif(r.position, '')) THEN r.part_age END AS part_age,
+    s.unit, r.severity, r.coverage,
+    CASE WHEN x.date IS NULL THEN r.life_used ELSE greatest(r.life_used, 1) END AS life_used,
+    CASE WHEN x.date IS NULL THEN r.remaining_flight_hours
+        ELSE least(r.remaining_flight_hours, 0) END AS remaining_flight_hours,
+    coalesce(x.date, r.limit_date) AS limit_date, r.failure_probability, r.characteristic_life,
     r.characteristic_life_lower, r.flight_hours_to_economic_limit,
-    r.expected_details_beyond_limit, r.limited_by, s.assessment_id, s.assessed_at, s.is_stale,
-    CASE WHEN r.tail IS NULL THEN s.waiting ELSE r.note END AS note,
-    r.serial, r.position, r.limit_source, r.recent_severity, r.limit_name,
+    r.expected_details_beyond_limit,
+    CASE WHEN x.date IS NOT NULL AND r.flight_hours_to_economic_limit >= 0 THEN 'safety'
+        ELSE r.limited_by END AS limited_by, s.assessment_id, s.assessed_at,
+    s.is_stale OR x.date IS NOT NULL AS is_stale,
+    CASE WHEN x.date IS NOT NULL THEN concat_ws(' ', x.note, r.note)
+        WHEN r.tail IS NULL THEN s.waiting ELSE r.note END AS note,
+    CASE WHEN x.date IS NULL THEN r.serial ELSE x.serial END AS serial,
+    CASE WHEN x.date IS NULL THEN r.position ELSE x.position END AS position,
+    CASE WHEN x.date IS NULL THEN r.limit_source ELSE 'fixed' END AS limit_source,
+    r.recent_severity, coalesce(x.limit_name, r.limit_name) AS limit_name,
     r.present_severity, r.present_severity_lower, r.present_severity_upper,
-    r.limit_date_earliest, r.limit_date_latest, r.usage_note
+    CASE WHEN x.date IS NULL THEN r.limit_date_earliest END AS limit_date_earliest,
+    CASE WHEN x.date IS NULL THEN r.limit_date_latest END AS limit_date_latest, r.usage_note
 FROM latest_assessment s
 JOIN aircraft c USING (fleet_id)
 LEFT JOIN LATERAL (
     SELECT * FROM whole_aircraft_status
     WHERE location_id = s.location_id AND tail = c.tail LIMIT 1
-) r ON true;
+) r ON true
+LEFT JOIN aircraft_lapse x ON (x.location_id, x.tail) = (s.location_id, r.tail)
+    AND r.state NOT IN ('cracked', 'exceeded');
 
 -- A location of unknown state comes before those that are ok: it might be the one that limits.
 -- The nearest limit need not be the one that is due soon, so the state is the worse of the two.

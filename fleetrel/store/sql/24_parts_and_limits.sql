@@ -10,19 +10,36 @@ LEFT JOIN document_of d ON d.assessment_id = s.assessment_id AND d.analysis = 'l
 LEFT JOIN jsonb_to_recordset(d.result)
     AS r (source text, name text, value float8, unit text, reference text, note text) ON true;
 
--- Where each aircraft has one nameless part, no rows are stored, and the part is the aircraft.
-CREATE VIEW public.latest_part_status AS
-SELECT s.fleet, s.location, r.serial, r.part_number, r.tail, nullif(r.position, '') AS position,
-    r.state, r.part_age, s.unit, r.part_hours, moving(d.numbers, d.place, 1) AS life_used,
-    moving(d.numbers, d.place, 2) AS remaining_flight_hours,
-    date_of(moving(d.numbers, d.place, 3)) AS limit_date,
-    r.limit_source, r.limit_name, r.modifications, s.assessment_id, s.assessed_at, s.is_stale, r.note,
+-- Each stored part as of today: one that has lapsed is exceeded, if it was no worse.
+CREATE VIEW part_today AS
+SELECT d.location_id, r.serial, r.part_number, d.content ->> 'tail' AS tail,
+    nullif(r.position, '') AS position,
+    CASE WHEN x.date IS NULL THEN r.state ELSE 'exceeded' END AS state, r.part_age, r.part_hours,
+    CASE WHEN x.date IS NULL THEN m.used ELSE greatest(m.used, 1) END AS life_used,
+    CASE WHEN x.date IS NULL THEN m.hours ELSE least(m.hours, 0) END AS remaining_flight_hours,
+    coalesce(x.date, date_of(moving(d.numbers, d.place, 3))) AS limit_date,
+    CASE WHEN x.date IS NULL THEN r.limit_source ELSE 'fixed' END AS limit_source,
+    coalesce(x.limit_name, r.limit_name) AS limit_name, r.modifications,
+    x.date IS NOT NULL AS has_lapsed, nullif(concat_ws(' ', x.note, r.note), '') AS note,
     r.part_flights
-FROM latest_assessment s
-JOIN latest_row d ON d.location_id = s.location_id AND d.analysis = 'parts'
+FROM latest_row d
 CROSS JOIN jsonb_to_record(d.content) AS r (serial text, part_number text, tail text,
     position text, state text, part_age float8, part_hours float8, limit_source text,
     limit_name text, modifications text[], note text, part_flights float8)
+CROSS JOIN LATERAL (
+    SELECT moving(d.numbers, d.place, 1) AS used, moving(d.numbers, d.place, 2) AS hours) m
+LEFT JOIN part_lapse x ON x.location_id = d.location_id AND r.state NOT IN ('cracked', 'exceeded')
+    AND (coalesce(x.tail, ''), coalesce(x.position, ''), coalesce(x.serial, ''))
+        = (coalesce(r.tail, ''), coalesce(r.position, ''), coalesce(r.serial, ''))
+WHERE d.analysis = 'parts';
+
+-- Where each aircraft has one nameless part, no rows are stored, and the part is the aircraft.
+CREATE VIEW public.latest_part_status AS
+SELECT s.fleet, s.location, r.serial, r.part_number, r.tail, r.position, r.state, r.part_age,
+    s.unit, r.part_hours, r.life_used, r.remaining_flight_hours, r.limit_date, r.limit_source,
+    r.limit_name, r.modifications, s.assessment_id, s.assessed_at,
+    s.is_stale OR r.has_lapsed AS is_stale, r.note, r.part_flights
+FROM latest_assessment s JOIN part_today r USING (location_id)
 UNION ALL
 SELECT fleet, location, NULL, NULL, tail, NULL, state, part_age, unit, NULL, life_used,
     remaining_flight_hours, limit_date, limit_source, limit_name, '{}', assessment_id, assessed_at,

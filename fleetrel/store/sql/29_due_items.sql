@@ -4,28 +4,8 @@
 CREATE FUNCTION note_with_code(notes jsonb, code text) RETURNS text LANGUAGE sql IMMUTABLE
 RETURN (SELECT pair ->> 1 FROM jsonb_array_elements(notes) AS pair WHERE pair ->> 0 = code LIMIT 1);
 
--- `is_passed` is as of the assessment, and NULL if it was not known.
 CREATE VIEW due_item AS
-SELECT d.location_id, r.tail, r.serial, r.position, r.item, r.limit_source, r.limit_name,
-    r.limit_unit, r.is_passed,
-    CASE WHEN r.item = 'calendar_limit'
-        THEN (date_of(moving(d.numbers, place, 2)) - current_date) * r.hours_per_day
-        ELSE moving(d.numbers, place, 1) END AS hours,
-    date_of(moving(d.numbers, place, 2)) AS date, r.note,
-    date_of(moving(d.numbers, place, 3)) AS date_earliest
-FROM result_page d,
--- A look-up for each page, and only the fields that a query uses: the board reads all the rows.
-LATERAL (
-    SELECT place, content FROM result_row
-    WHERE (location_id, analysis) = (d.location_id, d.analysis)
-        AND place BETWEEN 32 * d.page AND 32 * d.page + 31 OFFSET 0) stored,
-LATERAL (
-    SELECT content ->> 'tail' AS tail, content ->> 'serial' AS serial,
-        content ->> 'position' AS position, content ->> 'item' AS item,
-        content ->> 'limit_source' AS limit_source, content ->> 'limit_name' AS limit_name,
-        content ->> 'limit_unit' AS limit_unit, (content ->> 'is_passed')::boolean AS is_passed,
-        (content ->> 'hours_per_day')::float8 AS hours_per_day, content ->> 'note' AS note) r
-WHERE d.analysis = 'due'
+SELECT * FROM stored_due_item
 UNION ALL
 -- One row stands for all the items of an aircraft that is new or is back from retirement.
 SELECT s.location_id, c.tail, NULL, NULL, 'limit', NULL, NULL, NULL, NULL, NULL, NULL,

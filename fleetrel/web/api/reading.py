@@ -16,7 +16,6 @@ from fleetrel.store.access import VIEWS
 from fleetrel.store.connection import one_snapshot
 from fleetrel.text import nearest, printable
 from fleetrel.views.freshness import read_freshness
-from fleetrel.views.lapses import VIEWS_OF_STATES, rows_today
 from fleetrel.views.names import require_names
 from fleetrel.web.rendering import url
 from fleetrel.web.visitors import Reader, Visitor
@@ -35,6 +34,8 @@ _FILTERS: dict[str, Any] = {
     "assessment_id": _Number,
     "import_id": _Number,
 }
+# Elsewhere `state` has other values.
+_VIEWS_OF_STATES = ("latest_aircraft_limits", "latest_aircraft_status", "latest_part_status")
 
 
 class _Paging(BaseModel):
@@ -68,8 +69,7 @@ def views(request: Request, visitor: Visitor) -> dict[str, paging.View]:
 def query_model(view: paging.View) -> type[_Paging]:
     """The parameters that a request for `view` may have."""
     names = tuple(name for name in _FILTERS if name in view.columns)
-    # Elsewhere `state` has other values.
-    return _query_model(names, view.name in VIEWS_OF_STATES, view.dated_by)
+    return _query_model(names, view.name in _VIEWS_OF_STATES, view.dated_by)
 
 
 @router.get("/api/v1/views/{name}")
@@ -95,7 +95,7 @@ def read_view(request: Request, visitor: Reader, name: str) -> Response:
         encoded = base64.urlsafe_b64encode(to_json(_Cursor(name, *place, first_version))).decode()
         link = url(request.scope["path"], **{**request.query_params, "cursor": encoded})
     content = {
-        "rows": rows_today(name, rows, freshness.lapses),
+        "rows": rows,
         "next": link,
         "reassessed": version != first_version,
         "is_stale": freshness.is_table_stale(view.columns),
