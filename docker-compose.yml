@@ -80,7 +80,10 @@ services:
     <<: *fleetrel
     # Docker's own forwarding from the host's loopback is the proxy, unless WEB_URL names another.
     command:
-      ["serve", "--host", "0.0.0.0", "--port", "8000", "--proxy", "${WEB_URL:-http://localhost:8000}"]
+      - serve
+      - --host=0.0.0.0
+      - --port=8000
+      - --proxy=${WEB_URL:-http://localhost:${WEB_PORT:-8000}}
     restart: unless-stopped
     depends_on: *after-migration
     ports:

@@ -99,7 +99,7 @@ def test_the_web_command_and_health_check_of_the_compose_file(outside):
     web, port = COMPOSE["services"]["web"], str(free_port())
 
     def here(words):
-        words = [re.sub(r"\$\{\w+:-(.*)\}", r"\1", word) for word in words]
+        words = [re.sub(r"\$\{\w+:-|\}", "", word) for word in words]  # each variable's default
         return [word.replace("0.0.0.0", "127.0.0.1").replace("8000", port) for word in words]
 
     outside.run("migrate")
