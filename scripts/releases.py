@@ -3,7 +3,7 @@
 import io
 import shutil
 import subprocess
-import tarfile
+import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
@@ -12,14 +12,14 @@ ROOT = Path(__file__).parents[1]
 def unpack_release(commit: str, folder: Path) -> bool:
     """Lay out that commit's package in `folder`, for PYTHONPATH. False if the history lacks it."""
     archive = shutil.which("git") and subprocess.run(
-        ["git", "archive", commit, "fleetrel", "workers", "migrations"],
+        ["git", "archive", "--format=zip", commit, "fleetrel", "workers", "migrations"],
         cwd=ROOT,
         capture_output=True,
     )
     if not archive or archive.returncode:
         return False
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(folder, filter="data")
+    with zipfile.ZipFile(io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder)
     for package in "workers", "migrations":
         (folder / package).rename(folder / "fleetrel" / package)
     return True
