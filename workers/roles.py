@@ -25,6 +25,7 @@ _NO_WORKER = "no worker is consuming"
 def run_worker(environment: Environment) -> int:
     """Run a Celery worker with `environment.workers` processes until stopped; return its status."""
     from fleetrel.version import program_version
+    from fleetrel.workers.pool import ForkPool
     from fleetrel.workers.tasks import register_tasks  # the analysis loads once, before the fork
 
     set_up_logging(environment)
@@ -42,7 +43,7 @@ def run_worker(environment: Environment) -> int:
     register_tasks(app, engine, environment)
     worker = app.Worker(
         hostname=f"fleetrel-{os.getpid()}@{socket.gethostname()}",
-        pool="prefork",
+        pool=ForkPool,
         concurrency=environment.workers,
         quiet=True,
         without_mingle=True,

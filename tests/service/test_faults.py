@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
@@ -13,6 +14,7 @@ import redis
 
 from fleetrel.store.connection import Lock
 from fleetrel.store.work import MAX_ATTEMPTS
+from scripts.machines.cluster import family
 from tests.fleets import EQUIVALENT_HOURS, by, count, fly, load_he
 from tests.servers import sql_client
 from tests.service.live import eventually
@@ -32,6 +34,19 @@ def faulty(inputs, *more, evaluate=run.evaluate):
     return evaluate(inputs, *more)
 
 run.evaluate = faulty
+main(["worker"])
+"""
+
+# A worker that cannot reap its dead processes while a file exists. The kernel has such a moment.
+SLOW_TO_REAP = """
+import pathlib, sys
+from billiard.popen_fork import Popen
+from fleetrel.cli.main import main
+
+def poll(self, *flag, poll=Popen.poll):
+    return None if pathlib.Path(sys.argv[1]).exists() else poll(self, *flag)
+
+Popen.poll = poll
 main(["worker"])
 """
 
@@ -87,6 +102,26 @@ def test_the_broker_flushed_then_restarted_then_down_for_a_while(live, cli):
     assert "still pending" in cli("wait", "--timeout", 5).err
     broker.start()
     live.assert_sound(cli, fleet_hours=HE_HOURS + 7)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it finds a worker's processes in /proc")
+def test_the_broker_comes_back_before_a_dead_process_is_reaped(live, cli):
+    broker, delay = live.service.broker, live.home / "delay"
+    worker = live.spawn(delay, program=[sys.executable, "-c", SLOW_TO_REAP])
+    live.spawn("scheduler")
+    fly(live.sql, "A1", "2020-02-01", 1)
+    live.settle()
+    delay.touch()
+    os.kill(family(worker.pid)[1], signal.SIGKILL)
+    time.sleep(0.5)  # for the worker to notice
+    broker.daemon.stop()
+    broker.start()
+    eventually(lambda: worker.log.read_text().count("Connected to") > 1)
+    time.sleep(0.5)  # for it to go through its processes
+    delay.unlink()
+    assert worker.poll() is None
+    fly(live.sql, "A2", "2020-02-01", 2)
+    live.assert_sound(cli, fleet_hours=HE_HOURS + 3)
 
 
 def crash_database(live):
