@@ -134,5 +134,9 @@ def briefed(connection: Connection, freshness: Freshness) -> list[LocationStatus
 
 def read_tallies(connection: Connection) -> dict[str, Counter[State]]:
     """The number of aircraft in each state, for every fleet in order of name."""
-    fleets = connection.scalars(text("SELECT fleet FROM public.fleets ORDER BY fleet")).all()
-    return {fleet: Counter(x.state for x in read_limits(connection, fleet)) for fleet in fleets}
+    query = """
+        SELECT fleet, array_agg(coalesce(state, 'unknown')) FILTER (WHERE tail IS NOT NULL) AS each
+        FROM public.fleets LEFT JOIN public.aircraft USING (fleet)
+        LEFT JOIN public.latest_aircraft_limits USING (fleet, tail)
+        GROUP BY fleet ORDER BY fleet"""
+    return {row["fleet"]: Counter(row["each"] or ()) for row in fetch(connection, query)}

@@ -11,7 +11,7 @@ from fleetrel.assess.analyses.aircraft import AircraftStatus
 from fleetrel.assess.analyses.articles import reference_damage_per_hour
 from fleetrel.assess.analyses.crack_risk import RiskOfPart
 from fleetrel.assess.analyses.part_status import PartStatus
-from fleetrel.assess.definitions import AIRCRAFT_STATUSES, SAFE_LIVES
+from fleetrel.assess.definitions import AIRCRAFT_STATUSES, PARTS, SAFE_LIVES
 from fleetrel.assess.inputs import Inputs
 from fleetrel.assess.latest import stored_inputs
 from fleetrel.assess.storage import AssessmentKey
@@ -20,7 +20,7 @@ from fleetrel.store.connection import one_snapshot
 from fleetrel.store.queries import find_location
 from fleetrel.store.result_models import AssessmentRow
 from fleetrel.views.assessment import Assessment, load, read_assessment
-from fleetrel.views.fleet import gravity, read_parts
+from fleetrel.views.fleet import gravity
 from fleetrel.views.risk import read_part_risks
 
 
@@ -31,7 +31,7 @@ class Explanation:
     Attributes:
         lives_before, unit_before: Each method's safe life in the assessment before, and that
             one's unit. Empty and None for a location's first.
-        aircraft, parts, part_risks: The gravest first. Only the latest assessment keeps them.
+        aircraft, parts, part_risks: As assessed, the gravest first. Only the latest keeps them.
     """
 
     assessment: Assessment
@@ -69,6 +69,7 @@ def explain(
         assessment = read_assessment(connection, key)
         is_latest = assessment.superseded_at is None
         aircraft = load(connection, key, AIRCRAFT_STATUSES) if is_latest else ()
+        parts = PARTS.storage.load(connection, key) if is_latest else ()
         return Explanation(
             assessment=assessment,
             ageing=list(ageing_steps(stored_inputs(connection, chosen.id), assessment)),
@@ -79,7 +80,7 @@ def explain(
             },
             unit_before=earlier[0].unit if earlier else None,
             aircraft=sorted(aircraft, key=gravity),
-            parts=read_parts(connection, key) if is_latest else (),
+            parts=sorted(parts or (), key=gravity),
             part_risks=read_part_risks(connection, key) if is_latest else (),
         )
 

@@ -25,7 +25,7 @@ from fleetrel.views.assessment import Assessment, load, read_assessment
 from fleetrel.views.doubts import SharedDoubt, open_doubts
 from fleetrel.views.due import DueList, Span, read_due
 from fleetrel.views.history import HistoryEntry, read_history
-from fleetrel.views.lapses import Lapse, statuses_today
+from fleetrel.views.lapses import statuses_today
 from fleetrel.views.plans import PlanResults, read_plans
 from fleetrel.views.risk import read_part_risks
 from fleetrel.views.status import LocationStatus, read_statuses
@@ -197,16 +197,15 @@ def read_fleet(engine: Engine, fleet: str) -> FleetResults:
         )
 
 
-def read_parts(
-    connection: Connection, key: AssessmentKey, lapses: Sequence[Lapse] = ()
-) -> list[PartStatus]:
+def read_parts(connection: Connection, key: AssessmentKey) -> list[PartStatus]:
     """The parts of the latest assessment, fitted or on the shelf, the gravest first.
 
-    Empty where each aircraft has one nameless part, whose status is the aircraft's own. `lapses`
-    are the location's, to give the states as of today.
+    Empty where each aircraft has one nameless part, whose status is the aircraft's own. The states
+    are as of today.
     """
     stored = PARTS.storage.load(connection, key) or ()
-    return sorted(statuses_today(connection, "latest_part_status", stored, lapses), key=gravity)
+    today = statuses_today(connection, "latest_part_status", key.location_id, stored)
+    return sorted(today, key=gravity)
 
 
 def gravity(aircraft: "AircraftStatus | PartStatus | BoardRow") -> tuple[int, float]:
@@ -223,14 +222,14 @@ def latest_results(
         return LocationResults(status, None, [_not_assessed(tail) for tail in tails], [])
     key = AssessmentKey(status.location_id, status.assessment_id)
     stored = load(connection, key, AIRCRAFT_STATUSES)
-    today = statuses_today(connection, "latest_aircraft_status", stored, status.lapses)
+    today = statuses_today(connection, "latest_aircraft_status", key.location_id, stored)
     assessed = {each.tail: each for each in today}
     return LocationResults(
         status,
         read_assessment(connection, key),
         sorted((assessed.get(tail) or _not_assessed(tail) for tail in tails), key=gravity),
         read_history(connection, key),
-        read_parts(connection, key, status.lapses),
+        read_parts(connection, key),
         read_part_risks(connection, key),
     )
 

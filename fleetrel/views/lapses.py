@@ -3,8 +3,7 @@
 The views of states allow for them. Results that are loaded as they were stored are amended here.
 """
 
-import datetime as dt
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import fields, replace
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
@@ -19,22 +18,23 @@ if TYPE_CHECKING:
 _Status = TypeVar("_Status", "AircraftStatus", "PartStatus")
 
 _LAPSES = f"""
-    SELECT fleet, location, tail, serial, date
+    SELECT fleet, tail, serial
     FROM {SCHEMA}.lapse JOIN {SCHEMA}.latest_assessment USING (location_id)
     WHERE fleet = coalesce(:fleet, fleet)
     ORDER BY date, fleet, tail, location, position, serial"""
+_IF_LAPSED = f"""
+    SELECT fleet, location FROM {SCHEMA}.lapse JOIN {SCHEMA}.latest_assessment USING (location_id)
+    WHERE location_id = :id LIMIT 1"""
 # The fields that tell one location's rows of each view apart.
 _KEYS = {"latest_aircraft_status": ("tail",), "latest_part_status": ("tail", "position", "serial")}
 
 
 class Lapse(NamedTuple):
-    """A part that reached a calendar limit on `date`. It has no `tail` on the shelf."""
+    """A part that has reached a calendar limit. It has no `tail` on the shelf."""
 
     fleet: str
-    location: str
     tail: str | None
     serial: str | None
-    date: dt.date
 
 
 def read_lapses(connection: AnyConnection, fleet: str | None) -> list[Lapse]:
@@ -43,15 +43,15 @@ def read_lapses(connection: AnyConnection, fleet: str | None) -> list[Lapse]:
 
 
 def statuses_today(
-    connection: AnyConnection, view: str, stored: Iterable[_Status], lapses: Sequence[Lapse]
+    connection: AnyConnection, view: str, location_id: int, stored: Iterable[_Status]
 ) -> list[_Status]:
-    """One location's `stored` aircraft or parts, as `view` has them after its `lapses`."""
-    if not lapses:
+    """One location's `stored` aircraft or parts, as `view` has them after any lapses."""
+    if not (lapsed := fetch(connection, _IF_LAPSED, id=location_id)):
         return list(stored)
     query = f"""
         SELECT * FROM public.{view}
         WHERE fleet = :fleet AND location = :location AND state = 'exceeded'"""
-    rows = fetch(connection, query, fleet=lapses[0].fleet, location=lapses[0].location)
+    rows = fetch(connection, query, **lapsed[0])
     exceeded = {tuple(row[name] or None for name in _KEYS[view]): row for row in rows}
 
     def today(status: _Status) -> _Status:

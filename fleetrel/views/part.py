@@ -14,7 +14,6 @@ from fleetrel.store.names import name_key
 from fleetrel.store.queries import fetch, require_fleet
 from fleetrel.text import listed, nearest
 from fleetrel.views.fleet import read_parts
-from fleetrel.views.lapses import read_lapses
 from fleetrel.views.limits import NamedLimit
 from fleetrel.views.status import read_briefs
 
@@ -69,7 +68,7 @@ def read_part(
     if not found:
         hint = _hint(connection, fleet, serial, [row.serial for row in known])
         raise InputError(f"{fleet} has no part {serial!r}; {hint}")
-    records, lapses = [], read_lapses(connection, fleet)
+    records = []
     for row in found:
         if even_stale and row.assessment_id is None:
             continue
@@ -77,8 +76,7 @@ def read_part(
             cause = f"the results of {fleet}/{row.location} are stale, so the record may be wrong"
             raise FleetrelError(cause, advice=[Advice(Remedy.ASSESS)])
         brief = read_briefs(connection, [row.assessment_id])[row.assessment_id]
-        key = AssessmentKey(row.location_id, row.assessment_id)
-        for part in read_parts(connection, key, [x for x in lapses if x.location == row.location]):
+        for part in read_parts(connection, AssessmentKey(row.location_id, row.assessment_id)):
             if part.serial == row.serial:
                 tails = {None, *(movement.tail for movement in part.movements)}
                 doubts = tuple(doubt for doubt in brief.open_doubts if doubt.tail in tails)

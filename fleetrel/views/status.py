@@ -11,7 +11,6 @@ from fleetrel.assess.states import QUIET_DAYS, State
 from fleetrel.environment import read_environment
 from fleetrel.store.connection import SCHEMA
 from fleetrel.store.queries import AnyConnection, fetch, require_fleet
-from fleetrel.views.lapses import Lapse, read_lapses
 from fleetrel.views.limits import (
     Figure,
     Headline,
@@ -95,7 +94,6 @@ class LocationStatus:
         bound: The tails that each limit binds, by its source and name, the least margin first.
         parts_fitted, on_the_shelf: Where parts have serials or positions, the number fitted, and
             the state of each serial that is not.
-        lapses: The calendar limits reached since the assessment. The states allow for them.
     """
 
     fleet: str
@@ -125,7 +123,6 @@ class LocationStatus:
     bound: Mapping[str, Mapping[str, Sequence[str]]] = field(default_factory=dict)
     parts_fitted: int | None = None
     on_the_shelf: Mapping[str, State] = field(default_factory=dict)
-    lapses: Sequence[Lapse] = ()
 
     @property
     def open_doubts(self) -> list[Doubt]:
@@ -248,7 +245,6 @@ def read_statuses(connection: AnyConnection, fleet: str | None = None) -> list[L
     Raises InputError if there is no such fleet.
     """
     require_fleet(connection, fleet)
-    lapses = read_lapses(connection, fleet)
     rows = fetch(connection, _STATUSES, fleet=fleet)
     briefs = read_briefs(connection, [row["assessment_id"] or 0 for row in rows])
     statuses = []
@@ -257,9 +253,6 @@ def read_statuses(connection: AnyConnection, fleet: str | None = None) -> list[L
         for source, name, tails in row["bound"] or ():
             bound.setdefault(source, {})[name] = tails
         row |= {"states": Counter(row["states"] or ()), "bound": bound}
-        row["lapses"] = [
-            x for x in lapses if (x.fleet, x.location) == (row["fleet"], row["location"])
-        ]
         assessment_id = row.pop("assessment_id")
         known = {name: value for name, value in row.items() if value is not None}
         statuses.append(

@@ -25,11 +25,11 @@ SETTINGS = (
 
 @pytest.fixture
 def assess_yesterday(sql, engine, monkeypatch):
-    def assess():
+    def assess(locations):
         with monkeypatch.context() as patch:
             yesterday = snapshot._LOCATION.text.replace("current_date AS", "current_date - 1 AS")
             patch.setattr(snapshot, "_LOCATION", text(yesterday))
-            assert {attempt.error for attempt in assess_pending(engine)} == {None}
+            assert [attempt.error for attempt in assess_pending(engine)] == [None] * locations
         sql("""UPDATE fleetrel_store.location_work
             SET checked_at = current_date - interval '1 s', rebuild_asked_at = current_date - 1""")
 
@@ -60,7 +60,7 @@ def today(apply, sql, assess_yesterday):
     new = {"location": "fin", "position": "left", "serial": "L3", "tail": "young"}
     insert(sql, "installations", **new, installed_on=ago(60))
     find(sql, "split", ago(2), "crack", location="fin", position="right")
-    assess_yesterday()
+    assess_yesterday(locations=2)
     stored = sql("SELECT state FROM aircraft_status_history WHERE tail = 'aged'")
     assert stored == [{"state": "due_soon"}] * 2
     return today
@@ -98,7 +98,7 @@ def test_an_airframe_with_no_parts_is_exceeded_on_the_day_and_not_before(
     for tail, days in ("ends today", 182), ("ends tomorrow", 181):
         flying = (today - dt.timedelta(50), 10), (today - dt.timedelta(2), 10)
         add_aircraft(sql, tail, *flying, entered_service=today - dt.timedelta(days))
-    assess_yesterday()
+    assess_yesterday(locations=1)
     for view in "latest_aircraft_limits", "latest_aircraft_status", "latest_part_status":
         rows = sql(f"SELECT tail, is_stale, limit_date FROM {view} WHERE state = 'exceeded'")
         assert rows == [{"tail": "ends today", "is_stale": True, "limit_date": today}]
@@ -134,6 +134,8 @@ def test_pages_files_and_the_api_show_it_as_the_next_assessment_will(today, web,
     (row,) = page["rows"]
     assert (page["is_stale"], row["is_stale"], row["remaining_flight_hours"]) == (True, True, 0)
     assert (row["tail"], row["location"], row["limit_date"]) == ("aged", "fin", str(today))
+    (part,) = reader.get("/api/v1/views/latest_part_status?serial=L1").json()["rows"]
+    assert (row["serial"], row["part_age"]) == ("L1", part["part_age"])  # and not the wing's
 
     assert cli("assess", "--rebuild").status == 0
     assert everywhere() == before

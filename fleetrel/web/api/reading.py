@@ -35,7 +35,7 @@ _FILTERS: dict[str, Any] = {
     "import_id": _Number,
 }
 # Elsewhere `state` has other values.
-_VIEWS_OF_STATES = ("latest_aircraft_limits", "latest_aircraft_status", "latest_part_status")
+_WITH_STATES = ("latest_aircraft_limits", "latest_aircraft_status", "latest_part_status")
 
 
 class _Paging(BaseModel):
@@ -69,7 +69,7 @@ def views(request: Request, visitor: Visitor) -> dict[str, paging.View]:
 def query_model(view: paging.View) -> type[_Paging]:
     """The parameters that a request for `view` may have."""
     names = tuple(name for name in _FILTERS if name in view.columns)
-    return _query_model(names, view.name in _VIEWS_OF_STATES, view.dated_by)
+    return _query_model(names, view.name in _WITH_STATES, view.dated_by)
 
 
 @router.get("/api/v1/views/{name}")
